@@ -1,0 +1,164 @@
+//! `jaywalk batch`: JSON requests in, JSON answers out, in order.
+
+use std::io::{self, BufRead, BufReader, Read, Stdin, Write};
+
+use crossbeam::channel::{self, Receiver, Sender};
+use jaywalk::{Snapshot, Store};
+use serde::Serialize;
+use serde_json::Value;
+
+use crate::answer::{Answer, answer};
+use crate::args::Batch;
+use crate::console::{Console, count};
+use crate::failure::{Failure, Outcome};
+use crate::request::Request;
+
+const LONGEST_REQUEST: u64 = 512 << 20;
+const MOST_THREADS: usize = 256;
+/// Requests handed to a thread at once, when that many are waiting for each.
+const MOST_IN_PARCEL: usize = 64;
+
+/// Answers, one a line, and how many of them are errors.
+type Replies = (Vec<u8>, usize);
+
+#[derive(Serialize)]
+struct Reply {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    id: Option<Value>,
+    #[serde(flatten)]
+    answer: Answer,
+}
+
+pub fn run(args: &Batch, console: &mut Console) -> Outcome {
+    let snapshot: Snapshot = Store::open_read_only(&args.store)?.snapshot();
+    let threads: usize = args
+        .threads
+        .or_else(|| std::thread::available_parallelism().ok())
+        .map_or(1, usize::from)
+        .min(MOST_THREADS);
+    let input: BufReader<Stdin> = BufReader::with_capacity(1 << 18, io::stdin());
+    match if threads == 1 {
+        in_turn(input, &snapshot, console)?
+    } else {
+        in_parallel(input, &snapshot, threads, console)?
+    } {
+        0 => Ok(()),
+        errors => Err(Failure::Other(format!("{} failed", count(errors, "request")))),
+    }
+}
+
+fn in_turn(mut input: BufReader<Stdin>, snapshot: &Snapshot, console: &mut Console) -> Outcome<usize> {
+    let mut errors: usize = 0;
+    while let Some(requests) = next_requests(&mut input, 1)? {
+        let (replies, failed): Replies = reply(&requests, snapshot);
+        console.out.write_all(&replies)?;
+        errors += failed;
+        if !input.buffer().contains(&b'\n') {
+            console.flush()?;
+        }
+    }
+    Ok(errors)
+}
+
+/// The threads are not joined: if the output fails, the one that reads may never wake.
+fn in_parallel(
+    mut input: BufReader<Stdin>,
+    snapshot: &Snapshot,
+    threads: usize,
+    console: &mut Console,
+) -> Outcome<usize> {
+    let (jobs, waiting) = channel::unbounded::<(Vec<u8>, Sender<Replies>)>();
+    let (promise, promised) = channel::bounded::<Outcome<Receiver<Replies>>>(16 * threads);
+    let start = |work: Box<dyn FnOnce() + Send>| -> Outcome {
+        std::thread::Builder::new()
+            .spawn(work)
+            .map(drop)
+            .map_err(|error| Failure::Other(format!("cannot start a thread: {error}")))
+    };
+    for _ in 0..threads {
+        let (waiting, snapshot) = (waiting.clone(), snapshot.clone());
+        start(Box::new(move || {
+            waiting.iter().for_each(|(requests, done)| _ = done.send(reply(&requests, &snapshot)))
+        }))?;
+    }
+    start(Box::new(move || {
+        let mut line_bytes: usize = usize::MAX;
+        loop {
+            // Parcels shrink with the backlog, so that a few slow requests are still shared out.
+            let size: usize = (input.buffer().len() / line_bytes / (4 * threads)).clamp(1, MOST_IN_PARCEL);
+            let Some(requests) = next_requests(&mut input, size).transpose() else { return };
+            let (done, replies) = channel::bounded(1);
+            let is_last: bool = requests.is_err();
+            let queued: Outcome<Receiver<Replies>> = requests.map(|requests| {
+                line_bytes = requests.len().div_ceil(size);
+                let _ = jobs.send((requests, done));
+                replies
+            });
+            if promise.send(queued).is_err() || is_last {
+                return;
+            }
+        }
+    }))?;
+    let mut errors: usize = 0;
+    while let Some(replies) = wait(&promised, console)? {
+        let (replies, failed): Replies =
+            wait(&replies?, console)?.ok_or_else(|| Failure::Other("a thread has died".to_owned()))?;
+        console.out.write_all(&replies)?;
+        errors += failed;
+    }
+    Ok(errors)
+}
+
+/// Receives, and flushes first if that means waiting.
+fn wait<T>(channel: &Receiver<T>, console: &mut Console) -> Outcome<Option<T>> {
+    if channel.is_empty() {
+        console.flush()?;
+    }
+    Ok(channel.recv().ok())
+}
+
+/// Waits for one line, and adds those that have already arrived, up to `most` in all.
+fn next_requests(input: &mut BufReader<Stdin>, most: usize) -> Outcome<Option<Vec<u8>>> {
+    let mut lines: Vec<u8> = Vec::new();
+    for _ in 0..most {
+        let length: io::Result<usize> = input.take(LONGEST_REQUEST).read_until(b'\n', &mut lines);
+        if length.map_err(|error| Failure::Other(format!("cannot read standard input: {error}")))? as u64
+            == LONGEST_REQUEST
+        {
+            return Err(Failure::Other(format!(
+                "a request is longer than the limit of {} MiB",
+                LONGEST_REQUEST >> 20
+            )));
+        } else if most == 1 || !input.buffer().contains(&b'\n') {
+            break;
+        }
+    }
+    Ok(Some(lines).filter(|lines| !lines.is_empty()))
+}
+
+fn reply(requests: &[u8], snapshot: &Snapshot) -> Replies {
+    let (mut replies, mut errors): Replies = (Vec::new(), 0);
+    let lines = requests
+        .split(|&byte| byte == b'\n')
+        .map(|line| line.strip_prefix(b"\xef\xbb\xbf").unwrap_or(line).trim_ascii());
+    for line in lines.filter(|line| !line.is_empty()) {
+        let (id, outcome): (Option<Value>, Outcome<Answer>) = match serde_json::from_slice::<Request>(line) {
+            Ok(mut request) => (
+                request.id.take(),
+                request.resolve_points(snapshot.space()).and_then(|()| answer(&request, snapshot)),
+            ),
+            Err(error) => {
+                let id: Option<Value> = serde_json::from_slice::<Value>(line)
+                    .ok()
+                    .and_then(|mut request| Some(request.get_mut("id")?.take()));
+                (id, Err(Failure::Other(format!("invalid request: {error}"))))
+            }
+        };
+        errors += usize::from(outcome.is_err());
+        let answer: Answer = outcome.unwrap_or_else(|failure| Answer::Error { error: failure.to_string() });
+        // Writing these types to memory cannot fail.
+        let _ = serde_json::to_writer(&mut replies, &Reply { id, answer });
+        replies.push(b'\n');
+    }
+    (replies, errors)
+}

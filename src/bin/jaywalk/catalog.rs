@@ -1,0 +1,103 @@
+//! `jaywalk list`, `info` and `remove`.
+
+use std::collections::BTreeSet;
+
+use jaywalk::{Batch, Property, Snapshot, Space, Store, StoreInfo, Subcurve};
+use serde_json::{Map, Value, json};
+
+use crate::args::{Info, List, Remove};
+use crate::console::{Console, count, shown};
+use crate::failure::Outcome;
+
+pub fn list(args: &List, console: &mut Console) -> Outcome {
+    let snapshot: Snapshot = Store::open_read_only(&args.store)?.snapshot();
+    for curve in snapshot.list(args.prefix.as_deref().unwrap_or_default())? {
+        console.print(
+            &json!({"name": curve.name, "vertices": curve.vertices}),
+            format_args!("{}\t{}", shown(curve.name), curve.vertices),
+        )?;
+    }
+    Ok(())
+}
+
+pub fn info(args: &Info, console: &mut Console) -> Outcome {
+    let snapshot: Snapshot = Store::open_read_only(&args.store)?.snapshot();
+    if args.names.is_empty() {
+        return print_fields(console, store_fields(&snapshot));
+    }
+    for (rank, name) in args.names.iter().enumerate() {
+        let fields: Vec<(&str, Value)> = curve_fields(&snapshot.curve(name)?)?;
+        if rank > 0 && !console.json {
+            console.print(&(), "")?;
+        }
+        print_fields(console, fields)?;
+    }
+    Ok(())
+}
+
+fn store_fields(snapshot: &Snapshot) -> Vec<(&'static str, Value)> {
+    let (info, space): (StoreInfo, Option<Space>) = (snapshot.info(), snapshot.space());
+    vec![
+        (
+            "coordinates",
+            json!(space.map(|space| if space == Space::Geographic { "geographic" } else { "planar" })),
+        ),
+        ("dimension", json!(space.map(Space::dimension))),
+        ("curves", json!(info.curves)),
+        ("vertices", json!(info.vertices)),
+        ("packs", json!(info.packs)),
+        ("bytes", json!(info.bytes)),
+        ("reclaimable_bytes", json!(info.reclaimable_bytes)),
+        ("format_version", json!(info.format_version)),
+    ]
+}
+
+fn curve_fields(curve: &Subcurve<'_>) -> Outcome<Vec<(&'static str, Value)>> {
+    let value = |property: Property| match property {
+        Property::Text(text) => Value::String(text),
+        Property::Json(text) => serde_json::from_str(&text).unwrap_or(Value::String(text)),
+        other => Value::String(format!("{other:?}")),
+    };
+    Ok(vec![
+        ("name", json!(curve.name())),
+        ("vertices", json!(curve.vertex_count())),
+        (
+            "properties",
+            curve.properties()?.into_iter().map(|(key, property)| (key, value(property))).collect(),
+        ),
+    ])
+}
+
+/// One JSON object, or a line for each value that there is.
+fn print_fields(console: &mut Console, fields: Vec<(&str, Value)>) -> Outcome {
+    let plain = |value: &Value| -> String {
+        shown(&value.as_str().map_or_else(|| value.to_string(), str::to_owned)).into_owned()
+    };
+    let mut lines: Vec<String> = Vec::new();
+    for (key, value) in &fields {
+        let label: String = key.replace('_', " ");
+        match value {
+            Value::Null => {}
+            Value::Object(members) => {
+                let labels = std::iter::once(label.as_str()).chain(std::iter::repeat(""));
+                lines.extend(
+                    labels
+                        .zip(members)
+                        .map(|(label, (key, value))| format!("{label:<19}{}: {}", shown(key), plain(value))),
+                );
+            }
+            value => lines.push(format!("{label:<19}{}", plain(value))),
+        }
+    }
+    let object: Map<String, Value> = fields.into_iter().map(|(key, value)| (key.to_owned(), value)).collect();
+    console.print(&object, lines.join("\n"))
+}
+
+pub fn remove(args: &Remove, console: &mut Console) -> Outcome {
+    let store: Store = args.target.open(false)?;
+    let names: BTreeSet<&String> = args.names.iter().collect();
+    let mut batch: Batch<'_> = store.write();
+    names.iter().try_for_each(|name| batch.remove(name))?;
+    batch.commit()?;
+    console.print(&json!({"removed": names.len()}), format_args!("removed {}", count(names.len(), "curve")))
+}

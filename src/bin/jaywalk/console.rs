@@ -1,0 +1,85 @@
+//! Standard output for results, standard error for everything else.
+
+use std::borrow::Cow;
+use std::fmt::{self, Display};
+use std::io::{self, BufWriter, Stdout, Write};
+
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use serde::Serialize;
+
+use crate::failure::Outcome;
+
+pub struct Console {
+    pub out: BufWriter<Stdout>,
+    pub json: bool,
+}
+
+impl Console {
+    pub fn new(json: bool) -> Console {
+        Console { out: BufWriter::with_capacity(1 << 16, io::stdout()), json }
+    }
+
+    /// Prints one result: `object` on a line with `--json`, and `text` otherwise.
+    pub fn print(&mut self, object: &impl Serialize, text: impl Display) -> Outcome {
+        if self.json {
+            serde_json::to_writer(&mut self.out, object).map_err(io::Error::from)?;
+            Ok(writeln!(self.out)?)
+        } else {
+            Ok(writeln!(self.out, "{text}")?)
+        }
+    }
+
+    pub fn flush(&mut self) -> Outcome {
+        Ok(self.out.flush()?)
+    }
+}
+
+/// Writes a line to standard error. There is nowhere to report a failure to do so.
+pub fn tell(message: impl Display) {
+    let _ = writeln!(io::stderr(), "{}", shown(&message.to_string()));
+}
+
+/// A progress bar that shows only if standard error is a terminal. `amounts` is part of its template.
+pub fn progress(verb: &'static str, amounts: &str, total: u64) -> ProgressBar {
+    let template: String = format!("{{msg}} {{wide_bar}} {amounts}, {{eta}} left");
+    let style: ProgressStyle =
+        ProgressStyle::with_template(&template).unwrap_or_else(|_| ProgressStyle::default_bar());
+    ProgressBar::new(total).with_style(style).with_message(verb).with_finish(ProgressFinish::AndClear)
+}
+
+/// Users' text, without the characters that would control a terminal.
+pub fn shown(text: &str) -> Cow<'_, str> {
+    if !text.contains(char::is_control) {
+        return text.into();
+    }
+    text.chars()
+        .map(|c| if c.is_control() { c.escape_default().to_string() } else { c.to_string() })
+        .collect::<String>()
+        .into()
+}
+
+/// `1 curve`, `2 curves`.
+pub fn count(number: impl TryInto<u64>, noun: &str) -> String {
+    match (number.try_into().unwrap_or(u64::MAX), noun) {
+        (1, _) => format!("1 {noun}"),
+        (number, "vertex") => format!("{number} vertices"),
+        (number, _) => format!("{number} {noun}s"),
+    }
+}
+
+/// A number for people: seven significant digits, rounded in a given direction.
+pub struct Rounded(pub f64, pub fn(f64) -> f64);
+
+impl Display for Rounded {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Rounded(value, round) = *self;
+        if value == 0.0 {
+            f.write_str("0")
+        } else if (1e-6..1e15).contains(&value) {
+            let scale: f64 = 10f64.powi((6 - value.log10().floor() as i32).max(0));
+            write!(f, "{}", round(value * scale) / scale)
+        } else {
+            write!(f, "{value:e}")
+        }
+    }
+}

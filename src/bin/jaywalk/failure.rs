@@ -1,0 +1,53 @@
+//! Why a command failed.
+
+use std::path::Path;
+use std::{fmt, io};
+
+pub type Outcome<T = ()> = Result<T, Failure>;
+
+#[derive(Debug)]
+pub enum Failure {
+    Library(jaywalk::Error),
+    Other(String),
+    /// The command line makes no sense.
+    Usage(String),
+    /// Whoever reads the output has seen enough.
+    ClosedPipe,
+}
+
+impl Failure {
+    /// For `map_err`: something went wrong with a file.
+    pub fn at<E: fmt::Display>(path: &Path) -> impl Fn(E) -> Failure {
+        move |error| Failure::Other(format!("{}: {error}", path.display()))
+    }
+}
+
+impl From<jaywalk::Error> for Failure {
+    fn from(error: jaywalk::Error) -> Failure {
+        Failure::Library(error)
+    }
+}
+
+/// For errors on standard output. Those of files go through `Failure::at`.
+impl From<io::Error> for Failure {
+    fn from(error: io::Error) -> Failure {
+        match error.kind() {
+            io::ErrorKind::BrokenPipe => Failure::ClosedPipe,
+            io::ErrorKind::InvalidInput => Failure::Other(error.to_string()),
+            _ => Failure::Other(format!("cannot write the output: {error}")),
+        }
+    }
+}
+
+impl fmt::Display for Failure {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Failure::Library(error @ jaywalk::Error::Damaged { .. }) => {
+                write!(f, "{error} (`jaywalk check` shows the extent, and its --salvage saves the rest)")
+            }
+            Failure::Library(error) => error.fmt(f),
+            Failure::Other(message) | Failure::Usage(message) => f.write_str(message),
+            Failure::ClosedPipe => f.write_str("the output was closed"),
+        }
+    }
+}

@@ -1,0 +1,46 @@
+//! The `jaywalk` command. It uses nothing but the library's public interface.
+
+mod answer;
+mod args;
+mod ask;
+mod batch;
+mod catalog;
+mod console;
+mod failure;
+mod import;
+mod input;
+mod request;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use args::{Cli, Command};
+use console::Console;
+use failure::{Failure, Outcome};
+
+fn main() -> ExitCode {
+    let cli: Cli = Cli::parse();
+    let mut console: Console = Console::new(cli.json);
+    let outcome: Outcome = run(cli.command, &mut console);
+    let flushed: Outcome = console.flush();
+    match outcome.and(flushed) {
+        Ok(()) | Err(Failure::ClosedPipe) => ExitCode::SUCCESS,
+        Err(failure) => {
+            console::tell(format_args!("error: {failure}"));
+            ExitCode::from(if matches!(failure, Failure::Usage(_)) { 2 } else { 1 })
+        }
+    }
+}
+
+fn run(command: Command, console: &mut Console) -> Outcome {
+    match command {
+        Command::Import(args) => import::run(&args, console),
+        Command::List(args) => catalog::list(&args, console),
+        Command::Info(args) => catalog::info(&args, console),
+        Command::Remove(args) => catalog::remove(&args, console),
+        Command::Distance(args) => ask::distance(&args, console),
+        Command::Shortcut(args) => ask::shortcut(&args, console),
+        Command::Batch(args) => batch::run(&args, console),
+    }
+}

@@ -1,0 +1,142 @@
+//! The one error type.
+
+use std::io;
+use std::path::{Path, PathBuf};
+
+use crate::Space;
+
+/// The result of every fallible call in this crate.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// What went wrong. A call that fails leaves the store as it was.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each variant's message explains its fields")]
+pub enum Error {
+    /// A curve without a vertex.
+    #[error("the curve is empty: it needs at least one point")]
+    EmptyCurve,
+
+    /// A coordinate that is NaN or infinite.
+    #[error("vertex {vertex} has the coordinate {value}, which is not a finite number")]
+    #[non_exhaustive]
+    NotFinite { vertex: usize, value: f64 },
+
+    /// A coordinate beyond ±1e150, or a curve whose largest one is under 1e-140 and not 0.
+    #[error(
+        "vertex {vertex} has the coordinate {value:e}, whose square would {}; rescale the curve",
+        if value.abs() > 1.0 { "overflow (the limit is 1e150)" } else { "underflow (the limit is 1e-140)" }
+    )]
+    #[non_exhaustive]
+    Magnitude { vertex: usize, value: f64 },
+
+    /// A latitude beyond ±90.
+    #[error(
+        "vertex {vertex} has the latitude {value}, which is past 90; \
+         are longitude and latitude swapped, or are the coordinates planar?"
+    )]
+    #[non_exhaustive]
+    Latitude { vertex: usize, value: f64 },
+
+    /// Curves of different dimensions, or a planar one with a geographic one.
+    #[error("wrong dimension or kind of coordinates: expected {expected}, found {found}")]
+    #[non_exhaustive]
+    WrongSpace { expected: Space, found: Space },
+
+    /// A position that is not on the curve.
+    #[error("position {position} is out of range: the curve runs from {first} to {last}")]
+    #[non_exhaustive]
+    PositionOutOfRange { position: f64, first: f64, last: f64 },
+
+    /// A subcurve that would end before it starts.
+    #[error("from ({from}) is after to ({to})")]
+    #[non_exhaustive]
+    FromAfterTo { from: f64, to: f64 },
+
+    /// A time that cannot be turned into a position.
+    #[error("cannot ask by time: {reason}")]
+    #[non_exhaustive]
+    Time { reason: String },
+
+    /// Any other argument outside what a call accepts.
+    #[error("invalid {what}: {reason}")]
+    #[non_exhaustive]
+    Invalid { what: &'static str, reason: String },
+
+    /// No curve has this name.
+    #[error("no curve is named {name:?}")]
+    #[non_exhaustive]
+    UnknownCurve { name: String },
+
+    /// A curve has this name already.
+    #[error("a curve named {name:?} already exists")]
+    #[non_exhaustive]
+    DuplicateName { name: String },
+
+    /// A path that holds something other than a store.
+    #[error("{} is not a jaywalk store: {reason}", path.display())]
+    #[non_exhaustive]
+    NotAStore { path: PathBuf, reason: &'static str },
+
+    /// Another writer has the store open.
+    #[error("{} is locked by another writer; try again when it has finished", path.display())]
+    #[non_exhaustive]
+    Locked { path: PathBuf },
+
+    /// A write through a store that was opened read-only.
+    #[error("the store was opened read-only")]
+    ReadOnly,
+
+    /// A file written by a later release.
+    #[error(
+        "{} has format version {found}, and this release reads up to {supported}; upgrade jaywalk",
+        path.display()
+    )]
+    #[non_exhaustive]
+    NewerFormat { path: PathBuf, found: u32, supported: u32 },
+
+    /// Stored bytes that fail their checksum or make no sense.
+    #[error("{place} is damaged: {reason}")]
+    #[non_exhaustive]
+    Damaged { place: String, reason: String },
+
+    /// A user's file that cannot be read as curves.
+    #[error("{}{}: {reason}", path.display(), line.map_or(String::new(), |line| format!(", line {line}")))]
+    #[non_exhaustive]
+    Input { path: PathBuf, line: Option<u64>, reason: String },
+
+    /// The operating system refused to read or write.
+    #[error("{}: {cause}", path.display())]
+    #[non_exhaustive]
+    Io { path: PathBuf, cause: io::Error },
+}
+
+impl Error {
+    pub(crate) fn invalid(what: &'static str, reason: impl Into<String>) -> Error {
+        Error::Invalid { what, reason: reason.into() }
+    }
+
+    pub(crate) fn damaged(place: impl ToString, reason: impl Into<String>) -> Error {
+        Error::Damaged { place: place.to_string(), reason: reason.into() }
+    }
+}
+
+/// Names the file that an I/O error is about.
+pub(crate) trait AtPath<T> {
+    fn at(self, path: &Path) -> Result<T>;
+}
+
+impl<T> AtPath<T> for io::Result<T> {
+    fn at(self, path: &Path) -> Result<T> {
+        self.map_err(|cause| Error::Io { path: path.to_owned(), cause })
+    }
+}
+
+/// Refuses a negative, infinite or NaN value for `what`.
+pub(crate) fn non_negative(what: &'static str, value: f64) -> Result<f64> {
+    if value >= 0.0 && value.is_finite() {
+        Ok(value + 0.0)
+    } else {
+        Err(Error::invalid(what, format!("{value} must be finite and not negative")))
+    }
+}

@@ -1,0 +1,226 @@
+//! CSV, TSV and plain text.
+
+mod columns;
+mod dialect;
+mod groups;
+mod ids;
+mod rows;
+
+use std::borrow::Cow;
+use std::io::{self, Write};
+
+use csv::StringRecord;
+
+use self::columns::{Columns, Shape};
+use self::dialect::Sample;
+use self::groups::Groups;
+use self::rows::{Rows, cell};
+use super::collector::{Claim, Collector, Line, check_vertex};
+use super::number::{self, Bearing};
+use super::text::Text;
+use super::{Fault, geojson, quoted, wkt};
+use crate::{Curve, Property, Space, Time};
+
+/// The start of a table, from which its layout is worked out.
+const SAMPLE_BYTES: usize = 256 << 10;
+const SAMPLE_LINES: usize = 8;
+
+pub(super) fn read(mut text: Text<'_>, out: &mut Collector<'_>) -> Result<(), Fault> {
+    let start: &str = text.peek(SAMPLE_BYTES, SAMPLE_LINES).map_err(|error| error.to_string())?;
+    let sample: Sample = Sample::take(start, out.options)?;
+    out.line = Some(sample.header_line());
+    let columns: Columns = Columns::choose(&sample, out.options)?;
+    out.note(format!("{}; {}", sample.describe(), columns.describe(&sample)))?;
+    let geographic: bool = match columns.shape {
+        Shape::Points(_) => out.is_geographic(columns.claim, &Line::default())?,
+        Shape::Geometry(_) => false,
+    };
+    let groups: Groups = Groups::new(columns.time.is_some());
+    let mut table: Table<'_> =
+        Table { columns, sample: &sample, geographic, groups, vertex: Vec::new(), joined: String::new() };
+
+    let meter = text.meter.clone();
+    let mut rows: Rows<Text<'_>> = Rows::new(text, sample.separator);
+    let mut row: StringRecord = StringRecord::new();
+    loop {
+        meter.allow(super::text::LONGEST_LINE);
+        let more: Result<bool, Fault> = rows.next(&mut row);
+        out.line = Some(rows.line);
+        if !more? {
+            break;
+        } else if rows.line >= sample.first_line
+            && let Err(fault) = table.row(&row, out)
+            && !sample.is_filler(&row)
+        {
+            return Err(fault);
+        }
+    }
+    out.line = None;
+    let (claim, has_id): (Claim, bool) = (table.columns.claim, table.columns.id.is_some());
+    table.groups.drain(|name, line| {
+        if has_id {
+            let curve: Curve =
+                out.curve(claim, line).map_err(|fault| format!("curve {}: {fault}", quoted(&name)))?;
+            out.send_curve(name, curve)
+        } else {
+            out.feature(None, claim, vec![line], &[])
+        }
+    })
+}
+
+struct Table<'s> {
+    columns: Columns,
+    sample: &'s Sample,
+    geographic: bool,
+    groups: Groups,
+    vertex: Vec<f64>,
+    joined: String,
+}
+
+impl Table<'_> {
+    fn row(&mut self, row: &StringRecord, out: &mut Collector<'_>) -> Result<(), Fault> {
+        if let Some(header) = &self.sample.header
+            && row.len() > header.len()
+            && self.sample.separator != b' '
+            && (header.len()..row.len()).any(|column| !cell(row, column).is_empty())
+        {
+            return Err(format!("the row has {} cells, but the header has {}", row.len(), header.len()));
+        }
+        if row.get(0).is_some_and(|first| first.starts_with('#')) && self.columns.id != Some(0) {
+            return Ok(());
+        }
+        let id: &str = self.columns.id.map_or("", |column| unguarded(row, column));
+        self.vertex.clear();
+        match &self.columns.shape {
+            Shape::Points(axes) => {
+                if axes.iter().all(|axis| axis.column < row.len() && is_missing(cell(row, axis.column)))
+                    && !self.sample.is_filler(row)
+                {
+                    out.skip("row without coordinates");
+                    return Ok(());
+                }
+                for (rank, axis) in axes.iter().enumerate() {
+                    let fault = |reason: &str| format!("column {}: {reason}", self.sample.title(axis.column));
+                    let (mut value, bearing) = match cell(row, axis.column) {
+                        "" => return Err(fault("the coordinate is missing")),
+                        text => {
+                            number::coordinate(text, self.columns.decimal).map_err(|reason| fault(&reason))?
+                        }
+                    };
+                    if bearing.is_some_and(|bearing| (bearing == Bearing::Latitude) != (rank == 1)) {
+                        return Err(fault(
+                            "the hemisphere does not fit; are longitude and latitude swapped (see --columns)?",
+                        ));
+                    }
+                    if axis
+                        .hemisphere
+                        .is_some_and(|column| matches!(cell(row, column), "S" | "s" | "W" | "w"))
+                    {
+                        value = -value.abs();
+                    }
+                    self.vertex.push(value);
+                }
+            }
+            Shape::Geometry(column) => {
+                let (claim, mut lines, is_point): (Claim, Vec<Line>, bool) = geometry(cell(row, *column))?;
+                let Some(point) = lines.pop_if(|line| is_point && !line.coordinates.is_empty()) else {
+                    if self.sample.is_filler(row) {
+                        return Ok(());
+                    }
+                    return out.feature(Some(id), claim, lines, &self.properties(row, *column));
+                };
+                self.geographic = out.is_geographic(claim, &point)?;
+                self.vertex = point.coordinates;
+            }
+        }
+        if self.geographic && self.vertex.len() < 2 {
+            return Err("a geographic point needs a longitude and a latitude".to_owned());
+        }
+        check_vertex(&self.vertex, self.geographic)?;
+        if let (Some(column), "") = (self.columns.id, id) {
+            return Err(format!("column {}: the id is missing", self.sample.title(column)));
+        }
+        let time: Option<Time> = self.time(row, out);
+        self.groups.push(id, &self.vertex, time)
+    }
+
+    fn time(&mut self, row: &StringRecord, out: &mut Collector<'_>) -> Option<Time> {
+        let text: &str = match self.columns.time? {
+            (column, None) => cell(row, column),
+            (date, Some(time)) => {
+                self.joined.clear();
+                self.joined.extend([cell(row, date), " ", cell(row, time)]);
+                self.joined.trim()
+            }
+        };
+        let time: Option<Time> = self.columns.clock.read(text);
+        if time.is_none() && !is_missing(text) {
+            out.skip("time that is unreadable or ambiguous (see --time-format)");
+        }
+        time
+    }
+
+    /// The other cells of a row that holds a whole line.
+    fn properties(&self, row: &StringRecord, geometry: usize) -> Vec<(String, Property)> {
+        let titles = self.sample.header.iter().flatten().enumerate();
+        titles
+            .filter(|&(column, _)| {
+                column != geometry && Some(column) != self.columns.id && !cell(row, column).is_empty()
+            })
+            .map(|(column, title)| (title.clone(), cell(row, column).into()))
+            .collect()
+    }
+}
+
+fn is_missing(cell: &str) -> bool {
+    matches!(cell, "" | "NA" | "N/A" | "n/a" | "#N/A" | "NULL" | "null" | "\\N")
+}
+
+/// The lines in a cell, and whether the cell is a single point.
+fn geometry(cell: &str) -> Result<(Claim, Vec<Line>, bool), Fault> {
+    if is_missing(cell) {
+        Ok((Claim::Nothing, vec![Line::default()], false))
+    } else if cell.starts_with(['[', '{']) {
+        geojson::parse_cell(cell)
+    } else {
+        wkt::parse(cell)
+    }
+}
+
+/// Whether a spreadsheet would run this text, or a reader would change it.
+fn needs_guard(name: &str) -> bool {
+    let bare: &str = name.trim_start_matches('\'');
+    bare.starts_with(['=', '+', '-', '@', '"']) || bare.trim() != bare
+}
+
+/// An id, without the apostrophe that marks it as text.
+fn unguarded(row: &StringRecord, column: usize) -> &str {
+    let guarded: Option<&str> = row.get(column).and_then(|raw| raw.strip_prefix('\''));
+    guarded.filter(|name| needs_guard(name)).unwrap_or_else(|| cell(row, column))
+}
+
+pub(super) fn write_header(out: &mut impl Write, space: Space) -> io::Result<()> {
+    let axes: String = match space {
+        Space::Geographic => "longitude,latitude".to_owned(),
+        Space::Planar(dimension @ (2 | 3)) => ["x", "y", "z"][..dimension].join(","),
+        Space::Planar(dimension) => {
+            (1..=dimension).map(|axis| format!("x{axis}")).collect::<Vec<String>>().join(",")
+        }
+    };
+    writeln!(out, "curve,{axes},time")
+}
+
+pub(super) fn write(out: &mut impl Write, name: &str, curve: &Curve) -> io::Result<()> {
+    let name: Cow<'_, str> = if needs_guard(name) { format!("'{name}").into() } else { name.into() };
+    // Quoted always: a spreadsheet set to another separator must not find a formula inside it.
+    let name: String = format!("\"{}\"", name.replace('"', "\"\""));
+    for (vertex, time) in curve.vertices().zip(curve.times()) {
+        out.write_all(name.as_bytes())?;
+        vertex.iter().try_for_each(|value| write!(out, ",{value:?}"))?;
+        match time {
+            Some(time) => writeln!(out, ",{time}")?,
+            None => writeln!(out, ",")?,
+        }
+    }
+    Ok(())
+}

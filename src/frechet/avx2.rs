@@ -1,0 +1,158 @@
+//! The kernel's loops, four points at a time.
+//!
+//! They do the same operations in the same order as the portable ones, without fused multiply-add,
+//! so that answers and stored indices do not depend on the processor.
+#![allow(unsafe_code)]
+
+use std::arch::x86_64::*;
+
+use super::{Line, Window};
+use crate::geometry::{Point, Points};
+
+/// Proof that the processor has AVX2.
+#[derive(Clone, Copy)]
+pub(super) struct Avx2(());
+
+impl Avx2 {
+    #[inline(always)]
+    pub fn detect() -> Option<Avx2> {
+        is_x86_feature_detected!("avx2").then_some(Avx2(()))
+    }
+
+    #[inline(always)]
+    pub fn farthest2<const N: usize>(self, points: Points<'_, N>, line: &Line<N>) -> f64 {
+        // SAFETY: the callee needs only AVX2, and `self` exists only once that was detected.
+        unsafe { farthest2(points, line) }
+    }
+
+    #[inline(always)]
+    pub fn window<const N: usize>(
+        self,
+        points: Points<'_, N>,
+        line: &Line<N>,
+        radius: f64,
+    ) -> Option<Window> {
+        // SAFETY: the callee needs only AVX2, and `self` exists only once that was detected.
+        unsafe { window(points, line, radius) }
+    }
+
+    #[inline(always)]
+    pub fn count_inside<const N: usize>(
+        self,
+        points: Points<'_, N>,
+        centre: Point<N>,
+        radius2: f64,
+    ) -> usize {
+        // SAFETY: the callee needs only AVX2, and `self` exists only once that was detected.
+        unsafe { count_inside(points, centre, radius2) }
+    }
+}
+
+/// Points `first..first + 4` less `origin`, a register a coordinate. Past the end the last point
+/// repeats, which changes no result.
+#[inline]
+#[target_feature(enable = "avx2")]
+fn load<const N: usize>(points: Points<'_, N>, count: usize, first: usize, origin: Point<N>) -> [__m256d; N] {
+    let [a, b, c, d]: [Point<N>; 4] = if first + 4 <= count {
+        let four: Points<'_, N> = points.slice(first..first + 4);
+        [four.get(0), four.get(1), four.get(2), four.get(3)]
+    } else {
+        let last: Point<N> = points.get(count - 1);
+        [points.get(first), points.get((first + 1).min(count - 1)), last, last]
+    };
+    let mut lanes: [__m256d; N] = [_mm256_setzero_pd(); N];
+    for k in 0..N {
+        lanes[k] = _mm256_sub_pd(_mm256_setr_pd(a[k], b[k], c[k], d[k]), _mm256_set1_pd(origin[k]));
+    }
+    lanes
+}
+
+#[inline]
+#[target_feature(enable = "avx2")]
+fn dot<const N: usize>(a: [__m256d; N], b: [__m256d; N]) -> __m256d {
+    let mut sum: __m256d = _mm256_mul_pd(a[0], b[0]);
+    for k in 1..N {
+        sum = _mm256_add_pd(sum, _mm256_mul_pd(a[k], b[k]));
+    }
+    sum
+}
+
+/// `Line::offset`: along, and across squared.
+#[inline]
+#[target_feature(enable = "avx2")]
+fn offsets<const N: usize>(mut relative: [__m256d; N], line: &Line<N>) -> (__m256d, __m256d) {
+    let mut direction: [__m256d; N] = [_mm256_setzero_pd(); N];
+    for (lanes, value) in direction.iter_mut().zip(line.direction) {
+        *lanes = _mm256_set1_pd(value);
+    }
+    let along: __m256d = dot(relative, direction);
+    if N == 2 {
+        let cross: __m256d =
+            _mm256_sub_pd(_mm256_mul_pd(relative[0], direction[1]), _mm256_mul_pd(relative[1], direction[0]));
+        return (along, _mm256_mul_pd(cross, cross));
+    }
+    for k in 0..N {
+        relative[k] = _mm256_sub_pd(relative[k], _mm256_mul_pd(along, direction[k]));
+    }
+    (along, dot(relative, relative))
+}
+
+#[inline]
+#[target_feature(enable = "avx2")]
+fn largest(lanes: __m256d) -> f64 {
+    let pair: __m128d = _mm_max_pd(_mm256_castpd256_pd128(lanes), _mm256_extractf128_pd::<1>(lanes));
+    _mm_cvtsd_f64(_mm_max_sd(pair, _mm_unpackhi_pd(pair, pair)))
+}
+
+#[target_feature(enable = "avx2")]
+fn farthest2<const N: usize>(points: Points<'_, N>, line: &Line<N>) -> f64 {
+    let (zero, length): (__m256d, __m256d) = (_mm256_setzero_pd(), _mm256_set1_pd(line.length));
+    let count: usize = points.len();
+    let mut worst: __m256d = zero;
+    for first in (0..count).step_by(4) {
+        let (along, across2): (__m256d, __m256d) = offsets(load(points, count, first, line.start), line);
+        let beyond: __m256d =
+            _mm256_max_pd(_mm256_max_pd(_mm256_sub_pd(zero, along), _mm256_sub_pd(along, length)), zero);
+        worst = _mm256_max_pd(worst, _mm256_add_pd(_mm256_mul_pd(beyond, beyond), across2));
+    }
+    largest(worst)
+}
+
+#[target_feature(enable = "avx2")]
+fn window<const N: usize>(points: Points<'_, N>, line: &Line<N>, radius: f64) -> Option<Window> {
+    let radius2: __m256d = _mm256_set1_pd(radius * radius);
+    let count: usize = points.len();
+    let mut entered: __m256d = _mm256_set1_pd(f64::NEG_INFINITY);
+    let mut earliest_leave: __m256d = _mm256_set1_pd(f64::INFINITY);
+    let mut faults: __m256d = _mm256_setzero_pd();
+    for first in (0..count).step_by(4) {
+        let (along, across2): (__m256d, __m256d) = offsets(load(points, count, first, line.start), line);
+        // A point too far from the line makes this NaN, which the unordered comparison below catches.
+        let half: __m256d = _mm256_sqrt_pd(_mm256_sub_pd(radius2, across2));
+        let (enter, leave): (__m256d, __m256d) = (_mm256_sub_pd(along, half), _mm256_add_pd(along, half));
+        // Running maximum across the lanes: take in the lane before, then the two before that.
+        let enter: __m256d = _mm256_max_pd(enter, _mm256_permute4x64_pd::<0b10_01_00_00>(enter));
+        let enter: __m256d = _mm256_max_pd(enter, _mm256_permute4x64_pd::<0b01_00_00_00>(enter));
+        faults = _mm256_or_pd(faults, _mm256_cmp_pd::<_CMP_NLE_UQ>(_mm256_max_pd(enter, entered), leave));
+        entered = _mm256_max_pd(entered, _mm256_permute4x64_pd::<0b11_11_11_11>(enter));
+        earliest_leave = _mm256_min_pd(earliest_leave, leave);
+    }
+    let enter: f64 = _mm256_cvtsd_f64(entered);
+    let leave: f64 = -largest(_mm256_sub_pd(_mm256_setzero_pd(), earliest_leave));
+    (_mm256_movemask_pd(faults) == 0 && enter <= line.length && leave >= 0.0)
+        .then_some(Window { enter, leave })
+}
+
+#[target_feature(enable = "avx2")]
+fn count_inside<const N: usize>(points: Points<'_, N>, centre: Point<N>, radius2: f64) -> usize {
+    let radius2: __m256d = _mm256_set1_pd(radius2);
+    let count: usize = points.len();
+    for first in (0..count).step_by(4) {
+        let relative: [__m256d; N] = load(points, count, first, centre);
+        let outside: i32 = _mm256_movemask_pd(_mm256_cmp_pd::<_CMP_NLE_UQ>(dot(relative, relative), radius2));
+        if outside != 0 {
+            return first + outside.trailing_zeros() as usize;
+        }
+    }
+    count
+}

@@ -1,0 +1,147 @@
+//! Runs of vertices against a segment: the inner loops of every query.
+
+use super::{Line, Offset, Window};
+use crate::geometry::vector::{gap2, max};
+use crate::geometry::{Point, Points};
+
+/// Runs the AVX2 twin of a portable loop where the processor has it.
+macro_rules! dispatch {
+    ($name:ident($points:ident $(, $argument:expr)*)) => {{
+        #[cfg(target_arch = "x86_64")]
+        if let Some(avx2) = super::avx2::Avx2::detect() {
+            return avx2.$name($points $(, $argument)*);
+        }
+        portable::$name($points $(, $argument)*)
+    }};
+}
+
+/// The largest squared distance from a point to the segment.
+#[inline]
+pub(crate) fn farthest2<const N: usize>(points: Points<'_, N>, line: &Line<N>) -> f64 {
+    dispatch!(farthest2(points, line))
+}
+
+/// The window of a whole run, if a walker on the segment can stay within `radius` of it.
+#[inline]
+pub(crate) fn window<const N: usize>(points: Points<'_, N>, line: &Line<N>, radius: f64) -> Option<Window> {
+    dispatch!(window(points, line, radius))
+}
+
+/// How many of the first points lie within a squared distance of `centre`.
+#[inline]
+pub(crate) fn count_inside<const N: usize>(points: Points<'_, N>, centre: Point<N>, radius2: f64) -> usize {
+    dispatch!(count_inside(points, centre, radius2))
+}
+
+/// The shortest leash, no shorter than `floor`, with which a walker on the segment can follow the
+/// points in order. With the distances between the ends as `floor`, this is the Fréchet distance.
+pub(crate) fn leash<const N: usize>(points: Points<'_, N>, line: &Line<N>, floor: f64) -> f64 {
+    let floor: f64 = max(floor, farthest2(points, line).sqrt());
+    match window(points, line, widened(floor, line)) {
+        Some(_) => floor,
+        None => backtrack_leash(points.iter(), line, floor),
+    }
+}
+
+/// As `leash`, for points that are all within `floor` of the segment.
+///
+/// Each pass lengthens the leash to suit the pair of vertices whose windows are most out of order.
+/// That pair never objects again, and as in Newton's method a few passes are enough.
+pub(crate) fn backtrack_leash<const N: usize>(
+    points: impl Iterator<Item = Point<N>> + Clone,
+    line: &Line<N>,
+    mut floor: f64,
+) -> f64 {
+    loop {
+        let radius2: f64 = widened(floor, line).powi(2);
+        let mut leader: Offset = Offset { along: 0.0, across2: 0.0 };
+        let (mut enter, mut excess): (f64, f64) = (f64::NEG_INFINITY, 0.0);
+        let mut worst: Option<(Offset, Offset)> = None;
+        for offset in points.clone().map(|point| line.offset(point)) {
+            let half: f64 = max(radius2 - offset.across2, 0.0).sqrt();
+            if enter - (offset.along + half) > excess {
+                (excess, worst) = (enter - (offset.along + half), Some((leader, offset)));
+            }
+            if offset.along - half > enter {
+                (enter, leader) = (offset.along - half, offset);
+            }
+        }
+        match worst.map(|(earlier, later)| earlier.backtrack2(later).sqrt()) {
+            Some(needed) if needed > floor => floor = needed,
+            _ => return floor,
+        }
+    }
+}
+
+/// A radius at which no vertex that truly fits `radius` is refused through rounding in the line's frame.
+#[inline(always)]
+pub(crate) fn widened<const N: usize>(radius: f64, line: &Line<N>) -> f64 {
+    radius * (1.0 + 1e-14) + 2e-15 * line.length
+}
+
+mod portable {
+    use super::*;
+
+    pub fn farthest2<const N: usize>(points: Points<'_, N>, line: &Line<N>) -> f64 {
+        points.iter().fold(0.0, |worst, point| max(worst, line.gap2(line.offset(point))))
+    }
+
+    pub fn window<const N: usize>(points: Points<'_, N>, line: &Line<N>, radius: f64) -> Option<Window> {
+        let open: Window = Window { enter: f64::NEG_INFINITY, leave: f64::INFINITY };
+        points.iter().try_fold(open, |run, point| run.then(line.window(point, radius)?))
+    }
+
+    pub fn count_inside<const N: usize>(points: Points<'_, N>, centre: Point<N>, radius2: f64) -> usize {
+        points.iter().take_while(|&point| gap2(point, centre) <= radius2).count()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use fastrand::Rng;
+
+    fn compare<const N: usize>(dimension: usize) {
+        let mut rng = Rng::with_seed(dimension as u64);
+        let mut windows = 0;
+        for _ in 0..3000 {
+            let count = rng.usize(1..40);
+            let flat: Vec<f64> = (0..(count + 2) * dimension)
+                .map(|i| rng.f64() + if i % dimension == 0 { 0.1 * (i / dimension) as f64 } else { 0.0 })
+                .collect();
+            let all = Points::<N>::new(&flat, dimension);
+            let (points, line) = (all.slice(1..count + 1), Line::new(all.get(0), all.get(count + 1)));
+            assert_eq!(farthest2(points, &line), portable::farthest2(points, &line));
+
+            let exact = leash(points, &line, 0.0);
+            let offsets: Vec<Offset> = points.iter().map(|point| line.offset(point)).collect();
+            let pairs = (0..count).flat_map(|j| (0..j).map(move |i| (i, j)));
+            let brute =
+                pairs.map(|(i, j)| offsets[i].backtrack2(offsets[j])).fold(farthest2(points, &line), max);
+            assert!((exact - brute.sqrt()).abs() < 1e-12);
+
+            let radius = exact * (0.5 + rng.f64()) + 1e-9;
+            let ends = |window: Option<Window>| window.map(|window| (window.enter, window.leave));
+            let found = ends(window(points, &line, radius));
+            assert_eq!(found, ends(portable::window(points, &line, radius)));
+            assert_eq!(found.is_some(), radius >= exact);
+            windows += usize::from(found.is_some());
+
+            let (centre, radius2) = (all.get(0), 9.0 * rng.f64());
+            assert_eq!(
+                count_inside(points, centre, radius2),
+                portable::count_inside(points, centre, radius2)
+            );
+        }
+        assert!(windows > 1000);
+    }
+
+    #[test]
+    fn vector_loops_match_portable_loops_and_all_pairs() {
+        compare::<2>(2);
+        compare::<3>(3);
+        compare::<6>(1);
+        compare::<6>(5);
+        compare::<16>(16);
+    }
+}

@@ -1,0 +1,54 @@
+//! Ending long work early.
+
+use std::cell::Cell;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+/// Steps between two looks at the clock: some tens of microseconds.
+const STEPS_PER_LOOK: usize = 2048;
+
+/// When the caller wants a query to give up.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Limit<'a> {
+    pub time: Option<Duration>,
+    pub cancel: Option<&'a AtomicBool>,
+}
+
+/// The work was ended by its limit.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Stopped;
+
+/// A limit that is running. The default never stops anything.
+#[derive(Default)]
+pub(crate) struct Watch<'a> {
+    deadline: Option<Instant>,
+    cancel: Option<&'a AtomicBool>,
+    steps: Cell<usize>,
+}
+
+impl<'a> Limit<'a> {
+    pub fn start(self) -> Watch<'a> {
+        let deadline: Option<Instant> = self.time.and_then(|time| Instant::now().checked_add(time));
+        Watch { deadline, cancel: self.cancel, steps: Cell::new(0) }
+    }
+}
+
+impl Watch<'_> {
+    /// Accounts for `steps` of work. Once this has failed, it fails at every call.
+    #[inline]
+    pub fn spend(&self, steps: usize) -> Result<(), Stopped> {
+        self.steps.set(self.steps.get().saturating_add(steps));
+        if self.steps.get() < STEPS_PER_LOOK { Ok(()) } else { self.look() }
+    }
+
+    #[cold]
+    fn look(&self) -> Result<(), Stopped> {
+        if self.cancel.is_some_and(|flag| flag.load(Ordering::Relaxed))
+            || self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+        {
+            return Err(Stopped);
+        }
+        self.steps.set(0);
+        Ok(())
+    }
+}

@@ -1,0 +1,13 @@
+//! Fréchet algorithms on plain lists of points.
+
+#[cfg(target_arch = "x86_64")]
+mod avx2;
+pub(crate) mod edge;
+pub(crate) mod kernel;
+mod limit;
+mod line;
+mod narrow;
+
+pub(crate) use limit::{Limit, Stopped, Watch};
+pub(crate) use line::{Line, Offset, Window};
+pub(crate) use narrow::{Bounds, Narrowing, Verdict, padded};

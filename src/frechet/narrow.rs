@@ -1,0 +1,123 @@
+//! Finding a distance with a procedure that only decides.
+
+use super::Stopped;
+use crate::geometry::vector::{max, min};
+
+/// The relative width at which an interval counts as exact.
+const EXACT: f64 = 2e-10;
+/// Rounding in a decision stays below this share of the largest coordinate.
+const NOISE: f64 = 1e-14;
+/// Sound decisions need under 200. Only an index with forged numbers could ask for more.
+const MOST_PROBES: usize = 400;
+
+/// The radius to decide with, so that a distance of exactly `radius` is accepted despite rounding.
+/// `scale` is the largest coordinate involved.
+#[inline]
+pub(crate) fn padded(radius: f64, scale: f64) -> f64 {
+    // No two valid points are this far apart, and the square stays finite.
+    min(radius, 1e152) * (1.0 + 1e-12) + NOISE * scale
+}
+
+/// An interval around a distance.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Bounds {
+    pub lower: f64,
+    pub upper: f64,
+}
+
+impl Bounds {
+    pub fn exactly(distance: f64) -> Bounds {
+        Bounds { lower: distance, upper: distance }
+    }
+
+    pub fn at_least(lower: f64) -> Bounds {
+        Bounds { lower, upper: f64::INFINITY }
+    }
+
+    /// What both intervals allow. Rounding cannot leave it inverted.
+    pub fn and(self, other: Bounds) -> Bounds {
+        let upper: f64 = min(self.upper, other.upper);
+        Bounds { lower: min(max(self.lower, other.lower), upper), upper }
+    }
+
+    /// The bounds for a distance that differs from this one by at most `error`.
+    pub fn give_or_take(self, error: f64) -> Bounds {
+        Bounds { lower: max(self.lower - error, 0.0), upper: self.upper + error }
+    }
+
+    pub fn is_within(self, eps: f64, scale: f64) -> bool {
+        self.upper <= self.lower * (1.0 + max(eps, EXACT)) + NOISE * scale
+    }
+}
+
+/// The outcome of one decision.
+pub(crate) enum Verdict {
+    /// The distance is at most this.
+    AtMost(f64),
+    /// The distance is at least this. A value above the probe is a *witness*: a pair of points that
+    /// no matching avoids, and often the answer itself.
+    AtLeast(f64),
+}
+
+/// A search for a distance. It tries each witness as the answer, climbs in growing steps until a
+/// probe succeeds, and bisects geometrically from there.
+pub(crate) struct Narrowing {
+    pub bounds: Bounds,
+    eps: f64,
+    scale: f64,
+    /// Whether the lower bound is a witness that has not been tried.
+    witnessed: bool,
+    /// The next step up, until a probe succeeds.
+    growth: f64,
+}
+
+impl Narrowing {
+    /// `bounds.lower` counts as a witness. `bounds.upper` must be finite by the second probe.
+    pub fn new(bounds: Bounds, eps: f64, scale: f64) -> Narrowing {
+        Narrowing { bounds, eps, scale, witnessed: true, growth: 1.25 }
+    }
+
+    /// Calls `decide` with a probe and the bounds so far, which it may improve, until they are tight.
+    pub fn run(
+        &mut self,
+        mut decide: impl FnMut(f64, &mut Bounds) -> Result<Verdict, Stopped>,
+    ) -> Result<Bounds, Stopped> {
+        let mut guesses: usize = 0;
+        for _ in 0..MOST_PROBES {
+            if self.bounds.is_within(self.eps, self.scale) {
+                break;
+            }
+            // Witnesses that each gain little must not crowd out the bisection.
+            let guess: bool = self.witnessed && guesses < 2;
+            guesses = if guess { guesses + 1 } else { 0 };
+            let probe: f64 = if guess { self.just_enough() } else { self.split() };
+            let learnt: Bounds = match decide(probe, &mut self.bounds)? {
+                Verdict::AtMost(upper) => {
+                    self.growth = f64::INFINITY;
+                    self.witnessed &= !guess;
+                    Bounds { lower: 0.0, upper }
+                }
+                Verdict::AtLeast(lower) => {
+                    self.witnessed = lower > probe;
+                    Bounds::at_least(lower)
+                }
+            };
+            self.bounds = self.bounds.and(learnt);
+        }
+        Ok(self.bounds)
+    }
+
+    /// The largest upper bound that would end the search.
+    fn just_enough(&self) -> f64 {
+        min(self.bounds.lower * (1.0 + self.eps), 1e152)
+    }
+
+    fn split(&mut self) -> f64 {
+        let Bounds { lower, upper } = self.bounds;
+        // Without a lower bound to speak of, come down by a factor of 16 a probe.
+        let middle: f64 = max(lower, upper / 256.0).sqrt() * upper.sqrt();
+        let step: f64 = if lower > 0.0 { lower * self.growth } else { middle };
+        self.growth *= self.growth;
+        max(min(middle, step), self.just_enough())
+    }
+}

@@ -1,0 +1,120 @@
+//! Longitude and latitude as Earth-centred metres on WGS84.
+//!
+//! Distances are computed between polylines in three dimensions. A long edge is divided along its
+//! geodesic, so that no straight piece sags noticeably below the surface.
+
+use std::sync::LazyLock;
+
+use geographiclib_rs::{DirectGeodesic, Geodesic, InverseGeodesic};
+
+use super::Point;
+use super::vector::{gap, gap2};
+use crate::{Error, Result};
+
+/// The longest straight piece, in metres. It sags 0.079 m.
+pub(crate) const LONGEST_PIECE: f64 = 2000.0;
+/// The most points that dividing one curve may add: 100 million kilometres of long edges.
+const MOST_ADDED: f64 = 5e7;
+const RADIUS: f64 = 6_378_137.0;
+const FLATTENING: f64 = 1.0 / 298.257_223_563;
+const ECCENTRICITY2: f64 = FLATTENING * (2.0 - FLATTENING);
+
+static WGS84: LazyLock<Geodesic> = LazyLock::new(Geodesic::wgs84);
+
+/// A geographic curve as a polyline in space.
+#[derive(Clone, Debug)]
+pub(crate) struct Embedding {
+    pub points: Vec<Point<3>>,
+    /// The index in `points` of each vertex; empty where no edge was divided.
+    pub anchors: Vec<u32>,
+}
+
+pub(crate) fn embed(vertices: &[[f64; 2]]) -> Result<Embedding> {
+    let corners: Vec<Point<3>> = vertices.iter().map(|&vertex| to_centred(vertex)).collect();
+    let long_edges = corners.array_windows().filter(|[a, b]| is_long(*a, *b));
+    let added: f64 = long_edges.map(|[a, b]| gap(*a, *b) / LONGEST_PIECE).sum();
+    if added == 0.0 {
+        return Ok(Embedding { points: corners, anchors: Vec::new() });
+    }
+    if added > MOST_ADDED {
+        let reason: &str = "its long edges add up to more than 100 million km; are the coordinates planar?";
+        return Err(Error::invalid("geographic curve", reason));
+    }
+    let mut points: Vec<Point<3>> = Vec::with_capacity(corners.len() + added as usize);
+    let mut anchors: Vec<u32> = Vec::with_capacity(corners.len());
+    for (index, &corner) in corners.iter().enumerate() {
+        if index > 0 && is_long(corners[index - 1], corner) {
+            points.extend(Arc::new(vertices[index - 1], vertices[index]).inner_points());
+        }
+        anchors.push(points.len() as u32);
+        points.push(corner);
+    }
+    Ok(Embedding { points, anchors })
+}
+
+/// Whether the straight line between two points sags too far to stand for the geodesic.
+#[inline]
+pub(crate) fn is_long<const N: usize>(a: Point<N>, b: Point<N>) -> bool {
+    gap2(a, b) > LONGEST_PIECE * LONGEST_PIECE
+}
+
+/// At least how far a geodesic strays from a chord of this length; twice that for a short one.
+pub(crate) fn sag(chord: f64) -> f64 {
+    chord * chord / (4.0 * 6.3e6)
+}
+
+/// The longitude and latitude at `fraction` of the geodesic between two vertices.
+pub(crate) fn interpolate(a: [f64; 2], b: [f64; 2], fraction: f64) -> [f64; 2] {
+    Arc::new(a, b).at(fraction)
+}
+
+/// The geodesic between two Earth-centred points, ends included. `N` is 3.
+pub(crate) fn geodesic<const N: usize>(a: Point<N>, b: Point<N>) -> Vec<Point<N>> {
+    let arc: Arc = Arc::new(to_degrees(resize(a)), to_degrees(resize(b)));
+    [a].into_iter().chain(arc.inner_points().map(resize)).chain([b]).collect()
+}
+
+fn resize<const A: usize, const B: usize>(point: Point<A>) -> Point<B> {
+    std::array::from_fn(|k| point.get(k).copied().unwrap_or(0.0))
+}
+
+fn to_centred([longitude, latitude]: [f64; 2]) -> Point<3> {
+    let (sin_lon, cos_lon): (f64, f64) = wrap(longitude).to_radians().sin_cos();
+    let (sin_lat, cos_lat): (f64, f64) = latitude.to_radians().sin_cos();
+    let normal: f64 = RADIUS / (1.0 - ECCENTRICITY2 * sin_lat * sin_lat).sqrt();
+    [normal * cos_lat * cos_lon, normal * cos_lat * sin_lon, normal * (1.0 - ECCENTRICITY2) * sin_lat]
+}
+
+/// The inverse of `to_centred`, for a point on the surface.
+fn to_degrees([x, y, z]: Point<3>) -> [f64; 2] {
+    [y.atan2(x).to_degrees(), z.atan2((1.0 - ECCENTRICITY2) * x.hypot(y)).to_degrees()]
+}
+
+fn wrap(longitude: f64) -> f64 {
+    if longitude.abs() <= 180.0 { longitude } else { (longitude % 360.0 + 540.0) % 360.0 - 180.0 }
+}
+
+struct Arc {
+    start: [f64; 2],
+    azimuth: f64,
+    length: f64,
+}
+
+impl Arc {
+    fn new(a: [f64; 2], b: [f64; 2]) -> Arc {
+        let start: [f64; 2] = [wrap(a[0]), a[1]];
+        let (length, azimuth, _, _): (f64, f64, f64, f64) = WGS84.inverse(a[1], start[0], b[1], wrap(b[0]));
+        Arc { start, azimuth, length }
+    }
+
+    fn at(&self, fraction: f64) -> [f64; 2] {
+        let (latitude, longitude): (f64, f64) =
+            WGS84.direct(self.start[1], self.start[0], self.azimuth, fraction * self.length);
+        [longitude, latitude]
+    }
+
+    fn inner_points(self) -> impl Iterator<Item = Point<3>> {
+        let pieces: usize = (self.length / LONGEST_PIECE).ceil() as usize;
+        (1..pieces).map(move |piece| to_centred(self.at(piece as f64 / pieces as f64)))
+    }
+}

@@ -1,0 +1,15 @@
+//! Points, curves, times, and the Earth.
+
+mod curve;
+pub(crate) mod earth;
+mod points;
+mod space;
+mod time;
+pub(crate) mod vector;
+
+pub use curve::{Curve, Property};
+pub(crate) use curve::{LARGEST_COORDINATE, Properties};
+pub(crate) use points::{Points, with_width};
+pub use space::Space;
+pub use time::Time;
+pub(crate) use vector::Point;

@@ -1,0 +1,88 @@
+//! Instants.
+
+use std::fmt;
+use std::str::FromStr;
+use std::time::{SystemTime, UNIX_EPOCH};
+
+use jiff::Timestamp;
+use jiff::civil::DateTime;
+use jiff::fmt::temporal::Pieces;
+use jiff::tz::Offset;
+
+use crate::Error;
+
+/// An instant in UTC, to the microsecond.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Time(i64);
+
+impl Time {
+    /// Stands for a vertex without a time in a list of raw values.
+    const MISSING: i64 = i64::MIN;
+
+    /// The instant this many microseconds after 1970-01-01T00:00:00Z.
+    pub fn from_unix_micros(micros: i64) -> Time {
+        Time(micros.max(Time::MISSING + 1))
+    }
+
+    /// The microseconds since 1970-01-01T00:00:00Z.
+    pub fn unix_micros(self) -> i64 {
+        self.0
+    }
+
+    pub(crate) fn to_raw(time: Option<Time>) -> i64 {
+        time.map_or(Time::MISSING, Time::unix_micros)
+    }
+
+    pub(crate) fn from_raw(raw: i64) -> Option<Time> {
+        (raw != Time::MISSING).then_some(Time(raw))
+    }
+
+    /// The first vertex whose raw time is missing, or earlier than the one before.
+    pub(crate) fn first_out_of_order(raw: &[i64]) -> Option<usize> {
+        (0..raw.len())
+            .find(|&vertex| raw[vertex] == Time::MISSING || raw[vertex] < raw[vertex.saturating_sub(1)])
+    }
+
+    /// The time at a position, given a raw value for each vertex.
+    pub(crate) fn interpolate(raw: &[i64], position: f64) -> Option<Time> {
+        let [before, after]: [Option<Time>; 2] =
+            [position.floor(), position.ceil()].map(|vertex| Time::from_raw(*raw.get(vertex as usize)?));
+        let span: f64 = (i128::from(after?.0) - i128::from(before?.0)) as f64;
+        Some(Time::from_unix_micros(before?.0.saturating_add((position.fract() * span).round() as i64)))
+    }
+}
+
+impl From<SystemTime> for Time {
+    fn from(time: SystemTime) -> Time {
+        let micros = |span: std::time::Duration| -> i64 { span.as_micros().try_into().unwrap_or(i64::MAX) };
+        Time(time.duration_since(UNIX_EPOCH).map_or_else(|before| -micros(before.duration()), micros))
+    }
+}
+
+/// RFC 3339 in UTC, such as `2024-05-01T08:30:00Z`.
+impl fmt::Display for Time {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match Timestamp::from_microsecond(self.0) {
+            Ok(timestamp) => timestamp.fmt(f),
+            Err(_) => write!(f, "@{}", self.0 as f64 / 1e6),
+        }
+    }
+}
+
+/// ISO 8601, in UTC unless it has an offset; or `@` and the seconds since 1970.
+impl FromStr for Time {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Time, Error> {
+        let iso = || -> Option<i64> {
+            let pieces: Pieces<'_> = Pieces::parse(text.trim_end_matches(" UTC")).ok()?;
+            let civil: DateTime = DateTime::from_parts(pieces.date(), pieces.time().unwrap_or_default());
+            Some(pieces.to_numeric_offset().unwrap_or(Offset::UTC).to_timestamp(civil).ok()?.as_microsecond())
+        };
+        let seconds = || text.strip_prefix('@')?.parse::<f64>().ok().filter(|seconds| seconds.is_finite());
+        let micros: Option<i64> = iso().or_else(|| seconds().map(|seconds| (seconds * 1e6).round() as i64));
+        micros
+            .map(Time::from_unix_micros)
+            .ok_or_else(|| Error::invalid("time", format!("{text:?} is not like 2024-05-01T08:30:00Z")))
+    }
+}

@@ -1,0 +1,160 @@
+//! The distance from a run of vertices to a segment, in one sweep.
+//!
+//! The sweep holds a lower bound, from vertices it has seen, and proves that everything fits a leash
+//! `1 + eps` times as long. Whatever does not fit is split until it does or raises the bound. A longer
+//! leash never undoes what was proved for a shorter one.
+
+use super::passed::{self, Passed, Pusher, SMALLEST_NODE};
+use super::view::{Node, Piece, SpineTree, Step};
+use crate::frechet::{Bounds, Line, Offset, Window, kernel};
+use crate::geometry::vector::{max, min};
+use crate::geometry::{Point, Points};
+
+/// Up to this many vertices, an exact scan beats the tree.
+const SCAN: usize = 160;
+/// Evenly spaced vertices that give the first lower bound.
+const SAMPLES: usize = 32;
+
+impl<const N: usize> SpineTree<'_, N> {
+    /// Bounds the shortest leash, no shorter than `floor`, with which a walker on `line` can follow
+    /// vertices `first..=last`.
+    pub fn leash(&self, first: usize, last: usize, line: &Line<N>, floor: f64, eps: f64) -> Bounds {
+        if last - first < SCAN {
+            return Bounds::exactly(kernel::leash(self.points.slice(first..last + 1), line, floor));
+        }
+        let samples: [Point<N>; SAMPLES] =
+            std::array::from_fn(|rank| self.points.get(first + (last - first) / (SAMPLES + 1) * (rank + 1)));
+        // Any more would not fit the arithmetic, and would not be faster.
+        let eps: f64 = min(eps, 8.0);
+        let lower: f64 = Passed::with(|passed| {
+            let mut sweep: Sweep<'_, '_, N> =
+                Sweep { tree: self, line, passed, eps, lower: -1.0, radius: 0.0 };
+            sweep.raise(kernel::leash(Points::of(&samples), line, floor));
+            self.walk(first, last, SMALLEST_NODE, |piece| match piece {
+                Piece::Node(node) => sweep.node(node),
+                Piece::Edges(from, to) => sweep.vertices(from, to),
+            });
+            sweep.vertices(last, last + 1);
+            sweep.lower
+        });
+        Bounds { lower, upper: lower * (1.0 + eps) }
+    }
+}
+
+struct Sweep<'s, 'a, const N: usize> {
+    tree: &'s SpineTree<'a, N>,
+    line: &'s Line<N>,
+    passed: &'s mut Passed,
+    eps: f64,
+    lower: f64,
+    radius: f64,
+}
+
+impl<const N: usize> Sweep<'_, '_, N> {
+    #[inline(always)]
+    fn raise(&mut self, lower: f64) {
+        if lower > self.lower {
+            self.lower = lower;
+            self.radius = kernel::widened(lower * (1.0 + self.eps), self.line);
+        }
+    }
+
+    /// Raises the bound to what two vertices need, in this order.
+    #[inline(always)]
+    fn witness(&mut self, earlier: usize, later: usize) {
+        let [a, b]: [Offset; 2] =
+            [earlier, later].map(|vertex| self.line.offset(self.tree.points.get(vertex)));
+        let needed2: f64 = max(max(self.line.gap2(a), self.line.gap2(b)), a.backtrack2(b));
+        if needed2 > self.lower * self.lower {
+            self.raise(needed2.sqrt());
+        }
+    }
+
+    #[inline(always)]
+    fn node(&mut self, node: Node) -> Step {
+        let piece: Piece = Piece::Node(node);
+        loop {
+            let Some(window) = passed::window(piece, self.tree, self.line, self.radius) else {
+                // Looking ahead keeps the bound from creeping up one small piece at a time.
+                self.witness(node.middle(), node.last());
+                return Step::Split;
+            };
+            if self.passed.enter() <= window.leave {
+                self.passed.push(Pusher { piece, enter: window.enter, radius: self.radius });
+                return Step::Next;
+            }
+            if let Some(top) = self.ease(node.last(), self.tree.axis(node).radius) {
+                self.passed.push(top);
+                return Step::Split;
+            }
+        }
+    }
+
+    fn vertices(&mut self, first: usize, end: usize) -> Step {
+        let points: Points<'_, N> = self.tree.points.slice(first..end);
+        let mut window: Window = self.window_of(points);
+        while self.passed.enter() > window.leave {
+            let before: f64 = self.radius;
+            let blocker: Option<Pusher> = self.ease(end - 1, -1.0);
+            if let Some(Pusher { piece: Piece::Edges(from, to), .. }) = blocker {
+                let both = self.tree.points.slice(from..to).iter().chain(points.iter());
+                let floor: f64 = kernel::farthest2(self.tree.points.slice(from..to), self.line);
+                let floor: f64 = max(floor, kernel::farthest2(points, self.line)).sqrt();
+                self.raise(kernel::backtrack_leash(both, self.line, max(floor, self.lower)));
+            }
+            if self.radius != before {
+                window = self.window_of(points);
+            }
+            if let Some(top) = blocker {
+                // The two runs now fit together, whatever rounding says.
+                self.passed.push(Pusher { enter: min(top.enter, window.leave), ..top });
+            }
+        }
+        self.passed.push(Pusher {
+            piece: Piece::Edges(first, end),
+            enter: window.enter,
+            radius: self.radius,
+        });
+        Step::Next
+    }
+
+    /// The window of a run, after raising the bound as far as the run alone requires.
+    fn window_of(&mut self, points: Points<'_, N>) -> Window {
+        let mut step: f64 = 1e-15;
+        loop {
+            if let Some(window) = kernel::window(points, self.line, self.radius) {
+                return window;
+            }
+            self.raise(kernel::leash(points, self.line, self.lower));
+            // Only rounding can bring the loop round again.
+            self.radius += step * self.radius + f64::MIN_POSITIVE.sqrt();
+            step *= 4.0;
+        }
+    }
+
+    /// Takes one step to reduce the farthest push, which blocks a piece that ends at vertex `blocked`.
+    /// If the pusher is already finer than `coarseness`, hands it over instead.
+    fn ease(&mut self, blocked: usize, coarseness: f64) -> Option<Pusher> {
+        let top: Pusher = self.passed.pop()?;
+        if top.radius != self.radius {
+            self.passed.push(top.part(top.piece, self.tree, self.line, self.radius));
+            return None;
+        }
+        match top.piece {
+            Piece::Node(node) => {
+                self.witness(node.middle(), blocked);
+                if self.tree.axis(node).radius <= coarseness {
+                    return Some(top);
+                }
+                for half in passed::halves(node) {
+                    self.passed.push(top.part(half, self.tree, self.line, self.radius));
+                }
+                None
+            }
+            Piece::Edges(_, end) => {
+                self.witness(end - 1, blocked);
+                Some(top)
+            }
+        }
+    }
+}

@@ -1,0 +1,18 @@
+//! The spine tree: every curve's default index.
+//!
+//! A node is an aligned run of 16, 32, 64, ... edges. Its *spine* is the segment between its end
+//! vertices, and its *error* its Fréchet distance to the spine. It also has an *axis*: a segment
+//! fitted freely, with its own Fréchet distance, the *radius*. Noise moves a spine but hardly an
+//! axis, so axes settle queries on which many spines would tie.
+
+mod build;
+mod measure;
+mod passed;
+mod reach;
+mod track;
+mod vicinity;
+mod view;
+
+pub(crate) use build::build;
+pub(crate) use track::{Run, Spot, Track};
+pub(crate) use view::{Node, Piece, SpineTree, Step, is_well_formed};

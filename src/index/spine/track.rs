@@ -1,0 +1,210 @@
+//! A subcurve as the algorithms see it.
+
+use std::ops::Range;
+
+use super::view::{LEAF, Piece, SpineTree, Step};
+use crate::frechet::{Bounds, Line, kernel};
+use crate::geometry::vector::{gap, lerp, magnitude, max};
+use crate::geometry::{Point, Points};
+
+/// A point of a track. An edge and a fraction keep their precision on curves of any length.
+#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
+pub(crate) struct Spot {
+    pub edge: usize,
+    pub fraction: f64,
+}
+
+impl Spot {
+    pub const START: Spot = Spot { edge: 0, fraction: 0.0 };
+
+    pub fn vertex(vertex: usize) -> Spot {
+        Spot { edge: vertex, fraction: 0.0 }
+    }
+}
+
+/// A stretch of a track that lies in a ball: from `start` to where it leaves the ball on edge `last`.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Run {
+    pub start: Spot,
+    pub last: usize,
+    /// The caller's note of how the run was reached.
+    pub tag: usize,
+}
+
+/// A stretch of an indexed curve, with at least one edge: a single point counts twice.
+///
+/// Its vertex `i` is the curve's `base + i`, but for the two ends, which may lie inside edges.
+#[derive(Clone, Copy)]
+pub(crate) struct Track<'a, const N: usize> {
+    pub tree: SpineTree<'a, N>,
+    pub base: usize,
+    pub edges: usize,
+    pub head: Point<N>,
+    pub tail: Point<N>,
+    /// The fractions of the curve's edges at which the track starts and ends.
+    cut: (f64, f64),
+}
+
+impl<'a, const N: usize> Track<'a, N> {
+    /// The stretch between two spots of the whole curve, with fractions below 1.
+    #[inline]
+    pub fn new(tree: SpineTree<'a, N>, from: Spot, to: Spot) -> Self {
+        let point = |spot: Spot| -> Point<N> {
+            let vertex: Point<N> = tree.points.get(spot.edge);
+            if spot.fraction > 0.0 {
+                lerp(vertex, tree.points.get(spot.edge + 1), spot.fraction)
+            } else {
+                vertex
+            }
+        };
+        let (edges, end): (usize, f64) = match to.edge - from.edge {
+            whole @ 1.. if to.fraction == 0.0 => (whole, 1.0),
+            whole => (whole + 1, to.fraction),
+        };
+        Track { tree, base: from.edge, edges, head: point(from), tail: point(to), cut: (from.fraction, end) }
+    }
+
+    /// The stretch between two vertices of the whole curve.
+    #[inline]
+    pub fn between(tree: SpineTree<'a, N>, first: usize, last: usize) -> Self {
+        Track::new(tree, Spot::vertex(first), Spot::vertex(last))
+    }
+
+    /// A polyline without an index.
+    pub fn plain(points: &'a [Point<N>]) -> Self {
+        Track::between(SpineTree::new(Points::of(points), &[]), 0, points.len() - 1)
+    }
+
+    #[inline(always)]
+    pub fn vertex(&self, index: usize) -> Point<N> {
+        if index.wrapping_sub(1) < self.edges - 1 {
+            self.tree.points.get(self.base + index)
+        } else if index == 0 {
+            self.head
+        } else {
+            self.tail
+        }
+    }
+
+    pub fn vertices(&self) -> impl DoubleEndedIterator<Item = Point<N>> + Clone {
+        (0..self.edges + 1).map(|index| self.vertex(index))
+    }
+
+    pub fn end(&self) -> Spot {
+        Spot { edge: self.edges - 1, fraction: 1.0 }
+    }
+
+    pub fn point(&self, spot: Spot) -> Point<N> {
+        lerp(self.vertex(spot.edge), self.vertex(spot.edge + 1), spot.fraction)
+    }
+
+    /// A spot of this track as a spot of the whole curve, with a fraction below 1.
+    pub fn on_curve(&self, spot: Spot) -> Spot {
+        let start: f64 = if spot.edge == 0 { self.cut.0 } else { 0.0 };
+        let end: f64 = if spot.edge == self.edges - 1 { self.cut.1 } else { 1.0 };
+        let [fraction]: Point<1> = lerp([start], [end], spot.fraction);
+        let edge: usize = self.base + spot.edge;
+        if fraction >= 1.0 { Spot::vertex(edge + 1) } else { Spot { edge, fraction } }
+    }
+
+    /// The part of this track between two of its spots.
+    pub fn part(&self, from: Spot, to: Spot) -> Self {
+        Track::new(self.tree, self.on_curve(from), self.on_curve(to))
+    }
+
+    /// The first and last vertex of the whole curve that lie on the track.
+    pub fn body(&self) -> Option<(usize, usize)> {
+        let first: usize = self.base + usize::from(self.cut.0 > 0.0);
+        let last: usize = self.base + self.edges - usize::from(self.cut.1 < 1.0);
+        (first <= last).then_some((first, last))
+    }
+
+    /// The larger of the distances between corresponding ends: a lower bound on any distance.
+    #[inline]
+    pub fn end_gap(&self, start: Point<N>, end: Point<N>) -> f64 {
+        max(gap(self.head, start), gap(self.tail, end))
+    }
+
+    /// The Fréchet distance to a segment.
+    pub fn distance_to_segment(&self, start: Point<N>, end: Point<N>, eps: f64) -> Bounds {
+        let floor: f64 = self.end_gap(start, end);
+        match self.body() {
+            Some((first, last)) if self.edges > 1 => {
+                self.tree.leash(first, last, &Line::new(start, end), floor, eps)
+            }
+            _ => Bounds::exactly(floor),
+        }
+    }
+
+    /// The paper's first stage: bounds within a factor of 3 on the distance to a segment, from the
+    /// spines of the fewest nodes that make up the track. The track must have its tree.
+    pub fn spine_bounds(&self, start: Point<N>, end: Point<N>) -> Bounds {
+        let floor: f64 = self.end_gap(start, end);
+        let Some((first, last)) = self.body() else { return Bounds::exactly(floor) };
+        // Each end has under a leaf of loose edges, and at most one node a level.
+        let mut corners: [Point<N>; 96] = [self.tree.points.get(first); 96];
+        let (mut count, mut error, mut least): (usize, f64, f64) = (1, 0.0, 0.0);
+        self.tree.walk(first, last, LEAF, |piece| {
+            let vertices: Range<usize> = match piece {
+                Piece::Node(node) => {
+                    (error, least) =
+                        (max(error, self.tree.error(node)), max(least, self.tree.least_error(node)));
+                    node.last()..node.last() + 1
+                }
+                Piece::Edges(from, to) => from + 1..to + 1,
+            };
+            for vertex in vertices {
+                corners[count] = self.tree.points.get(vertex);
+                count += 1;
+            }
+            Step::Next
+        });
+        let spines: f64 = kernel::leash(Points::of(&corners[..count]), &Line::new(start, end), floor);
+        let bounds: Bounds = Bounds { lower: max(spines, least / 2.0), upper: spines + error };
+        // Where the factor is exactly 3, the rounding of stored errors could tip it over.
+        if bounds.is_within(2.0, 0.0) { bounds } else { self.distance_to_segment(start, end, 1.0) }
+    }
+
+    /// `SpineTree::reach`, for inner vertices of the track.
+    #[inline(always)]
+    pub fn reach(&self, vertices: Range<usize>, line: &Line<N>, radius: f64) -> usize {
+        self.tree.reach(self.base + vertices.start..self.base + vertices.end, line, radius) - self.base
+    }
+
+    /// At least the largest coordinate, and a small multiple of it at most.
+    pub fn scale(&self) -> f64 {
+        let mut scale: f64 = max(magnitude(self.head), magnitude(self.tail));
+        let Some((first, last)) = self.body() else { return scale };
+        let size = |vertex: usize| -> f64 { magnitude(self.tree.points.get(vertex)) };
+        self.tree.walk(first, last, LEAF, |piece| {
+            let own: f64 = match piece {
+                Piece::Node(node) => max(size(node.first), size(node.last())) + self.tree.error(node),
+                Piece::Edges(from, to) => (from..to + 1).map(size).fold(0.0, max),
+            };
+            scale = max(scale, own);
+            Step::Next
+        });
+        scale
+    }
+
+    /// The vertices of a simplification made of the largest nodes with errors up to `tolerance`, and
+    /// its largest error. `None` as soon as it has more than `most` vertices.
+    pub fn coarsened(&self, tolerance: f64, most: usize) -> Option<(Vec<Point<N>>, f64)> {
+        let (first, last): (usize, usize) = self.body()?;
+        let mut points: Vec<Point<N>> = vec![self.head, self.tree.points.get(first)];
+        let mut error: f64 = 0.0;
+        self.tree.walk(first, last, LEAF, |piece| {
+            match piece {
+                Piece::Node(node) if self.tree.error(node) > tolerance => return Step::Split,
+                Piece::Node(node) => {
+                    error = max(error, self.tree.error(node));
+                    points.push(self.tree.points.get(node.last()));
+                }
+                Piece::Edges(from, to) => points.extend(self.tree.points.slice(from + 1..to + 1).iter()),
+            }
+            if points.len() < most { Step::Next } else { Step::Stop }
+        });
+        points.push(self.tail);
+        (points.len() <= most).then_some((points, error))
+    }
+}

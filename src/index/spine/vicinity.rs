@@ -1,0 +1,137 @@
+//! The parts of a track near a point. Axes make the spine tree a bounding-volume hierarchy.
+
+use std::ops::Range;
+
+use super::track::{Run, Spot, Track};
+use super::view::{Axis, LEAF, Piece, Step};
+use crate::frechet::{edge, kernel};
+use crate::geometry::Point;
+use crate::geometry::vector::{gap2, max, min};
+
+/// Up to this many edges, a scan beats the tree.
+const SCAN: usize = 96;
+
+impl<const N: usize> Track<'_, N> {
+    /// Appends the runs of `edges` that lie within `radius` of `centre`, in order and with `tag`.
+    /// A run that continues the last one in `runs` lengthens it instead.
+    #[inline(always)]
+    pub fn runs_near(
+        &self,
+        edges: Range<usize>,
+        centre: Point<N>,
+        radius: f64,
+        tag: usize,
+        runs: &mut Vec<Run>,
+    ) {
+        if edges.len() <= SCAN {
+            self.scan_near(edges, centre, radius * radius, tag, runs);
+        } else {
+            self.walk_near(edges, centre, radius, tag, runs);
+        }
+    }
+
+    fn walk_near(&self, edges: Range<usize>, centre: Point<N>, radius: f64, tag: usize, runs: &mut Vec<Run>) {
+        // A node may hold a little more than the track's end edges. What is true of all of it is
+        // true of their part.
+        self.tree.walk(self.base + edges.start, self.base + edges.end, LEAF, |piece| {
+            match piece {
+                Piece::Node(node) => {
+                    let axis: Axis<N> = self.tree.axis(node);
+                    if edge::nearest(axis.start, axis.end, centre).1 > (radius + axis.radius).powi(2) {
+                        return Step::Next;
+                    }
+                    let farthest2: f64 = max(gap2(axis.start, centre), gap2(axis.end, centre));
+                    if radius < axis.radius || farthest2 > (radius - axis.radius).powi(2) {
+                        return Step::Split;
+                    }
+                    continue_run(runs, node.first - self.base, node.last() - 1 - self.base, tag);
+                }
+                Piece::Edges(from, to) => {
+                    self.scan_near(from - self.base..to - self.base, centre, radius * radius, tag, runs);
+                }
+            }
+            Step::Next
+        });
+    }
+
+    #[inline(always)]
+    fn scan_near(
+        &self,
+        edges: Range<usize>,
+        centre: Point<N>,
+        radius2: f64,
+        tag: usize,
+        runs: &mut Vec<Run>,
+    ) {
+        let mut at: usize = edges.start;
+        while at < edges.end {
+            let start: Point<N> = self.vertex(at);
+            if gap2(start, centre) <= radius2 {
+                let first: usize = at;
+                if edges.end - at > 4 {
+                    let rest: Range<usize> = self.base + at + 1..self.base + edges.end;
+                    at += kernel::count_inside(self.tree.points.slice(rest), centre, radius2);
+                }
+                continue_run(runs, first, at, tag);
+            } else if let Some((fraction, _)) = edge::free_part(start, self.vertex(at + 1), centre, radius2) {
+                runs.push(Run { start: Spot { edge: at, fraction }, last: at, tag });
+            }
+            at += 1;
+        }
+    }
+
+    /// Where a run around `centre` ends.
+    pub fn run_end(&self, run: &Run, centre: Point<N>, radius: f64) -> Spot {
+        let part: Option<(f64, f64)> =
+            edge::free_part(self.vertex(run.last), self.vertex(run.last + 1), centre, radius * radius);
+        let end: Spot = Spot { edge: run.last, fraction: part.map_or(0.0, |(_, last)| last) };
+        if end < run.start { run.start } else { end }
+    }
+
+    /// The spot of `edges` that is nearest to `centre`, and its squared distance.
+    pub fn nearest(&self, edges: Range<usize>, centre: Point<N>) -> (Spot, f64) {
+        let mut best: (Spot, f64) = (Spot::vertex(edges.start), gap2(self.vertex(edges.start), centre));
+        let mut bound: f64 = best.1.sqrt();
+        self.tree.walk(self.base + edges.start, self.base + edges.end, LEAF, |piece| match piece {
+            Piece::Node(node) => {
+                let axis: Axis<N> = self.tree.axis(node);
+                if edge::nearest(axis.start, axis.end, centre).1 >= (bound + axis.radius).powi(2) {
+                    return Step::Next;
+                }
+                // Looking ahead keeps the bound from creeping down one leaf at a time.
+                let middle: usize = node.middle() - self.base;
+                let ahead2: f64 = gap2(self.vertex(middle), centre);
+                if ahead2 < best.1 {
+                    (best, bound) = ((Spot::vertex(middle), ahead2), ahead2.sqrt());
+                }
+                Step::Split
+            }
+            Piece::Edges(from, to) => {
+                for edge in from - self.base..to - self.base {
+                    let (fraction, gap2): (f64, f64) =
+                        edge::nearest(self.vertex(edge), self.vertex(edge + 1), centre);
+                    if gap2 < best.1 {
+                        best = (Spot { edge, fraction }, gap2);
+                    }
+                }
+                bound = min(bound, best.1.sqrt());
+                Step::Next
+            }
+        });
+        best
+    }
+
+    /// The distance from `centre` to the nearest point of the track.
+    pub fn gap_to(&self, centre: Point<N>) -> f64 {
+        self.nearest(0..self.edges, centre).1.sqrt()
+    }
+}
+
+/// Adds edges `first..=last`, which start inside the ball.
+#[inline(always)]
+fn continue_run(runs: &mut Vec<Run>, first: usize, last: usize, tag: usize) {
+    match runs.last_mut() {
+        Some(run) if run.last + 1 == first => run.last = last,
+        _ => runs.push(Run { start: Spot::vertex(first), last, tag }),
+    }
+}

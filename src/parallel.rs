@@ -1,0 +1,42 @@
+//! Spreading work over the cores.
+
+use std::sync::LazyLock;
+
+use parking_lot::Mutex;
+
+/// The number of cores this process may use.
+pub(crate) fn cores() -> usize {
+    static CORES: LazyLock<usize> =
+        LazyLock::new(|| std::thread::available_parallelism().map_or(1, usize::from));
+    *CORES
+}
+
+/// Applies `work` to each item on up to `threads` threads, the caller's among them, keeping the order.
+pub(crate) fn map<T: Send, R: Send>(
+    items: impl ExactSizeIterator<Item = T> + Send,
+    threads: usize,
+    work: impl Fn(T) -> R + Sync,
+) -> Vec<R> {
+    let threads: usize = threads.min(items.len());
+    if threads <= 1 {
+        return items.map(work).collect();
+    }
+    let queue = Mutex::new(items.enumerate());
+    let drain = || -> Vec<(usize, R)> {
+        std::iter::from_fn(|| queue.lock().next()).map(|(rank, item)| (rank, work(item))).collect()
+    };
+    let mut done: Vec<(usize, R)> = resume(crossbeam::scope(|scope| {
+        // A thread that cannot be started only leaves more for the others.
+        let helpers: Vec<_> = (1..threads).filter_map(|_| scope.builder().spawn(|_| drain()).ok()).collect();
+        let mut done: Vec<(usize, R)> = drain();
+        done.extend(helpers.into_iter().flat_map(|helper| resume(helper.join())));
+        done
+    }));
+    done.sort_by_key(|(rank, _)| *rank);
+    done.into_iter().map(|(_, result)| result).collect()
+}
+
+/// Passes another thread's panic on to this one.
+pub(crate) fn resume<T>(result: std::thread::Result<T>) -> T {
+    result.unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+}

@@ -1,0 +1,37 @@
+//! Users' positions, and spots on the polyline that is computed with.
+
+use crate::index::spine::Spot;
+
+/// The index of each of the user's vertices among the points. Empty where they are the same, which
+/// is everywhere but on geographic curves with long edges.
+#[derive(Clone, Copy)]
+pub(crate) struct Ruler<'a>(pub &'a [u32]);
+
+impl Ruler<'_> {
+    #[inline]
+    pub fn point_of(self, vertex: usize) -> usize {
+        self.0.get(vertex).map_or(vertex, |&point| point as usize)
+    }
+
+    /// The spot, with a fraction below 1, of a position on the curve.
+    #[inline]
+    pub fn spot(self, position: f64) -> Spot {
+        let vertex: usize = position as usize;
+        let (first, fraction): (usize, f64) = (self.point_of(vertex), position - vertex as f64);
+        if fraction == 0.0 {
+            return Spot::vertex(first);
+        }
+        let pieces: f64 = fraction * (self.point_of(vertex + 1) - first) as f64;
+        Spot { edge: first + pieces as usize, fraction: pieces.fract() }
+    }
+
+    pub fn position(self, spot: Spot) -> f64 {
+        if self.0.is_empty() {
+            return spot.edge as f64 + spot.fraction;
+        }
+        let vertex: usize = self.0.partition_point(|&point| point as usize <= spot.edge) - 1;
+        let first: usize = self.point_of(vertex);
+        let pieces: usize = self.0.get(vertex + 1).map_or(1, |&next| next as usize - first);
+        vertex as f64 + ((spot.edge - first) as f64 + spot.fraction) / pieces as f64
+    }
+}

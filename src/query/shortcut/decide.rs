@@ -1,0 +1,142 @@
+//! Deciding the shortcut distance for one radius.
+//!
+//! Stops are taken in order. The spine tree gives the runs of the whole curve near each stop, the
+//! *targets*. A target that the step from the stop before does not wholly reach is tried by tunnel.
+
+use super::gates::{Gates, Source, Toll, Tunnels};
+use super::problem::{Problem, Route};
+use crate::frechet::{Stopped, Watch};
+use crate::geometry::Point;
+use crate::geometry::vector::gap2;
+use crate::index::spine::{Run, Spot};
+use crate::query::free_space::Front;
+
+/// A decision gives up past this many gates and jumps (about 1 GB), plus 8 for each vertex.
+const MOST_RECORDS: usize = 24 << 20;
+
+/// How a reached run came about: runs carry the index of their latest jump as their tag.
+#[derive(Clone, Copy)]
+struct Jump {
+    /// The start of the tunnel; `None` where the route begins.
+    from: Option<Source>,
+    to: u32,
+}
+
+/// What is reached with one number of shortcuts, and not with fewer. Without a limit there is one
+/// layer, and its tunnels lead back into it.
+#[derive(Default)]
+struct Layer {
+    front: Front,
+    /// The runs of the current stop, as they are settled.
+    settled: Vec<Run>,
+    gates: Gates,
+}
+
+struct Decision<'p, 'a, const N: usize> {
+    tunnels: Tunnels<'p, 'a, N>,
+    layers: Vec<Layer>,
+    jumps: Vec<Jump>,
+}
+
+/// A route within `radius`, or with [`Toll::Triple`] within three times that. `None` proves that
+/// there is none within `radius`. Only `rows`, which hold the first and last stop, are looked at; the
+/// route keeps the other stops wherever it does not jump.
+pub(super) fn decide<const N: usize>(
+    problem: &Problem<'_, N>,
+    rows: &[usize],
+    radius: f64,
+    toll: Toll,
+    watch: &Watch<'_>,
+) -> Result<Option<Route>, Stopped> {
+    let tunnels: Tunnels<'_, '_, N> = Tunnels { problem, radius, toll, watch };
+    let mut decision: Decision<'_, '_, N> =
+        Decision { tunnels, layers: vec![Layer::default()], jumps: Vec::new() };
+    let mut targets: Vec<Run> = Vec::new();
+    for (rank, &stop) in rows.iter().enumerate() {
+        let point: Point<N> = problem.point(stop);
+        let may_begin: bool =
+            (rank == 0 || problem.trim) && gap2(point, problem.whole.head) <= radius * radius;
+        let (mut horizon, mut records): (usize, usize) = (0, decision.jumps.len());
+        for layer in &mut decision.layers {
+            if !layer.front.runs.is_empty() {
+                problem.cross(&mut layer.front, rows[rank - 1], stop, radius, watch)?;
+            }
+            (horizon, records) = (horizon.max(layer.gates.horizon), records + layer.gates.len());
+        }
+        if records > MOST_RECORDS + 8 * (problem.stops + problem.whole.edges) {
+            return Err(Stopped);
+        }
+        targets.clear();
+        let edges: usize = if may_begin { problem.whole.edges } else { horizon };
+        problem.whole.runs_near(0..edges, point, radius, 0, &mut targets);
+        watch.spend(1 + targets.len() * decision.layers.len())?;
+        for target in &targets {
+            decision.settle(target, stop, may_begin && target.start == Spot::START)?;
+        }
+        for layer in &mut decision.layers {
+            std::mem::swap(&mut layer.front.runs, &mut layer.settled);
+            layer.settled.clear();
+            layer.front.runs.iter().for_each(|run| layer.gates.add(&decision.tunnels, run, stop));
+        }
+        if (problem.trim || rank == rows.len() - 1)
+            && let Some(run) =
+                decision.layers.iter().find_map(|layer| layer.front.finish(&problem.whole, point, radius))
+        {
+            return Ok(Some(decision.route(Source { stop: stop as u32, tag: run.tag as u32 })));
+        }
+    }
+    Ok(None)
+}
+
+impl<const N: usize> Decision<'_, '_, N> {
+    /// Finds how much of `target` each layer reaches that no lower one does.
+    fn settle(&mut self, target: &Run, stop: usize, begins: bool) -> Result<(), Stopped> {
+        let limit: Option<usize> = self.tunnels.problem.max_shortcuts;
+        let mut reached: Spot = Spot::vertex(target.last + 1);
+        for depth in 0..=limit.unwrap_or(0).min(self.layers.len()) {
+            let stepped: &[Run] = self.layers.get(depth).map_or(&[], |layer| &layer.front.runs);
+            let stepped: Option<&Run> =
+                stepped.get(stepped.partition_point(|run| run.last < target.start.edge));
+            let mut found: Option<Run> = stepped.filter(|run| run.start < reached).copied();
+            let so_far: Spot = found.map_or(reached, |run| run.start);
+            if so_far > target.start {
+                let below: Option<usize> = if limit.is_some() { depth.checked_sub(1) } else { Some(0) };
+                let jump: Option<(Spot, Option<Source>)> = match below.map(|below| &self.layers[below].gates)
+                {
+                    _ if begins => Some((target.start, None)),
+                    Some(gates) if target.start.edge < gates.horizon => gates
+                        .tunnel(&self.tunnels, target, stop)?
+                        .map(|(start, source)| (start, Some(source))),
+                    _ => None,
+                };
+                if let Some((start, from)) = jump.filter(|(start, _)| *start < so_far) {
+                    found = Some(Run { start, last: target.last, tag: self.jumps.len() });
+                    self.jumps.push(Jump { from, to: stop as u32 });
+                }
+            }
+            let Some(run) = found else { continue };
+            if depth == self.layers.len() {
+                self.layers.push(Layer::default());
+            }
+            // At a tangent, rounding can make the step and the tree disagree on a run's extent.
+            reached = if run.start < target.start { target.start } else { run.start };
+            self.layers[depth].settled.push(Run { start: reached, last: target.last, tag: run.tag });
+            if reached == target.start {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    fn route(&self, end: Source) -> Route {
+        let mut route: Route = Vec::new();
+        let mut next: Option<Source> = Some(end);
+        while let Some(source) = next {
+            let jump: Jump = self.jumps[source.tag as usize];
+            route.extend((jump.to as usize..=source.stop as usize).rev());
+            next = jump.from;
+        }
+        route.reverse();
+        route
+    }
+}

@@ -1,0 +1,179 @@
+//! The gates reached so far, and the search for an affordable tunnel from one of them.
+
+use std::collections::BTreeMap;
+
+use super::problem::Problem;
+use crate::frechet::{Line, Stopped, Watch};
+use crate::geometry::{Point, earth};
+use crate::index::spine::{Run, Spot, Track};
+use crate::query::free_space::Front;
+
+/// Which tunnels a decision takes.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Toll {
+    /// Any with a price within the radius.
+    Exact,
+    /// The one from the nearest gate, if its price is within three times the radius. If it is not,
+    /// no tunnel to the same place is within the radius (the paper's monotonicity lemma).
+    Triple,
+}
+
+/// A reached run, by the stop it was reached at and its tag.
+#[derive(Clone, Copy)]
+pub(super) struct Source {
+    pub stop: u32,
+    pub tag: u32,
+}
+
+/// The end of a reached run: no earlier point of the run is a better start for a tunnel.
+/// Ordered along the whole curve.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Gate {
+    edge: u32,
+    /// The bits of a fraction, which sort as it does.
+    fraction: u64,
+    stop: u32,
+}
+
+impl Gate {
+    fn before(edge: usize) -> Gate {
+        Gate { edge: edge as u32, fraction: 0, stop: 0 }
+    }
+}
+
+/// What all tunnel tests of one decision share.
+pub(super) struct Tunnels<'p, 'a, const N: usize> {
+    pub problem: &'p Problem<'a, N>,
+    pub radius: f64,
+    pub toll: Toll,
+    pub watch: &'p Watch<'p>,
+}
+
+#[derive(Default)]
+pub(super) struct Gates {
+    tags: BTreeMap<Gate, u32>,
+    /// The reached runs that lie in no other, by last edge; their starts are in order too.
+    widest: BTreeMap<usize, (Spot, Source)>,
+    /// No gate is on or after this edge,
+    frontier: usize,
+    /// and so no tunnel from one ends on or after this edge.
+    pub horizon: usize,
+}
+
+impl Gates {
+    pub fn len(&self) -> usize {
+        self.tags.len()
+    }
+
+    pub fn add<const N: usize>(&mut self, tunnels: &Tunnels<'_, '_, N>, run: &Run, stop: usize) {
+        let source: Source = Source { stop: stop as u32, tag: run.tag as u32 };
+        let end: Spot = tunnels.problem.whole.run_end(run, tunnels.problem.point(stop), tunnels.radius);
+        let gate: Gate =
+            Gate { edge: end.edge as u32, fraction: end.fraction.abs().to_bits(), stop: source.stop };
+        self.tags.insert(gate, source.tag);
+        if tunnels.toll == Toll::Triple {
+            let on_edge = self.tags.range(Gate::before(end.edge)..Gate::before(end.edge + 1));
+            if let Some((&shadowed, _)) = on_edge.rev().nth(1) {
+                self.tags.remove(&shadowed);
+            }
+        }
+
+        if self.widest.range(run.last..).next().is_none_or(|(_, (start, _))| run.start <= *start) {
+            while let Some((&last, (start, _))) = self.widest.range(..run.last).next_back()
+                && run.start <= *start
+            {
+                self.widest.remove(&last);
+            }
+            self.widest.insert(run.last, (run.start, source));
+        }
+
+        if run.last >= self.frontier {
+            self.frontier = run.last + 8 + self.horizon.saturating_sub(run.last) / 4;
+            self.horizon = tunnels.horizon(self.frontier);
+        }
+    }
+
+    /// The earliest spot of `target`, a free run at `stop`, at which a tunnel can end.
+    pub fn tunnel<const N: usize>(
+        &self,
+        tunnels: &Tunnels<'_, '_, N>,
+        target: &Run,
+        stop: usize,
+    ) -> Result<Option<(Spot, Source)>, Stopped> {
+        // While the whole curve's walker stands still, or stays on one edge, any shortcut is affordable.
+        let standing: Option<(Spot, Source)> =
+            self.widest.range(target.start.edge..).next().map(|(_, run)| *run);
+        if let Some((_, source)) = standing.filter(|(start, _)| *start <= target.start) {
+            return Ok(Some((target.start, source)));
+        }
+        // A tunnel from before the run that reaches any of it also reaches its start.
+        let end: Point<N> = tunnels.problem.point(stop);
+        let mut blocker: usize = 0;
+        for (rank, (gate, &tag)) in self.tags.range(..Gate::before(target.start.edge)).rev().enumerate() {
+            tunnels.watch.spend(1)?;
+            let mut affords = |factor: f64| tunnels.affords(gate, target, stop, factor, &mut blocker);
+            if affords(if tunnels.toll == Toll::Triple { 3.0 } else { 1.0 })? {
+                return Ok(Some((target.start, Source { stop: gate.stop, tag })));
+            }
+            // Giving up late only costs time, so the test for it is made ever more rarely.
+            if tunnels.toll == Toll::Triple || ((rank + 1).is_power_of_two() && !affords(3.0)?) {
+                break;
+            }
+        }
+        Ok(standing.filter(|(start, _)| *start <= tunnels.problem.whole.run_end(target, end, tunnels.radius)))
+    }
+}
+
+impl<const N: usize> Tunnels<'_, '_, N> {
+    /// Whether the tunnel from `gate` to `target` costs at most `factor` times the radius. `blocker`
+    /// is a vertex that refused an earlier tunnel, and is likely to refuse this one.
+    fn affords(
+        &self,
+        gate: &Gate,
+        target: &Run,
+        stop: usize,
+        factor: f64,
+        blocker: &mut usize,
+    ) -> Result<bool, Stopped> {
+        let whole: &Track<'_, N> = &self.problem.whole;
+        let (start, end): (Point<N>, Point<N>) =
+            (self.problem.point(gate.stop as usize), self.problem.point(stop));
+        let (line, radius): (Line<N>, f64) = (Line::new(start, end), factor * self.radius);
+        let long: bool = self.problem.curved && earth::is_long(start, end);
+        let chord_radius: f64 = if long { radius + earth::sag(line.length) } else { radius };
+        let vertices: std::ops::Range<usize> = gate.edge as usize + 1..target.start.edge + 1;
+        if vertices.contains(blocker) && line.window(whole.vertex(*blocker), chord_radius).is_none() {
+            return Ok(false);
+        }
+        let reached: usize = whole.reach(vertices.clone(), &line, chord_radius);
+        if reached < vertices.end {
+            *blocker = reached;
+            return Ok(false);
+        } else if !long {
+            return Ok(true);
+        }
+        let mut front: Front = Front::default();
+        let last: usize = gate.edge as usize;
+        front.runs.push(Run {
+            start: Spot { edge: last, fraction: f64::from_bits(gate.fraction) },
+            last,
+            tag: 0,
+        });
+        self.problem.cross(&mut front, gate.stop as usize, stop, radius, self.watch)?;
+        Ok(front.runs.iter().any(|run| (run.start.edge..=run.last).contains(&target.start.edge)))
+    }
+
+    /// An edge that no tunnel from before vertex `first` reaches: a stretch within the radius of any
+    /// segment has no part that is farther than twice the radius from its own spine.
+    fn horizon(&self, first: usize) -> usize {
+        let whole: &Track<'_, N> = &self.problem.whole;
+        let is_bent = |last: usize| -> bool {
+            let part: Track<'_, N> = Track::between(whole.tree, whole.base + first, whole.base + last);
+            let chord: f64 = crate::geometry::vector::gap(part.head, part.tail) + 2.0 * self.radius;
+            let sag: f64 = if self.problem.curved { earth::sag(chord) } else { 0.0 };
+            part.distance_to_segment(part.head, part.tail, 0.5).lower > 2.0 * self.radius + sag
+        };
+        let lasts = (4..usize::BITS - 1).map(|doublings| first + (1 << doublings));
+        lasts.take_while(|&last| last < whole.edges).find(|&last| is_bent(last)).unwrap_or(whole.edges)
+    }
+}

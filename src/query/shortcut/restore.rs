@@ -1,0 +1,129 @@
+//! Putting back every dropped vertex that the upper bound allows.
+//!
+//! A change is tested by taking two fronts on from where it starts, one with it and one without. They
+//! soon agree, or the changed one dies out, so a test is usually local.
+
+use std::ops::Range;
+
+use super::problem::{Problem, Route};
+use crate::frechet::{Stopped, Watch, padded};
+use crate::query::free_space::Front;
+
+/// Leaves `route` within `upper`, and so that no dropped run can be put back, nor any single vertex
+/// that the limit on shortcuts allows. If stopped, the route is still within `upper`.
+pub(super) fn restore<const N: usize>(
+    problem: &Problem<'_, N>,
+    route: &mut Route,
+    upper: f64,
+    watch: &Watch<'_>,
+) -> Result<(), Stopped> {
+    // The route was found at one padding; a second keeps it clear of rounding here.
+    let radius: f64 = padded(padded(upper, problem.scale), problem.scale);
+    while route.len() < problem.stops {
+        let before: usize = route.len();
+        let shortcuts: usize = route.array_windows().filter(|[a, b]| b - a > 1).count();
+        let ahead: Route = route.drain(..).rev().collect();
+        let mut pass: Pass<'_, '_, N> =
+            Pass { problem, radius, watch, done: route, ahead, shortcuts, front: Front::default() };
+        let outcome: Result<(), Stopped> = pass.run();
+        pass.done.extend(pass.ahead.iter().rev());
+        outcome?;
+        // What was put back can make room for something before it.
+        if route.len() == before {
+            break;
+        }
+    }
+    Ok(())
+}
+
+struct Pass<'p, 'a, const N: usize> {
+    problem: &'p Problem<'a, N>,
+    radius: f64,
+    watch: &'p Watch<'p>,
+    /// The route so far, and the front at its last stop.
+    done: &'p mut Route,
+    front: Front,
+    /// The rest of the route, backwards.
+    ahead: Route,
+    shortcuts: usize,
+}
+
+impl<const N: usize> Pass<'_, '_, N> {
+    fn run(&mut self) -> Result<(), Stopped> {
+        loop {
+            let gap: Range<usize> = self.done.last().map_or(0, |stop| stop + 1)
+                ..self.ahead.last().map_or(self.problem.stops, |&stop| stop);
+            if !gap.is_empty() {
+                self.fill(gap)?;
+            }
+            if self.ahead.is_empty() {
+                return Ok(());
+            }
+            self.advance()?;
+        }
+    }
+
+    /// Puts back the dropped run that comes next, or else as many of its vertices as will go.
+    fn fill(&mut self, gap: Range<usize>) -> Result<(), Stopped> {
+        let is_shortcut = |pass: &Self| !pass.done.is_empty() && !pass.ahead.is_empty();
+        if self.fits(gap.clone())? {
+            self.shortcuts -= usize::from(is_shortcut(self));
+            self.ahead.extend(gap.clone().rev());
+            return gap.into_iter().try_for_each(|_| self.advance());
+        }
+        for stop in gap {
+            let opens = |neighbour: Option<&usize>| {
+                usize::from(neighbour.is_some_and(|other| other.abs_diff(stop) > 1))
+            };
+            let shortcuts: usize = self.shortcuts + opens(self.done.last()) + opens(self.ahead.last())
+                - usize::from(is_shortcut(self));
+            if self.problem.max_shortcuts.is_none_or(|most| shortcuts <= most) && self.fits(stop..stop + 1)? {
+                self.shortcuts = shortcuts;
+                self.ahead.push(stop);
+                self.advance()?;
+            }
+        }
+        Ok(())
+    }
+
+    fn advance(&mut self) -> Result<(), Stopped> {
+        let Some(stop) = self.ahead.pop() else { return Ok(()) };
+        let mut front: Front = std::mem::take(&mut self.front);
+        let outcome: Result<(), Stopped> = self.step(&mut front, self.done.last().copied(), stop);
+        self.front = front;
+        self.done.push(stop);
+        outcome
+    }
+
+    fn step(&self, front: &mut Front, from: Option<usize>, to: usize) -> Result<(), Stopped> {
+        match from {
+            Some(from) => self.problem.cross(front, from, to, self.radius, self.watch),
+            None => {
+                front.start(&self.problem.whole, self.problem.point(to), self.radius);
+                Ok(())
+            }
+        }
+    }
+
+    /// Whether the route stays within the radius with `stops` put in at this point.
+    fn fits(&self, stops: Range<usize>) -> Result<bool, Stopped> {
+        let (mut old, mut new): (Front, Front) = (self.front.clone(), self.front.clone());
+        let (mut old_at, mut new_at): (Option<usize>, Option<usize>) =
+            (self.done.last().copied(), self.done.last().copied());
+        for stop in stops.clone().chain(self.ahead.iter().rev().copied()) {
+            self.step(&mut new, new_at.replace(stop), stop)?;
+            if new.runs.is_empty() {
+                return Ok(false);
+            }
+            if stop >= stops.end {
+                self.step(&mut old, old_at.replace(stop), stop)?;
+                if !old.runs.is_empty() && new.covers(&old) {
+                    return Ok(true);
+                }
+            }
+        }
+        Ok(new_at.is_some_and(|last| {
+            new.finish(&self.problem.whole, self.problem.point(last), self.radius).is_some()
+        }))
+    }
+}

@@ -1,0 +1,74 @@
+//! Where a curve's data lives: in memory, or in sections that something else keeps.
+
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use crate::{Curve, Error, Result};
+
+/// The parts of a stored curve. The numbers are part of the storage format.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Section {
+    Points = 1,
+    Spines = 2,
+    Anchors = 3,
+    Degrees = 4,
+    OrderedTimes = 5,
+    /// Times of which some are missing or out of order.
+    LooseTimes = 6,
+    Properties = 7,
+    Permutation = 8,
+    NodePermutations = 9,
+    Grid = 10,
+}
+
+impl Section {
+    pub fn title(self) -> &'static str {
+        match self {
+            Section::Points => "vertices",
+            Section::Spines => "spine tree",
+            Section::Anchors => "vertex numbers",
+            Section::Degrees => "longitudes and latitudes",
+            Section::OrderedTimes | Section::LooseTimes => "times",
+            Section::Properties => "properties",
+            Section::Permutation => "vertex permutation",
+            Section::NodePermutations => "per-node permutations",
+            Section::Grid => "grid tables",
+        }
+    }
+}
+
+/// Hands out sections on demand, so that a query pays for verifying only those it reads.
+pub(crate) trait Sections: Sync + std::panic::RefUnwindSafe {
+    /// The verified bytes of a section, aligned to 8; empty if the curve has none.
+    fn section(&self, slot: usize, section: Section) -> Result<&[u8]>;
+
+    /// The size of a section, without reading it.
+    fn section_bytes(&self, slot: usize, section: Section) -> Result<usize>;
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Source<'a> {
+    Memory(&'a Curve),
+    Stored { name: &'a str, spines: &'a [u32], sections: &'a dyn Sections, slot: usize },
+}
+
+/// The most bytes that one encoded value may take.
+const ENCODED_LIMIT: usize = 256 << 20;
+
+/// The encoding of properties and manifests: bincode with fixed-width little-endian integers.
+fn encoding() -> impl bincode::config::Config {
+    bincode::config::legacy().with_limit::<ENCODED_LIMIT>()
+}
+
+pub(crate) fn encode(what: &'static str, value: &impl Serialize) -> Result<Vec<u8>> {
+    match bincode::serde::encode_to_vec(value, encoding()) {
+        Ok(bytes) if bytes.len() <= ENCODED_LIMIT => Ok(bytes),
+        Ok(_) => Err(Error::invalid(what, "they take more than 256 MiB")),
+        Err(error) => Err(Error::invalid(what, error.to_string())),
+    }
+}
+
+pub(crate) fn decode<T: DeserializeOwned>(bytes: &[u8]) -> Option<T> {
+    let (value, used): (T, usize) = bincode::serde::decode_from_slice(bytes, encoding()).ok()?;
+    (used == bytes.len()).then_some(value)
+}

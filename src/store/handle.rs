@@ -1,0 +1,89 @@
+//! An open store.
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+
+use parking_lot::{Mutex, RwLock};
+
+use super::writer::{Transaction, Writer};
+use super::{Batch, OpenOptions, Snapshot};
+use crate::{Error, Result};
+
+/// A folder of curves. Share it between threads by reference or in an `Arc`.
+///
+/// Readers take a [`Snapshot`] and never wait. One `Store` at a time, among all processes, may be
+/// open for writing.
+///
+/// Curves are read through memory maps. Another program that truncates or rewrites the folder's files
+/// while they are open can crash this process or change its answers; no checksum can prevent that.
+pub struct Store {
+    pub(super) folder: PathBuf,
+    pub(super) current: RwLock<Snapshot>,
+    /// Keeps two refreshes from finishing out of order.
+    pub(super) refreshing: Mutex<()>,
+    pub(super) writer: Option<Writer>,
+}
+
+impl Store {
+    /// Opens a store for reading and writing, and creates it if the folder is missing or empty.
+    /// Reads headers only.
+    ///
+    /// # Errors
+    /// As for [`OpenOptions::open`].
+    pub fn open(path: impl AsRef<Path>) -> Result<Store> {
+        Store::options().open(path)
+    }
+
+    /// Opens an existing store without locking or writing anything. Reads headers only.
+    ///
+    /// # Errors
+    /// As for [`OpenOptions::open`].
+    pub fn open_read_only(path: impl AsRef<Path>) -> Result<Store> {
+        Store::options().read_only(true).open(path)
+    }
+
+    /// Other ways to open a store.
+    pub fn options() -> OpenOptions {
+        OpenOptions::default()
+    }
+
+    /// The store as of the last commit that this handle made or saw. O(1).
+    pub fn snapshot(&self) -> Snapshot {
+        self.current.read().clone()
+    }
+
+    /// Catches up with the commits of another process, and returns the new snapshot. O(packs).
+    ///
+    /// # Errors
+    /// [`Error::Damaged`], [`Error::NewerFormat`] and [`Error::Io`]. The old snapshot stays current.
+    pub fn refresh(&self) -> Result<Snapshot> {
+        if self.writer.is_none() {
+            let _turn = self.refreshing.lock();
+            let latest: Snapshot = Snapshot::load(&self.folder, &self.snapshot())?;
+            *self.current.write() = latest;
+        }
+        Ok(self.snapshot())
+    }
+
+    /// Starts a set of changes that are committed together. Several threads may each have one.
+    pub fn write(&self) -> Batch<'_> {
+        Batch::new(self)
+    }
+
+    pub(super) fn writer(&self) -> Result<&Writer> {
+        self.writer.as_ref().ok_or(Error::ReadOnly)
+    }
+
+    pub(super) fn begin(&self) -> Result<Transaction<'_>> {
+        Ok(self.writer()?.begin(&self.current))
+    }
+}
+
+impl fmt::Debug for Store {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Store")
+            .field("folder", &self.folder)
+            .field("read_only", &self.writer.is_none())
+            .finish()
+    }
+}

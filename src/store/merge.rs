@@ -1,0 +1,74 @@
+//! Keeping the number of packs small.
+
+use super::manifest::PackEntry;
+use super::pack::{Pack, PackWriter};
+use super::writer::Transaction;
+use super::{Snapshot, Store};
+use crate::Result;
+use crate::index::search::Layout;
+
+/// This many packs of one tier become one of the next, so each byte is copied once a tier.
+const PACKS_A_TIER: usize = 4;
+/// Packs under four times this size make up the lowest tier.
+const SMALL: u64 = 4096;
+
+impl Store {
+    /// Merges every full tier.
+    pub(super) fn merge_tiers(&self) -> Result<()> {
+        while let Some(ranks) = full_tier(&self.snapshot()) {
+            let transaction: Transaction<'_> = self.begin()?;
+            // Another thread may have had its turn in between.
+            if full_tier(&transaction.base).as_ref() == Some(&ranks) {
+                merge(transaction, &ranks)?;
+            }
+        }
+        Ok(())
+    }
+}
+
+fn full_tier(snapshot: &Snapshot) -> Option<Vec<usize>> {
+    let tiers: Vec<u32> = snapshot
+        .manifest
+        .packs
+        .iter()
+        .map(|entry| (entry.live_bytes() / SMALL).max(1).ilog(PACKS_A_TIER as u64))
+        .collect();
+    let members =
+        |tier: u32| -> Vec<usize> { (0..tiers.len()).filter(|&rank| tiers[rank] == tier).collect() };
+    (0..=*tiers.iter().max()?).map(members).find(|ranks| ranks.len() >= PACKS_A_TIER)
+}
+
+/// Replaces some packs by one that holds their live curves.
+pub(super) fn merge(mut transaction: Transaction<'_>, ranks: &[usize]) -> Result<()> {
+    let base: Snapshot = transaction.base.clone();
+    let Some(space) = base.space() else { return Ok(()) };
+    let mut writer: PackWriter = PackWriter::new(transaction.disk, space)?;
+    for &rank in ranks {
+        copy_live(&base.manifest.packs[rank], &base.packs[rank], &mut writer)?;
+        transaction.remove_pack(rank);
+    }
+    transaction.add(writer)?;
+    transaction.commit()
+}
+
+/// Copies in the order of the search tree, which has the outlines and keeps similar curves together.
+pub(super) fn copy_live(entry: &PackEntry, pack: &Pack, writer: &mut PackWriter) -> Result<()> {
+    let layout: &Layout = &pack.search_layout;
+    let mut seen: Vec<bool> = vec![false; pack.curves()];
+    for leaf in pack.search_words(layout.level(0))?.chunks_exact(layout.entry_words(0)) {
+        let slot: usize = layout.slot(leaf);
+        let vertices: u32 = pack.slot(slot)?.vertices;
+        if std::mem::replace(&mut seen[slot], true) {
+            return Err(pack.damaged("its search tree holds a curve twice"));
+        }
+        if !entry.is_dead(slot) {
+            writer.add_raw(
+                pack.name(slot)?.into(),
+                vertices,
+                layout.extremes(0, leaf).0,
+                [pack.record_bytes(slot)?],
+            )?;
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,61 @@
+//! The fixed-size structures of a pack.
+
+use bytemuck::{Pod, Zeroable};
+
+pub(super) const MAGIC: [u8; 8] = *b"JAYWALKP";
+/// The catalogue is checksummed in blocks, so that a look-up verifies only what it touches.
+pub(super) const BLOCK: usize = 4096;
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(super) struct Header {
+    pub magic: [u8; 8],
+    pub version: u32,
+    pub space: u32,
+}
+
+/// One curve's entry in the directory, which is sorted by name.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(in crate::store) struct Slot {
+    pub(super) offset: u64,
+    pub length: u64,
+    pub(super) name_offset: u64,
+    pub(super) name_length: u32,
+    pub vertices: u32,
+}
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(super) struct Footer {
+    /// Where the catalogue starts: directory, search tree, names.
+    pub catalogue: u64,
+    /// With padding.
+    pub name_bytes: u64,
+    pub vertices: u64,
+    pub curves: u64,
+    /// Of the block checksums, so that the footer's own checksum tells packs apart.
+    pub blocks_checksum: u32,
+    pub checksum: u32,
+}
+
+impl Footer {
+    pub fn expected_checksum(&self, header: &Header) -> u32 {
+        crc32fast::hash(
+            &[bytemuck::bytes_of(header), &bytemuck::bytes_of(self)[..size_of::<Footer>() - 4]].concat(),
+        )
+    }
+}
+
+/// The zeros that follow `length` bytes up to a multiple of 8.
+pub(super) fn padding(length: usize) -> &'static [u8] {
+    &[0; 8][..length.wrapping_neg() % 8]
+}
+
+pub(in crate::store) fn file_name(id: u64) -> String {
+    format!("{id:08}.pack")
+}
+
+pub(in crate::store) fn id_of(name: &str) -> Option<u64> {
+    name.strip_suffix(".pack")?.parse().ok().filter(|&id| file_name(id) == name)
+}

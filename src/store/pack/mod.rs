@@ -1,0 +1,11 @@
+//! A pack: one immutable file of curves, with a directory by name and a search tree.
+
+mod layout;
+mod reader;
+mod record;
+mod writer;
+
+pub(super) use layout::{Slot, file_name, id_of};
+pub(super) use reader::Pack;
+pub(super) use record::Record;
+pub(super) use writer::PackWriter;

@@ -1,0 +1,241 @@
+//! Reading a pack in place. Each part is verified the first time it is used.
+
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicBool, AtomicU16, Ordering::Relaxed};
+
+use memmap2::Mmap;
+
+use super::layout::{BLOCK, Footer, Header, MAGIC, Slot};
+use super::record::Record;
+use crate::error::AtPath;
+use crate::index::search::Layout;
+use crate::query::{Section, Sections};
+use crate::store::{code_space, mapping, require_version};
+use crate::{Error, Result, Space, Subcurve};
+
+pub(in crate::store) struct Pack {
+    path: PathBuf,
+    bytes: Mmap,
+    footer: Footer,
+    pub space: Space,
+    pub search_layout: Layout,
+    /// In the file.
+    catalogue: Range<usize>,
+    /// In the catalogue.
+    names: Range<usize>,
+    verified_blocks: Box<[AtomicBool]>,
+    /// For each slot, a bit for each kind of section.
+    verified_sections: OnceLock<Box<[AtomicU16]>>,
+}
+
+/// The space named by the header that `bytes` start with.
+pub(in crate::store) fn header_space(path: &Path, bytes: &[u8]) -> Result<Space> {
+    let header: Option<Header> = bytes.get(..size_of::<Header>()).map(bytemuck::pod_read_unaligned);
+    let damaged = || Error::damaged(path.display(), "it does not start as a pack does");
+    let header: Header = header.filter(|header| header.magic == MAGIC).ok_or_else(damaged)?;
+    require_version(path, header.version)?;
+    code_space(header.space).ok_or_else(damaged)
+}
+
+impl Pack {
+    /// Reads the header and the footer, and nothing else.
+    pub fn open(path: &Path) -> Result<Pack> {
+        let bytes: Mmap = mapping::map(path).at(path)?;
+        let damaged = |reason: &str| Error::damaged(path.display(), reason);
+        if bytes.len() < size_of::<Header>() + size_of::<Footer>() {
+            return Err(damaged("it is cut short"));
+        }
+        let footer_start: usize = bytes.len() - size_of::<Footer>();
+        let footer: Footer = bytemuck::pod_read_unaligned(&bytes[footer_start..]);
+        if footer.checksum
+            != footer.expected_checksum(&bytemuck::pod_read_unaligned(&bytes[..size_of::<Header>()]))
+        {
+            return Err(damaged("it is cut short, or the checksum of its header and footer does not match"));
+        }
+        let space: Space = header_space(path, &bytes)?;
+        let size: u64 = bytes.len() as u64;
+        if footer.catalogue.max(footer.name_bytes) > size
+            || footer.curves > u64::from(u32::MAX).min(size / 64)
+        {
+            return Err(damaged("its footer makes no sense"));
+        }
+        let search_layout: Layout = Layout::new(footer.curves as usize, space.embedded_dimension());
+        let names_start: usize = footer.curves as usize * size_of::<Slot>() + 8 * search_layout.words();
+        let names: Range<usize> = names_start..names_start + footer.name_bytes as usize;
+        let catalogue: Range<usize> = footer.catalogue as usize..footer.catalogue as usize + names.end;
+        let blocks: usize = names.end.div_ceil(BLOCK);
+        if !(catalogue.start | catalogue.end).is_multiple_of(8)
+            || catalogue.end + (4 * blocks).next_multiple_of(8) != footer_start
+        {
+            return Err(damaged("its footer makes no sense"));
+        }
+        let verified_blocks: Box<[AtomicBool]> = (0..blocks).map(|_| AtomicBool::new(false)).collect();
+        let (path, verified_sections) = (path.to_owned(), OnceLock::new());
+        Ok(Pack {
+            path,
+            bytes,
+            footer,
+            space,
+            search_layout,
+            catalogue,
+            names,
+            verified_blocks,
+            verified_sections,
+        })
+    }
+
+    pub fn bytes(&self) -> u64 {
+        self.bytes.len() as u64
+    }
+
+    pub fn fingerprint(&self) -> u32 {
+        self.footer.checksum
+    }
+
+    pub fn curves(&self) -> usize {
+        self.footer.curves as usize
+    }
+
+    pub fn vertices(&self) -> u64 {
+        self.footer.vertices
+    }
+
+    pub fn damaged(&self, reason: impl Into<String>) -> Error {
+        Error::damaged(self.path.display(), reason)
+    }
+
+    /// Verified bytes of the catalogue.
+    #[inline]
+    fn read(&self, range: Range<usize>) -> Result<&[u8]> {
+        for block in range.start / BLOCK..range.end.div_ceil(BLOCK) {
+            if !self.verified_blocks[block].load(Relaxed) {
+                self.verify_block(block)?;
+            }
+        }
+        Ok(&self.bytes[self.catalogue.start + range.start..self.catalogue.start + range.end])
+    }
+
+    #[cold]
+    fn verify_block(&self, block: usize) -> Result<()> {
+        let start: usize = self.catalogue.start + block * BLOCK;
+        let found: u32 = crc32fast::hash(&self.bytes[start..self.catalogue.end.min(start + BLOCK)]);
+        if found.to_le_bytes() != self.bytes[self.catalogue.end + 4 * block..][..4] {
+            return Err(
+                self.damaged(format!("the checksum of block {block} of its catalogue does not match"))
+            );
+        }
+        self.verified_blocks[block].store(true, Relaxed);
+        Ok(())
+    }
+
+    #[inline]
+    pub fn slot(&self, slot: usize) -> Result<&Slot> {
+        if slot >= self.curves() {
+            return Err(self.damaged("it refers to a curve that it does not have"));
+        }
+        Ok(bytemuck::from_bytes(self.read(slot * size_of::<Slot>()..(slot + 1) * size_of::<Slot>())?))
+    }
+
+    /// Words of the search tree.
+    #[inline]
+    pub fn search_words(&self, words: Range<usize>) -> Result<&[f64]> {
+        let start: usize = self.curves() * size_of::<Slot>();
+        Ok(bytemuck::cast_slice(self.read(start + 8 * words.start..start + 8 * words.end)?))
+    }
+
+    pub fn name(&self, slot: usize) -> Result<&str> {
+        let slot: &Slot = self.slot(slot)?;
+        let garbled = || self.damaged("a name in its directory makes no sense");
+        let name: Range<usize> =
+            within(slot.name_offset, slot.name_length.into(), self.names.len()).ok_or_else(garbled)?;
+        str::from_utf8(self.read(self.names.start + name.start..self.names.start + name.end)?)
+            .map_err(|_| garbled())
+    }
+
+    /// The first slot whose name `is_before` rejects. It must accept a prefix of the sorted names.
+    fn partition(&self, is_before: impl Fn(&str) -> bool) -> Result<usize> {
+        let (mut low, mut high): (usize, usize) = (0, self.curves());
+        while low < high {
+            let middle: usize = low.midpoint(high);
+            if is_before(self.name(middle)?) { low = middle + 1 } else { high = middle }
+        }
+        Ok(low)
+    }
+
+    pub fn find(&self, name: &str) -> Result<Option<usize>> {
+        let slot: usize = self.partition(|other| other < name)?;
+        Ok((slot < self.curves() && self.name(slot)? == name).then_some(slot))
+    }
+
+    /// The slots of the names that start with `prefix`.
+    pub fn with_prefix(&self, prefix: &str) -> Result<Range<usize>> {
+        if prefix.is_empty() {
+            return Ok(0..self.curves());
+        }
+        Ok(self.partition(|name| name < prefix)?
+            ..self.partition(|name| name < prefix || name.starts_with(prefix))?)
+    }
+
+    /// The bytes of a curve's record, unverified.
+    #[inline]
+    pub fn record_bytes(&self, slot: usize) -> Result<&[u8]> {
+        let slot: &Slot = self.slot(slot)?;
+        let range: Option<Range<usize>> = within(slot.offset, slot.length, self.catalogue.start)
+            .filter(|range| (range.start | range.end).is_multiple_of(8));
+        Ok(&self.bytes[range.ok_or_else(|| self.damaged("its directory points outside it"))?])
+    }
+
+    /// A curve's record, with `section` verified.
+    #[inline]
+    fn record(&self, slot: usize, section: Section) -> Result<Record<'_>> {
+        let record: Option<Record<'_>> = Record::parse(self.record_bytes(slot)?);
+        let flags = || (0..self.curves()).map(|_| AtomicU16::new(0)).collect();
+        let flags: &AtomicU16 = &self.verified_sections.get_or_init(flags)[slot];
+        match record {
+            Some(record) if flags.load(Relaxed) >> section as u16 & 1 == 1 => Ok(record),
+            _ => self
+                .verify(slot, record, section)
+                .inspect(|_| _ = flags.fetch_or(1 << section as u16, Relaxed)),
+        }
+    }
+
+    #[cold]
+    fn verify<'a>(&'a self, slot: usize, record: Option<Record<'a>>, section: Section) -> Result<Record<'a>> {
+        let name: &str = self.name(slot)?;
+        let damaged = |reason: String| {
+            Error::damaged(format_args!("curve {name:?} in {}", self.path.display()), reason)
+        };
+        let record: Record<'a> = record.ok_or_else(|| damaged("its header makes no sense".to_owned()))?;
+        record.verify(section, self.space).map_err(damaged)?;
+        if record.name != name || record.vertices(self.space) != self.slot(slot)?.vertices as usize {
+            return Err(damaged("it is not the curve that the directory describes".to_owned()));
+        }
+        Ok(record)
+    }
+
+    #[inline]
+    pub fn curve(&self, slot: usize) -> Result<Subcurve<'_>> {
+        Ok(self.record(slot, Section::Points)?.curve(self.space, self, slot))
+    }
+}
+
+impl Sections for Pack {
+    fn section(&self, slot: usize, section: Section) -> Result<&[u8]> {
+        // An empty slice of bytes need not be aligned, but callers cast this one.
+        const NONE: &[u64] = &[];
+        let bytes: &[u8] = self.record(slot, section)?.section(section);
+        Ok(if bytes.is_empty() { bytemuck::cast_slice(NONE) } else { bytes })
+    }
+
+    fn section_bytes(&self, slot: usize, section: Section) -> Result<usize> {
+        Ok(self.record(slot, Section::Points)?.section(section).len())
+    }
+}
+
+/// `offset..offset + length`, if that ends by `limit`.
+#[inline]
+fn within(offset: u64, length: u64, limit: usize) -> Option<Range<usize>> {
+    offset.checked_add(length).filter(|&end| end <= limit as u64).map(|end| offset as usize..end as usize)
+}

@@ -1,0 +1,191 @@
+//! One curve's bytes. A record holds its own name and checksums, so it is copied between packs as it
+//! is, damage and all, and can be found again without a directory.
+
+use bytemuck::{Pod, Zeroable};
+
+use super::layout::padding;
+use crate::geometry::LARGEST_COORDINATE;
+use crate::index::spine;
+use crate::query::{Section, Source};
+use crate::{Space, Subcurve, Time};
+
+pub(super) const MAGIC: [u8; 4] = *b"JWCV";
+const MOST_SECTIONS: u32 = 64;
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct Head {
+    magic: [u8; 4],
+    /// Of everything after it, up to the first section.
+    checksum: u32,
+    name_length: u32,
+    sections: u32,
+}
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct SectionHead {
+    kind: u32,
+    /// Of the section with its padding.
+    checksum: u32,
+    length: u64,
+}
+
+/// A record whose parts lie within its bytes. Nothing else about it is known to be right.
+#[derive(Clone, Copy)]
+pub(in crate::store) struct Record<'a> {
+    pub bytes: &'a [u8],
+    pub name: &'a str,
+    table: &'a [SectionHead],
+    /// Where the first section starts.
+    body: usize,
+}
+
+/// Everything of a new record that comes before its sections.
+pub(super) fn head(name: &str, sections: &[(Section, &[u8])]) -> Vec<u8> {
+    let head: Head =
+        Head { magic: MAGIC, checksum: 0, name_length: name.len() as u32, sections: sections.len() as u32 };
+    let mut bytes: Vec<u8> = bytemuck::bytes_of(&head).to_vec();
+    for &(kind, section) in sections {
+        let mut hasher: crc32fast::Hasher = crc32fast::Hasher::new();
+        hasher.update(section);
+        hasher.update(padding(section.len()));
+        let entry: SectionHead =
+            SectionHead { kind: kind as u32, checksum: hasher.finalize(), length: section.len() as u64 };
+        bytes.extend(bytemuck::bytes_of(&entry));
+    }
+    bytes.extend(name.as_bytes());
+    bytes.extend(padding(name.len()));
+    let checksum: u32 = crc32fast::hash(&bytes[8..]);
+    bytes[4..8].copy_from_slice(&checksum.to_le_bytes());
+    bytes
+}
+
+impl<'a> Record<'a> {
+    /// The record at the start of `bytes`.
+    #[inline]
+    pub fn parse(bytes: &'a [u8]) -> Option<Record<'a>> {
+        let head: &Head = bytemuck::try_from_bytes(bytes.get(..size_of::<Head>())?).ok()?;
+        if head.magic != MAGIC || head.sections > MOST_SECTIONS {
+            return None;
+        }
+        let name_start: usize = size_of::<Head>() + head.sections as usize * size_of::<SectionHead>();
+        let table: &[SectionHead] =
+            bytemuck::try_cast_slice(bytes.get(size_of::<Head>()..name_start)?).ok()?;
+        let name: &str = str::from_utf8(bytes[name_start..].get(..head.name_length as usize)?).ok()?;
+        let body: usize = name_start + name.len().next_multiple_of(8);
+        let length: u64 = table
+            .iter()
+            .try_fold(body as u64, |end, entry| end.checked_add(entry.length.checked_next_multiple_of(8)?))?;
+        Some(Record { bytes: bytes.get(..usize::try_from(length).ok()?)?, name, table, body })
+    }
+
+    pub fn head_is_intact(&self) -> bool {
+        crc32fast::hash(&self.bytes[8..self.body]).to_le_bytes() == self.bytes[4..8]
+    }
+
+    /// A section's entry, and its bytes with their padding.
+    #[inline]
+    fn find(&self, section: Section) -> Option<(&'a SectionHead, &'a [u8])> {
+        let mut start: usize = self.body;
+        for entry in self.table {
+            let end: usize = start + (entry.length as usize).next_multiple_of(8);
+            if entry.kind == section as u32 {
+                return Some((entry, &self.bytes[start..end]));
+            }
+            start = end;
+        }
+        None
+    }
+
+    /// A section's bytes, unverified; empty if there is none.
+    #[inline]
+    pub fn section(&self, section: Section) -> &'a [u8] {
+        self.find(section).map_or(&[], |(entry, bytes)| &bytes[..entry.length as usize])
+    }
+
+    /// The same as words; none if the length does not fit.
+    #[inline]
+    fn words<T: Pod>(&self, section: Section) -> &'a [T] {
+        bytemuck::try_cast_slice(self.section(section)).unwrap_or_default()
+    }
+
+    /// The curve. Only sound once `verify` has passed for the points.
+    #[inline]
+    pub fn curve(&self, space: Space, sections: &'a dyn crate::query::Sections, slot: usize) -> Subcurve<'a> {
+        let source: Source<'a> =
+            Source::Stored { name: self.name, spines: self.words(Section::Spines), sections, slot };
+        Subcurve::whole(space, self.words(Section::Points), self.words(Section::Anchors), source)
+    }
+
+    pub fn vertices(&self, space: Space) -> usize {
+        match self.words::<u32>(Section::Anchors).len() {
+            0 => self.points(space),
+            anchors => anchors,
+        }
+    }
+
+    fn points(&self, space: Space) -> usize {
+        self.words::<f64>(Section::Points).len() / space.embedded_dimension()
+    }
+
+    /// Checks a section's checksum, and that no query can go astray on its contents. The points come
+    /// first, and with them the head, the anchors and the spine tree.
+    pub fn verify(&self, section: Section, space: Space) -> Result<(), String> {
+        if section == Section::Points {
+            if !self.head_is_intact() {
+                return Err("the checksum of its header does not match".to_owned());
+            }
+            return [Section::Points, Section::Anchors, Section::Spines]
+                .iter()
+                .try_for_each(|&part| self.verify_one(part, space));
+        }
+        self.verify_one(section, space)
+    }
+
+    fn verify_one(&self, section: Section, space: Space) -> Result<(), String> {
+        if self.find(section).is_some_and(|(entry, bytes)| crc32fast::hash(bytes) != entry.checksum) {
+            Err(format!("the checksum of its {} does not match", section.title()))
+        } else if !self.is_well_formed(section, space) {
+            Err(format!("the contents of its {} make no sense", section.title()))
+        } else {
+            Ok(())
+        }
+    }
+
+    fn is_well_formed(&self, section: Section, space: Space) -> bool {
+        let (points, dimension): (usize, usize) = (self.points(space), space.embedded_dimension());
+        let length: usize = self.section(section).len();
+        match section {
+            Section::Points => {
+                // Without a branch, so that it is vectorised.
+                let in_range: bool = self
+                    .words::<f64>(section)
+                    .iter()
+                    .fold(true, |all, c| all & (c.abs() <= LARGEST_COORDINATE));
+                (1..=u32::MAX as usize).contains(&points) && length == 8 * points * dimension && in_range
+            }
+            Section::Anchors => {
+                let anchors: &[u32] = self.words(section);
+                length == 0
+                    || (space == Space::Geographic
+                        && (anchors.first(), anchors.last()) == (Some(&0), Some(&(points as u32 - 1)))
+                        && anchors.is_sorted_by(|a, b| a < b))
+            }
+            Section::Spines => {
+                length.is_multiple_of(4) && spine::is_well_formed(self.words(section), points, dimension)
+            }
+            Section::Degrees if space == Space::Geographic => {
+                length == 16 * self.vertices(space) && space.check(self.words(section)).is_ok()
+            }
+            _ if length == 0 => true,
+            Section::Degrees => false,
+            Section::OrderedTimes => {
+                length == 8 * self.vertices(space) && Time::first_out_of_order(self.words(section)).is_none()
+            }
+            Section::LooseTimes => length == 8 * self.vertices(space),
+            Section::Properties => true,
+            Section::Permutation | Section::NodePermutations | Section::Grid => false,
+        }
+    }
+}

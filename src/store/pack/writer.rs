@@ -1,0 +1,158 @@
+//! Writing a pack front to back. Only names and outlines stay in memory.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use super::layout::{BLOCK, Footer, Header, MAGIC, Slot, file_name, padding};
+use super::{Pack, record};
+use crate::index::search;
+use crate::query::Section;
+use crate::store::disk::{Disk, Draft};
+use crate::store::{VERSION, space_code};
+use crate::{Error, Result, Space};
+
+struct Written {
+    name: Arc<str>,
+    offset: u64,
+    length: u64,
+    vertices: u32,
+    withdrawn: bool,
+}
+
+pub(in crate::store) struct PackWriter {
+    draft: Draft,
+    header: Header,
+    pub space: Space,
+    written: Vec<Written>,
+    outlines: Vec<f64>,
+}
+
+impl PackWriter {
+    pub fn new(disk: &Disk, space: Space) -> Result<PackWriter> {
+        let header: Header = Header { magic: MAGIC, version: VERSION, space: space_code(space) };
+        let mut draft: Draft = disk.draft()?;
+        draft.append(bytemuck::bytes_of(&header))?;
+        Ok(PackWriter { draft, header, space, written: Vec::new(), outlines: Vec::new() })
+    }
+
+    /// Writes a curve from its sections, leaving out the empty ones. Returns a ticket for `withdraw`.
+    pub fn add(
+        &mut self,
+        name: Arc<str>,
+        vertices: usize,
+        points: &[f64],
+        others: &[(Section, &[u8])],
+    ) -> Result<usize> {
+        let mut sections: Vec<(Section, &[u8])> = vec![(Section::Points, bytemuck::cast_slice(points))];
+        sections.extend(others.iter().filter(|(_, bytes)| !bytes.is_empty()));
+        let head: Vec<u8> = record::head(&name, &sections);
+        let body = sections.iter().flat_map(|(_, bytes)| [bytes, padding(bytes.len())]);
+        let outline: Vec<f64> = search::outline(points, self.space.embedded_dimension());
+        self.add_raw(name, vertices as u32, &outline, [head.as_slice()].into_iter().chain(body))
+    }
+
+    /// Writes a finished record, given in pieces.
+    pub fn add_raw<'b>(
+        &mut self,
+        name: Arc<str>,
+        vertices: u32,
+        outline: &[f64],
+        pieces: impl IntoIterator<Item = &'b [u8]>,
+    ) -> Result<usize> {
+        if self.written.len() == u32::MAX as usize {
+            return Err(Error::invalid("batch", "one commit holds under 2^32 curves"));
+        }
+        let offset: u64 = self.draft.len();
+        pieces.into_iter().try_for_each(|piece| self.draft.append(piece))?;
+        self.written.push(Written {
+            name,
+            offset,
+            length: self.draft.len() - offset,
+            vertices,
+            withdrawn: false,
+        });
+        self.outlines.extend(outline);
+        Ok(self.written.len() - 1)
+    }
+
+    /// Leaves a curve out of the directory. Its bytes stay until the pack is merged.
+    pub fn withdraw(&mut self, ticket: usize) {
+        self.written[ticket].withdrawn = true;
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.written.iter().all(|curve| curve.withdrawn)
+    }
+
+    /// Writes the catalogue, syncs the file and names it. The name is durable once the folder is synced.
+    pub fn finish(self, id: u64) -> Result<Pack> {
+        let PackWriter { mut draft, header, space, written, outlines } = self;
+        let mut order: Vec<usize> = (0..written.len()).filter(|&ticket| !written[ticket].withdrawn).collect();
+        order.sort_by_key(|&ticket| &written[ticket].name);
+
+        let mut footer: Footer =
+            Footer { catalogue: draft.len(), curves: order.len() as u64, ..bytemuck::Zeroable::zeroed() };
+        let mut catalogue: Blocks<'_> =
+            Blocks { draft: &mut draft, block: Vec::new(), checksums: Vec::new() };
+        for curve in order.iter().map(|&ticket| &written[ticket]) {
+            let Written { offset, length, vertices, .. } = *curve;
+            let name_length: u32 = curve.name.len() as u32;
+            catalogue.append(bytemuck::bytes_of(&Slot {
+                offset,
+                length,
+                name_offset: footer.name_bytes,
+                name_length,
+                vertices,
+            }))?;
+            footer.name_bytes += u64::from(name_length);
+            footer.vertices += u64::from(vertices);
+        }
+        let dimension: usize = space.embedded_dimension();
+        let outline = |slot: usize| -> &[f64] { &outlines[order[slot] * 4 * dimension..][..4 * dimension] };
+        catalogue.append(bytemuck::cast_slice(&search::build(order.len(), dimension, outline)))?;
+        order.iter().try_for_each(|&ticket| catalogue.append(written[ticket].name.as_bytes()))?;
+        catalogue.append(padding(footer.name_bytes as usize))?;
+        footer.name_bytes = footer.name_bytes.next_multiple_of(8);
+
+        let mut checksums: Vec<u8> = catalogue.finish()?;
+        checksums.extend(padding(checksums.len()));
+        footer.blocks_checksum = crc32fast::hash(&checksums);
+        footer.checksum = footer.expected_checksum(&header);
+        draft.append(&checksums)?;
+        draft.append(bytemuck::bytes_of(&footer))?;
+        let path: PathBuf = draft.publish(&file_name(id))?;
+        Pack::open(&path)
+    }
+}
+
+/// Passes bytes on to a file, taking a checksum of each block.
+struct Blocks<'d> {
+    draft: &'d mut Draft,
+    block: Vec<u8>,
+    checksums: Vec<u8>,
+}
+
+impl Blocks<'_> {
+    fn append(&mut self, mut bytes: &[u8]) -> Result<()> {
+        while let Some(fitting) = bytes.split_off(..BLOCK - self.block.len()) {
+            self.block.extend(fitting);
+            self.close_block()?;
+        }
+        self.block.extend(bytes);
+        Ok(())
+    }
+
+    fn close_block(&mut self) -> Result<()> {
+        self.checksums.extend(crc32fast::hash(&self.block).to_le_bytes());
+        self.draft.append(&self.block)?;
+        self.block.clear();
+        Ok(())
+    }
+
+    fn finish(mut self) -> Result<Vec<u8>> {
+        if !self.block.is_empty() {
+            self.close_block()?;
+        }
+        Ok(self.checksums)
+    }
+}

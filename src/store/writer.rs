@@ -1,0 +1,135 @@
+//! The one writer of a store, and its commit protocol.
+
+use std::fs::File;
+use std::sync::Arc;
+
+use parking_lot::{Mutex, MutexGuard, RwLock};
+
+use super::disk::{Disk, Draft};
+use super::manifest::{MANIFEST, Manifest, PackEntry};
+use super::pack::{Pack, PackWriter, Slot, file_name};
+use super::snapshot::Place;
+use super::{Snapshot, space_code};
+use crate::Result;
+
+pub(super) struct Writer {
+    pub disk: Disk,
+    lock: File,
+    /// The id of the next pack. Holding this is the turn to commit.
+    turn: Mutex<u64>,
+}
+
+/// The next state of the store, in the making. Dropping it changes nothing.
+pub(super) struct Transaction<'s> {
+    pub disk: &'s Disk,
+    current: &'s RwLock<Snapshot>,
+    next_pack: MutexGuard<'s, u64>,
+    /// The state that this one starts from.
+    pub base: Snapshot,
+    /// The packs of `base`, in order, and then the new ones.
+    packs: Vec<(PackEntry, Arc<Pack>)>,
+    pub sealed: Vec<u64>,
+}
+
+impl Writer {
+    pub fn new(disk: Disk, lock: File, next_pack: u64) -> Writer {
+        Writer { disk, lock, turn: Mutex::new(next_pack) }
+    }
+
+    /// Waits for other threads' commits.
+    pub fn begin<'s>(&'s self, current: &'s RwLock<Snapshot>) -> Transaction<'s> {
+        let next_pack: MutexGuard<'s, u64> = self.turn.lock();
+        let base: Snapshot = current.read().clone();
+        let packs = base.entries().map(|(entry, pack)| (entry.clone(), Arc::clone(pack))).collect();
+        Transaction {
+            disk: &self.disk,
+            current,
+            next_pack,
+            packs,
+            sealed: base.manifest.sealed.clone(),
+            base,
+        }
+    }
+}
+
+impl Drop for Writer {
+    fn drop(&mut self) {
+        // Closing the file is not enough while a child process that is being started shares it.
+        let _ = self.lock.unlock();
+    }
+}
+
+impl Transaction<'_> {
+    /// Removes a curve of `base`, once at most.
+    pub fn remove(&mut self, place: Place) -> Result<()> {
+        let (entry, pack): &mut (PackEntry, Arc<Pack>) = &mut self.packs[place.pack];
+        let slot: &Slot = pack.slot(place.slot)?;
+        entry.dead.push(place.slot as u32);
+        entry.dead_vertices = entry.dead_vertices.saturating_add(slot.vertices.into());
+        entry.dead_bytes = entry.dead_bytes.saturating_add(slot.length);
+        Ok(())
+    }
+
+    /// Removes a whole pack of `base`.
+    pub fn remove_pack(&mut self, rank: usize) {
+        let (entry, pack): &mut (PackEntry, Arc<Pack>) = &mut self.packs[rank];
+        entry.dead = (0..pack.curves() as u32).collect();
+    }
+
+    pub fn add(&mut self, writer: PackWriter) -> Result<()> {
+        if writer.is_empty() {
+            return Ok(());
+        }
+        self.base.space().map_or(Ok(()), |space| space.require(writer.space))?;
+        let id: u64 = *self.next_pack;
+        *self.next_pack += 1;
+        let pack: Pack = writer.finish(id)?;
+        let entry: PackEntry =
+            PackEntry { id, bytes: pack.bytes(), fingerprint: pack.fingerprint(), ..PackEntry::default() };
+        self.packs.push((entry, Arc::new(pack)));
+        Ok(())
+    }
+
+    pub fn commit(mut self) -> Result<()> {
+        let mut manifest: Manifest = Manifest {
+            space: self.packs.first().map_or(self.base.manifest.space, |(_, pack)| space_code(pack.space)),
+            next_pack: *self.next_pack,
+            packs: Vec::new(),
+            sealed: std::mem::take(&mut self.sealed),
+        };
+        let (mut packs, mut emptied): (Vec<Arc<Pack>>, Vec<u64>) = (Vec::new(), Vec::new());
+        for (entry, pack) in &mut self.packs {
+            if entry.dead.len() == pack.curves() {
+                emptied.push(entry.id);
+            } else {
+                entry.dead.sort();
+                manifest.packs.push(entry.clone());
+                packs.push(Arc::clone(pack));
+            }
+        }
+        if self.packs.len() > self.base.packs.len() {
+            // No manifest may outlast the names of its packs.
+            self.disk.sync_folder()?;
+        }
+        write_manifest(self.disk, &manifest)?;
+        // Other processes now see the commit, so this one must too, even if it cannot be made durable.
+        self.packs.clear();
+        *self.current.write() = Snapshot { manifest: Arc::new(manifest), packs: packs.into() };
+        self.disk.sync_folder()?;
+        emptied.into_iter().for_each(|id| self.disk.discard(&file_name(id)));
+        Ok(())
+    }
+}
+
+impl Drop for Transaction<'_> {
+    fn drop(&mut self) {
+        let unpublished = self.packs.drain(..).skip(self.base.packs.len()).map(|(entry, _)| entry.id);
+        unpublished.for_each(|id| self.disk.discard(&file_name(id)));
+    }
+}
+
+pub(super) fn write_manifest(disk: &Disk, manifest: &Manifest) -> Result<()> {
+    let mut draft: Draft = disk.draft()?;
+    draft.append(&manifest.to_bytes()?)?;
+    draft.publish(MANIFEST).map(drop)
+}
