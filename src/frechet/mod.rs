@@ -10,4 +10,4 @@ mod narrow;
 
 pub(crate) use limit::{Limit, Stopped, Watch};
 pub(crate) use line::{Line, Offset, Window};
-pub(crate) use narrow::{Bounds, Narrowing, Verdict, padded};
+pub(crate) use narrow::{Bounds, LOOSEST, Narrowing, Verdict, padded};

@@ -5,6 +5,8 @@ use crate::geometry::vector::{max, min};
 
 /// The relative width at which an interval counts as exact.
 const EXACT: f64 = 2e-10;
+/// A larger `eps` would save no time, and could overflow.
+pub(crate) const LOOSEST: f64 = 8.0;
 /// Rounding in a decision stays below this share of the largest coordinate.
 const NOISE: f64 = 1e-14;
 /// Sound decisions need under 200. Only an index with forged numbers could ask for more.
@@ -74,7 +76,7 @@ pub(crate) struct Narrowing {
 impl Narrowing {
     /// `bounds.lower` counts as a witness. `bounds.upper` must be finite by the second probe.
     pub fn new(bounds: Bounds, eps: f64, scale: f64) -> Narrowing {
-        Narrowing { bounds, eps, scale, witnessed: true, growth: 1.25 }
+        Narrowing { bounds, eps: min(eps, LOOSEST), scale, witnessed: true, growth: 1.25 }
     }
 
     /// Calls `decide` with a probe and the bounds so far, which it may improve, until they are tight.
@@ -109,7 +111,7 @@ impl Narrowing {
 
     /// The largest upper bound that would end the search.
     fn just_enough(&self) -> f64 {
-        min(self.bounds.lower * (1.0 + self.eps), 1e152)
+        self.bounds.lower * (1.0 + self.eps)
     }
 
     fn split(&mut self) -> f64 {

@@ -6,7 +6,7 @@
 
 use super::passed::{self, Passed, Pusher, SMALLEST_NODE};
 use super::view::{Node, Piece, SpineTree, Step};
-use crate::frechet::{Bounds, Line, Offset, Window, kernel};
+use crate::frechet::{Bounds, LOOSEST, Line, Offset, Window, kernel};
 use crate::geometry::vector::{max, min};
 use crate::geometry::{Point, Points};
 
@@ -24,8 +24,7 @@ impl<const N: usize> SpineTree<'_, N> {
         }
         let samples: [Point<N>; SAMPLES] =
             std::array::from_fn(|rank| self.points.get(first + (last - first) / (SAMPLES + 1) * (rank + 1)));
-        // Any more would not fit the arithmetic, and would not be faster.
-        let eps: f64 = min(eps, 8.0);
+        let eps: f64 = min(eps, LOOSEST);
         let lower: f64 = Passed::with(|passed| {
             let mut sweep: Sweep<'_, '_, N> =
                 Sweep { tree: self, line, passed, eps, lower: -1.0, radius: 0.0 };
@@ -92,6 +91,10 @@ impl<const N: usize> Sweep<'_, '_, N> {
 
     fn vertices(&mut self, first: usize, end: usize) -> Step {
         let points: Points<'_, N> = self.tree.points.slice(first..end);
+        if self.eps > 0.0 {
+            // A run that fits may still raise the bound, and so spare the next nodes from splitting.
+            self.raise(kernel::farthest2(points, self.line).sqrt());
+        }
         let mut window: Window = self.window_of(points);
         while self.passed.enter() > window.leave {
             let before: f64 = self.radius;

@@ -1,0 +1,151 @@
+//! The plain distance, and the index behind it.
+
+use fastrand::Rng;
+use jaywalk::{Curve, Method, Snapshot, Subcurve};
+
+use crate::baselines::{linear_scan, one_pass};
+use crate::harness::*;
+use crate::shapes::{Line, curve, noisy};
+
+const VERTICES: usize = 1_000_000;
+const STRETCH: usize = 750_000;
+
+/// A stretch of a stored curve, a query that follows it, and the stretch's coordinates.
+pub struct Case<'a> {
+    pub part: Subcurve<'a>,
+    pub query: Curve,
+    points: &'a [[f64; 2]],
+}
+
+/// Stretches of three quarters of a curve, each with `count` evenly spaced vertices under noise of 1.
+pub fn cases<'a>(
+    rng: &mut Rng,
+    snapshot: &'a Snapshot,
+    points: &'a [[f64; 2]],
+    count: usize,
+    cases: usize,
+) -> Vec<Case<'a>> {
+    let edges: usize = points.len() / 4 * 3;
+    let case = |_| {
+        let first: usize = rng.usize(0..points.len() - edges);
+        let picks: Line =
+            (0..count).map(|rank| points[first + rank * edges / (count - 1)].to_vec()).collect();
+        let part =
+            snapshot.curve("a").and_then(|whole| whole.subcurve(first as f64..=(first + edges) as f64));
+        Case {
+            part: part.expect("it is stored"),
+            query: curve(&noisy(rng, &picks, 1.0)),
+            points: &points[first..=first + edges],
+        }
+    };
+    (0..cases).map(case).collect()
+}
+
+pub fn flat(line: &Line) -> Vec<[f64; 2]> {
+    line.iter().map(|vertex| [vertex[0], vertex[1]]).collect()
+}
+
+fn at(cases: &[Case<'_>], eps: f64) -> f64 {
+    each(cases, |case| case.part.distance(&case.query).eps(eps).run().expect("it runs"))
+}
+
+pub fn segment() {
+    println!("A segment near the spine of {STRETCH} vertices; in brackets, in passes.\n");
+    header(&[
+        "Shape",
+        "`spine`",
+        "eps 0.1",
+        "eps 0.01",
+        "exact",
+        "one pass",
+        "linear scan",
+        "scan / eps 0.01",
+    ]);
+    for (name, shape) in SHAPES {
+        let rng: &mut Rng = &mut Rng::with_seed(1);
+        let line: Line = shape(rng, VERTICES);
+        let ((_folder, store), points) = (store_of(&curve(&line)), flat(&line));
+        let snapshot: Snapshot = store.snapshot();
+        let cases: Vec<Case<'_>> = cases(rng, &snapshot, &points, 2, 40);
+        let scan = |case: &Case<'_>| {
+            linear_scan(
+                case.points,
+                [0, 1].map(|end| flat(&case.query.vertices().map(<[f64]>::to_vec).collect())[end]),
+            )
+        };
+        for case in &cases {
+            let exact: f64 = case.part.distance(&case.query).eps(0.0).run().expect("it runs").upper;
+            assert!((exact - scan(case)).abs() <= 1e-9 * exact + 1e-5, "the baseline disagrees");
+        }
+        let (pass, scan): (f64, f64) =
+            (each(&cases, |case| one_pass(case.points.as_flattened())), each(&cases, scan));
+        let spine: f64 = each(&cases, |case| {
+            case.part.distance(&case.query).method(Method::Spine).run().expect("it runs")
+        });
+        let [loose, usual, exact]: [f64; 3] = [0.1, 0.01, 0.0].map(|eps| at(&cases, eps));
+        let in_passes = |seconds: f64| format!("{} ({})", time(seconds), figure(seconds / pass));
+        row!(
+            name,
+            time(spine),
+            time(loose),
+            in_passes(usual),
+            in_passes(exact),
+            time(pass),
+            time(scan),
+            figure(scan / usual)
+        );
+    }
+}
+
+pub fn polyline() {
+    header(&[
+        "Shape",
+        "16 against 750,000, eps 0.01 (passes)",
+        "exact",
+        "100,000 against a copy with noise 1, eps 0.01",
+        "exact",
+    ]);
+    for (name, shape) in SHAPES {
+        let rng: &mut Rng = &mut Rng::with_seed(1);
+        let line: Line = shape(rng, VERTICES);
+        let ((_folder, store), points) = (store_of(&curve(&line)), flat(&line));
+        let snapshot: Snapshot = store.snapshot();
+        let cases: Vec<Case<'_>> = cases(rng, &snapshot, &points, 16, 10);
+        let (pass, few): (f64, f64) =
+            (each(&cases, |case| one_pass(case.points.as_flattened())), at(&cases, 0.01));
+        let part: Subcurve<'_> =
+            snapshot.curve("a").and_then(|whole| whole.subcurve(..=99_999.0)).expect("it is stored");
+        let copy: Curve = curve(&noisy(rng, &line[..100_000], 1.0));
+        // A fresh copy each time, so that building its tree is counted.
+        let against_copy =
+            |eps: f64| time(repeated(|| part.distance(&copy.clone()).eps(eps).run().expect("it runs")));
+        row!(
+            name,
+            format!("{} ({})", time(few), figure(few / pass)),
+            time(at(&cases, 0.0)),
+            against_copy(0.01),
+            against_copy(0.0)
+        );
+    }
+}
+
+pub fn build() {
+    header(&[
+        "Shape",
+        "index, million vertices/s",
+        "insert and commit, million vertices/s",
+        "store / raw coordinates",
+    ]);
+    for (name, shape) in SHAPES {
+        let curve: Curve = curve(&shape(&mut Rng::with_seed(1), VERTICES));
+        let index: f64 = repeated(|| curve.clone().prepare());
+        let insert: f64 = repeated(|| store_of(&curve.clone()));
+        let bytes: u64 = store_of(&curve).1.snapshot().info().bytes;
+        row!(
+            name,
+            figure(1.0 / index),
+            figure(1.0 / insert),
+            format!("{:.3}", bytes as f64 / (16 * VERTICES) as f64)
+        );
+    }
+}

@@ -1,0 +1,73 @@
+//! Timing, tables, and stores to run on.
+
+use std::hint::black_box;
+use std::time::{Duration, Instant};
+
+use jaywalk::{Curve, Store};
+use tempfile::TempDir;
+
+use crate::shapes::{self, Shape};
+
+pub const SHAPES: [(&str, Shape); 4] = [
+    ("drive", shapes::drive),
+    ("straight", shapes::straight),
+    ("laps", shapes::laps),
+    ("crawl", shapes::crawl),
+];
+
+/// The seconds that one call takes, and its result.
+pub fn once<R>(work: impl FnOnce() -> R) -> (f64, R) {
+    let started: Instant = Instant::now();
+    let result: R = black_box(work());
+    (started.elapsed().as_secs_f64(), result)
+}
+
+/// The mean seconds for an item, in the median of as many rounds over all of them as fit in 0.3 s.
+pub fn each<T, R>(items: &[T], mut work: impl FnMut(&T) -> R) -> f64 {
+    let (started, mut rounds): (Instant, Vec<f64>) = (Instant::now(), Vec::new());
+    while started.elapsed() < Duration::from_millis(300) {
+        rounds.push(once(|| items.iter().for_each(|item| _ = black_box(work(black_box(item))))).0);
+    }
+    rounds.sort_by(f64::total_cmp);
+    rounds[(rounds.len() - 1) / 2] / items.len() as f64
+}
+
+pub fn repeated<R>(mut work: impl FnMut() -> R) -> f64 {
+    each(&[()], |()| work())
+}
+
+/// Three significant digits.
+pub fn figure(value: f64) -> String {
+    format!("{value:.*}", (2.0 - value.log10().floor()).clamp(0.0, 6.0) as usize)
+}
+
+pub fn time(seconds: f64) -> String {
+    match seconds {
+        ..1e-3 => format!("{} µs", figure(seconds * 1e6)),
+        ..1.0 => format!("{} ms", figure(seconds * 1e3)),
+        _ => format!("{} s", figure(seconds)),
+    }
+}
+
+pub fn header(titles: &[&str]) {
+    println!("| {} |\n|{}", titles.join(" | "), "---|".repeat(titles.len()));
+}
+
+macro_rules! row {
+    ($($cell:expr),+ $(,)?) => { println!("| {} |", [$($cell.to_string()),+].join(" | ")) };
+}
+pub(crate) use row;
+
+/// A folder on the disk that holds the build; the system's temporary one may be in memory.
+pub fn folder() -> TempDir {
+    TempDir::new_in(env!("CARGO_TARGET_TMPDIR")).expect("a folder can be made")
+}
+
+/// A store with one curve, named `a`.
+pub fn store_of(curve: &Curve) -> (TempDir, Store) {
+    let folder: TempDir = folder();
+    let store: Store = Store::open(&folder).expect("the store opens");
+    let mut batch = store.write();
+    batch.insert("a", curve).and_then(|()| batch.commit()).expect("the curve is stored");
+    (folder, store)
+}

@@ -1,0 +1,101 @@
+use jaywalk::{Cut, Method, Shortcut};
+
+use crate::support::plain::{self, Rules};
+use crate::support::shapes::{Line, curve};
+use crate::support::*;
+
+/// The kept vertices lie within `upper`, and no dropped run can come back.
+fn check_route(
+    found: &Shortcut,
+    whole: &[Vec<f64>],
+    cut: &[Vec<f64>],
+    positions: &[f64],
+    rules: Rules,
+    room: f64,
+) {
+    let ranks: Vec<usize> =
+        found.kept.iter().map(|kept| positions.iter().position(|p| p == kept).unwrap()).collect();
+    assert!(ranks.is_sorted_by(|a, b| a < b));
+    assert!(rules.trim || (ranks[0], ranks[ranks.len() - 1]) == (0, cut.len() - 1));
+    let shortcuts = ranks.windows(2).filter(|pair| pair[1] - pair[0] > 1).count();
+    assert!(rules.shortcuts.is_none_or(|most| shortcuts <= most));
+    let joined = |extra: &dyn Fn(f64) -> bool| -> Line {
+        (0..cut.len())
+            .filter(|rank| ranks.contains(rank) || extra(positions[*rank]))
+            .map(|rank| cut[rank].clone())
+            .collect()
+    };
+    assert!(plain::is_within(whole, &joined(&|_| false), found.upper + room));
+    assert!(
+        positions.iter().all(|p| found.kept.contains(p) != found.dropped.iter().any(|run| run.contains(p)))
+    );
+    for run in &found.dropped {
+        let restored = joined(&|position| run.contains(&position));
+        assert!(
+            found.upper < room || !plain::is_within(whole, &restored, found.upper - room),
+            "{run:?} could be kept"
+        );
+    }
+}
+
+fn check_rules(rounds: usize, all_rules: &[Rules]) {
+    for_each_shape(|rng, shape| {
+        for _ in 0..rounds {
+            let size = [1, 2, 3, 12, 30, 30, 130][rng.usize(0..7)];
+            let line = shape(rng, size);
+            let (from, to) = some_range(rng, size);
+            let part_line = plain::stretch(&line, from, to);
+            let query_size = [1, 2, 3, 8, 20][rng.usize(0..5)];
+            let query_line = follower(rng, &part_line, query_size);
+            let query_line = with_spikes(rng, query_line);
+            let (stored, query) = (curve(&line), curve(&query_line));
+            stored.prepare();
+            let (side, whole, cut, positions) = if size <= 30 && rng.bool() {
+                (Cut::Stored, &query_line, &part_line, plain::positions(from, to))
+            } else {
+                (Cut::Query, &part_line, &query_line, plain::positions(0.0, (query_size - 1) as f64))
+            };
+            for &rules in all_rules {
+                let truth = plain::distance_by(whole, cut, rules);
+                let room = room(truth, &[whole, cut]);
+                let mut asked = stored
+                    .view()
+                    .subcurve(from..=to)
+                    .unwrap()
+                    .shortcut_distance(&query)
+                    .cut(side)
+                    .trim(rules.trim);
+                asked = rules.shortcuts.map_or(asked, |most| asked.max_shortcuts(most));
+                for (method, eps, ratio) in [
+                    (Method::Auto, 0.0, 1.0),
+                    (Method::Auto, 0.05, 1.05),
+                    (Method::Fast, 0.0, 3.0),
+                    (Method::Fast, 0.5, 3.5),
+                ] {
+                    let found = asked.method(method).eps(eps).run().unwrap();
+                    assert_brackets((found.lower, found.upper), truth, ratio, room);
+                    assert!(found.complete);
+                    check_route(&found, whole, cut, &positions, rules, room);
+                }
+            }
+        }
+    });
+}
+
+#[test]
+fn any_number_of_shortcuts() {
+    check_rules(40, &[Rules::default()]);
+}
+
+#[test]
+fn a_limit_on_shortcuts() {
+    check_rules(12, &[0, 1, 2, 4].map(|most| Rules { shortcuts: Some(most), ..Rules::default() }));
+}
+
+#[test]
+fn trimmed_ends() {
+    check_rules(
+        12,
+        &[None, Some(0), Some(1)].map(|shortcuts| Rules { shortcuts, trim: true, anywhere: false }),
+    );
+}

@@ -1,0 +1,95 @@
+//! Seeded families of curves, for tests and benchmarks.
+
+use fastrand::Rng;
+use jaywalk::{Curve, Space};
+
+pub type Line = Vec<Vec<f64>>;
+pub type Shape = fn(&mut Rng, usize) -> Line;
+
+pub const SHAPES: [(&str, Shape); 13] = [
+    ("drive", drive),
+    ("straight", straight),
+    ("laps", laps),
+    ("crawl", crawl),
+    ("lattice", lattice),
+    ("spiral", spiral),
+    ("pauses", pauses),
+    ("far", |rng, n| mapped(drive(rng, n), |c| c / 100.0 + 9e6)),
+    ("huge", |rng, n| mapped(drive(rng, n), |c| c * 1e140)),
+    ("tiny", |rng, n| mapped(crawl(rng, n), |c| c * 1e-120)),
+    ("walk1", |rng, n| walk(rng, n, 1)),
+    ("walk3", |rng, n| walk(rng, n, 3)),
+    ("walk16", |rng, n| walk(rng, n, 16)),
+];
+
+pub fn gauss(rng: &mut Rng, deviation: f64) -> f64 {
+    deviation * (-2.0 * (1.0 - rng.f64()).ln()).sqrt() * (std::f64::consts::TAU * rng.f64()).cos()
+}
+
+pub fn curve(line: &[Vec<f64>]) -> Curve {
+    Curve::new(Space::Planar(line[0].len()), line.concat()).expect("generated curves are valid")
+}
+
+pub fn mapped(line: Line, mut change: impl FnMut(f64) -> f64) -> Line {
+    line.into_iter().map(|vertex| vertex.into_iter().map(&mut change).collect()).collect()
+}
+
+pub fn noisy(rng: &mut Rng, line: &[Vec<f64>], deviation: f64) -> Line {
+    mapped(line.to_vec(), |c| c + gauss(rng, deviation))
+}
+
+/// A winding road: steps of 10, with noise of 3.
+pub fn drive(rng: &mut Rng, n: usize) -> Line {
+    let (mut x, mut y, mut heading): (f64, f64, f64) = (0.0, 0.0, 0.0);
+    let step = |_| {
+        heading += gauss(rng, 0.1);
+        (x, y) = (x + 10.0 * heading.cos(), y + 10.0 * heading.sin());
+        vec![x + gauss(rng, 3.0), y + gauss(rng, 3.0)]
+    };
+    (0..n).map(step).collect()
+}
+
+/// A line with uniform noise, so that all nodes have about the same error.
+pub fn straight(rng: &mut Rng, n: usize) -> Line {
+    (0..n).map(|i| vec![10.0 * i as f64, 6.0 * rng.f64() - 3.0]).collect()
+}
+
+/// A circle of 628 vertices, again and again.
+pub fn laps(rng: &mut Rng, n: usize) -> Line {
+    (0..n)
+        .map(|i| (i as f64 / 100.0).sin_cos())
+        .map(|(sin, cos)| vec![1e3 * cos + gauss(rng, 0.01), 1e3 * sin])
+        .collect()
+}
+
+/// Steps of 0.01 under noise of 3.
+pub fn crawl(rng: &mut Rng, n: usize) -> Line {
+    (0..n).map(|i| vec![0.01 * i as f64 + gauss(rng, 3.0), gauss(rng, 3.0)]).collect()
+}
+
+/// Exact ties everywhere.
+pub fn lattice(rng: &mut Rng, n: usize) -> Line {
+    (0..n).map(|_| vec![rng.u8(0..4).into(), rng.u8(0..4).into()]).collect()
+}
+
+/// Each turn sets a new record for going backwards.
+pub fn spiral(_: &mut Rng, n: usize) -> Line {
+    (0..n).map(|i| i as f64).map(|i| vec![i * (i / 9.0).cos(), i * (i / 9.0).sin()]).collect()
+}
+
+/// Long stops on one point, and edges of very different lengths.
+pub fn pauses(rng: &mut Rng, n: usize) -> Line {
+    let (mut line, mut at): (Line, Vec<f64>) = (Vec::new(), vec![0.0, 0.0]);
+    while line.len() < n {
+        let size: f64 = 10f64.powi(rng.i32(-3..3));
+        at = at.iter().map(|c| c + gauss(rng, size)).collect();
+        line.extend(std::iter::repeat_n(at.clone(), if rng.bool() { 1 } else { rng.usize(1..n / 8 + 2) }));
+    }
+    line.truncate(n);
+    line
+}
+
+pub fn walk(rng: &mut Rng, n: usize, dimension: usize) -> Line {
+    let next = |last: &Vec<f64>| Some(last.iter().map(|c| c + 0.3 + gauss(rng, 1.0)).collect());
+    std::iter::successors(Some(vec![0.0; dimension]), next).take(n).collect()
+}
