@@ -73,6 +73,19 @@ pub enum Error {
     #[non_exhaustive]
     DuplicateName { name: String },
 
+    /// A method whose index has not been built for the curve.
+    #[error("curve {name:?} has no {index}; build them with `jaywalk index STORE NAME {flag}`")]
+    #[non_exhaustive]
+    MissingIndex { name: String, index: &'static str, flag: &'static str },
+
+    /// Indices that cannot fit their budget. Nothing was built.
+    #[error(
+        "the indices need at least {needed} bytes, and the budget is {budget}; \
+         raise the budget, or the eps of grid tables"
+    )]
+    #[non_exhaustive]
+    OverBudget { needed: u64, budget: u64 },
+
     /// A path that holds something other than a store.
     #[error("{} is not a jaywalk store: {reason}", path.display())]
     #[non_exhaustive]

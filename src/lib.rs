@@ -12,5 +12,8 @@ mod store;
 
 pub use error::{Error, Result};
 pub use geometry::{Curve, Property, Space, Time};
-pub use query::{Cut, Distance, DistanceQuery, Method, Shortcut, ShortcutQuery, Subcurve};
-pub use store::{Batch, Listing, OpenOptions, Snapshot, Store, StoreInfo};
+pub use query::{
+    Cut, Distance, DistanceQuery, IndexInfo, Indices, Method, Shortcut, ShortcutQuery, Simplified,
+    SimplifyQuery, Subcurve,
+};
+pub use store::{Batch, IndexJob, Indexed, Listing, OpenOptions, Snapshot, Store, StoreInfo};

@@ -1,5 +1,7 @@
 //! Indices. Each has a builder that makes words or bytes, and a view that reads them in place.
 
+pub(crate) mod grid;
+pub(crate) mod permutation;
 pub(crate) mod search;
 mod short_float;
 pub(crate) mod spine;

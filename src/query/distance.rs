@@ -1,12 +1,16 @@
 //! The Fréchet distance, as users ask for it.
 
 use super::polyline::Pair;
-use super::{DEFAULT_EPS, Method, Subcurve};
+use super::{DEFAULT_EPS, Method, Section, Subcurve, by_grid, by_permutation};
 use crate::error::non_negative;
 use crate::frechet::{Bounds, Limit, Watch};
 use crate::geometry::with_width;
+use crate::index::grid::Tables;
 use crate::index::spine::Track;
-use crate::{Result, parallel};
+use crate::{Error, Result, parallel};
+
+/// From this `eps` up, a whole curve's grid table often settles a query by itself.
+const WORTH_A_LOOK_UP: f64 = 0.25;
 
 /// Bounds on a distance.
 ///
@@ -29,7 +33,7 @@ pub struct Distance {
 pub struct DistanceQuery<'a> {
     curve: Subcurve<'a>,
     query: Subcurve<'a>,
-    eps: f64,
+    eps: Option<f64>,
     method: Method,
     limit: Limit<'a>,
 }
@@ -38,14 +42,14 @@ impl<'a> Subcurve<'a> {
     /// Asks for the continuous Fréchet distance to a point, a segment, a polyline or another stretch.
     pub fn distance(&self, query: impl Into<Subcurve<'a>>) -> DistanceQuery<'a> {
         let limit: Limit<'a> = Limit::default();
-        DistanceQuery { curve: *self, query: query.into(), eps: DEFAULT_EPS, method: Method::Auto, limit }
+        DistanceQuery { curve: *self, query: query.into(), eps: None, method: Method::Auto, limit }
     }
 
     /// Whether the Fréchet distance to `query` is at most `distance`. A tie counts as within. This
     /// costs one of the several decisions that [`Subcurve::distance`] makes.
     ///
     /// # Errors
-    /// [`Error::WrongSpace`](crate::Error::WrongSpace), and [`Error::Invalid`](crate::Error::Invalid)
+    /// [`Error::WrongSpace`], and [`Error::Invalid`]
     /// for a negative or non-finite distance.
     pub fn within(&self, query: impl Into<Subcurve<'a>>, distance: f64) -> Result<bool> {
         let query: Subcurve<'a> = query.into();
@@ -66,9 +70,10 @@ fn tracks<'a, const N: usize>(a: &Subcurve<'a>, b: &Subcurve<'a>) -> (Track<'a, 
 }
 
 impl<'a> DistanceQuery<'a> {
-    /// Asks for `upper <= (1 + eps) * lower`. The default is 0.01, and 0 means exact.
+    /// Asks for `upper <= (1 + eps) * lower`. 0 means exact. The default is 0.01, or for
+    /// [`Method::Grid`] the least that the tables allow.
     pub fn eps(self, eps: f64) -> Self {
-        DistanceQuery { eps, ..self }
+        DistanceQuery { eps: Some(eps), ..self }
     }
 
     /// Chooses the algorithm. The default is [`Method::Auto`].
@@ -83,33 +88,75 @@ impl<'a> DistanceQuery<'a> {
     /// passing near each other can take O(kn) a decision. Memory is linear.
     ///
     /// # Errors
-    /// [`Error::WrongSpace`](crate::Error::WrongSpace), and [`Error::Invalid`](crate::Error::Invalid)
-    /// for a negative `eps` or a method that does not fit the query.
+    /// [`Error::WrongSpace`], and [`Error::Invalid`]
+    /// for a negative `eps` or a method that does not fit the query; [`Error::MissingIndex`]; [`Error::Damaged`].
     pub fn run(&self) -> Result<Distance> {
         self.curve.space().require(self.query.space())?;
-        non_negative("eps", self.eps)?;
+        non_negative("eps", self.eps.unwrap_or(DEFAULT_EPS))?;
         with_width!(self.curve.dimension(), N => self.run_in::<N>())
     }
 
     fn run_in<const N: usize>(&self) -> Result<Distance> {
         let watch: Watch<'a> = self.limit.start();
         let (curve, query): (Track<'a, N>, Track<'a, N>) = tracks(&self.curve, &self.query);
-        let refine = |known: Bounds, eps: f64| Pair::new(&curve, &query).measure(known, eps, &watch);
-        let unknown: Bounds = Bounds::at_least(0.0);
+        let refine = |eps: f64| Pair::new(&curve, &query).measure(Bounds::at_least(0.0), eps, &watch);
         if matches!(self.method, Method::Spine | Method::Grid) && self.query.vertex_count() > 2 {
             return Err(self.method.refused("needs a query of one or two vertices; use `auto`"));
         }
+        let eps: f64 = self.eps.unwrap_or(DEFAULT_EPS);
+        // A long geographic segment is an arc, for which the tree is refined instead.
+        let is_segment: bool = query.edges == 1;
         let (bounds, complete): (Bounds, bool) = match self.method {
-            Method::Auto => refine(unknown, self.eps),
-            // A long geographic segment is an arc, not a segment.
-            Method::Spine if query.edges > 1 => refine(unknown, 2.0),
-            Method::Spine => {
+            Method::Auto => {
+                let may_suffice: bool = is_segment && eps >= WORTH_A_LOOK_UP && self.curve.is_whole();
+                let tables: Option<Tables<'a>> = if may_suffice { self.curve.tables()? } else { None };
+                match tables.and_then(|tables| by_grid::at_once(&curve, &tables, query.head, query.tail)) {
+                    Some(bounds) if bounds.is_within(eps, 0.0) => (bounds, true),
+                    _ => refine(eps),
+                }
+            }
+            Method::Spine if is_segment => {
                 let curve: Track<'a, N> = self.curve.track_with(self.curve.spines(parallel::cores()));
                 (curve.spine_bounds(query.head, query.tail), true)
             }
-            Method::Grid | Method::Permutation => return Err(self.method.refused("needs an index")),
+            Method::Spine => refine(2.0),
+            Method::Grid => {
+                let (tables, eps): (Tables<'a>, f64) = self.tables()?;
+                if is_segment {
+                    (by_grid::bounds(&curve, &tables, query.head, query.tail, eps), true)
+                } else {
+                    refine(eps)
+                }
+            }
+            Method::Permutation => {
+                let missing = || self.curve.missing(Section::NodePermutations, "--permutations");
+                by_permutation::bounds(
+                    &curve,
+                    self.curve.node_permutations()?.ok_or_else(missing)?,
+                    &query,
+                    &watch,
+                )
+            }
             Method::Fast => return Err(self.method.refused("is for the shortcut distance")),
         };
         Ok(Distance { lower: bounds.lower, upper: bounds.upper, complete })
+    }
+
+    /// The grid tables, and the `eps` to ask them with.
+    fn tables(&self) -> Result<(Tables<'a>, f64)> {
+        let tables: Tables<'a> =
+            self.curve.tables()?.ok_or_else(|| self.curve.missing(Section::Grid, "--grid 0.5"))?;
+        let least: f64 = 2.0 * tables.plan.eps;
+        match self.eps {
+            Some(eps) if eps < least => {
+                let remedy: &str =
+                    "use `auto`, or build finer tables with `jaywalk index STORE NAME --grid EPS`";
+                Err(Error::invalid(
+                    "eps",
+                    format!("`grid` needs at least {least}, twice that of the tables; {remedy}"),
+                ))
+            }
+            eps => Ok((tables, eps.unwrap_or(least))),
+        }
     }
 }

@@ -1,18 +1,26 @@
 //! Queries on curves and their indices. Nothing here knows of files.
 
+mod by_grid;
+mod by_permutation;
 mod distance;
 mod free_space;
+mod indices;
 mod method;
 mod polyline;
 mod ruler;
 mod shortcut;
+mod simplify;
 mod source;
+mod stops;
 mod subcurve;
 mod times;
 
 pub use distance::{Distance, DistanceQuery};
+pub(crate) use indices::IndexPlan;
+pub use indices::{IndexInfo, Indices};
 pub use method::Method;
 pub use shortcut::{Cut, Shortcut, ShortcutQuery};
+pub use simplify::{Simplified, SimplifyQuery};
 pub(crate) use source::{Section, Sections, Source, decode, encode};
 pub use subcurve::Subcurve;
 

@@ -22,6 +22,26 @@ pub(crate) enum Section {
 }
 
 impl Section {
+    pub const ALL: [Section; 10] = {
+        use Section::*;
+        [
+            Points,
+            Spines,
+            Anchors,
+            Degrees,
+            OrderedTimes,
+            LooseTimes,
+            Properties,
+            Permutation,
+            NodePermutations,
+            Grid,
+        ]
+    };
+
+    pub fn is_optional_index(self) -> bool {
+        matches!(self, Section::Permutation | Section::NodePermutations | Section::Grid)
+    }
+
     pub fn title(self) -> &'static str {
         match self {
             Section::Points => "vertices",

@@ -158,6 +158,15 @@ impl<'a> Subcurve<'a> {
         if self.ruler.0.is_empty() { self.points.len() / self.dimension() } else { self.ruler.0.len() }
     }
 
+    /// The number of edges of the whole polyline.
+    pub(crate) fn edges(&self) -> usize {
+        self.points.len() / self.dimension() - 1
+    }
+
+    pub(super) fn is_whole(&self) -> bool {
+        self.range() == (0.0..=(self.curve_vertices() - 1) as f64)
+    }
+
     /// The position of this stretch's vertex number `rank`.
     pub(super) fn position_of(&self, rank: usize) -> f64 {
         (self.from.floor() + rank as f64).clamp(self.from, self.to)

@@ -8,7 +8,7 @@ use super::pack::PackWriter;
 use super::writer::Transaction;
 use super::{Snapshot, Store};
 use crate::query::{Section, encode};
-use crate::{Curve, Error, Result, Space, parallel};
+use crate::{Curve, Error, Indices, Result, Space, parallel};
 
 const LONGEST_NAME: usize = 4096;
 
@@ -20,6 +20,7 @@ const LONGEST_NAME: usize = 4096;
 pub struct Batch<'s> {
     store: &'s Store,
     base: Snapshot,
+    indices: Indices,
     pack: Option<PackWriter>,
     changes: HashMap<Arc<str>, Change>,
 }
@@ -34,7 +35,13 @@ struct Change {
 
 impl<'s> Batch<'s> {
     pub(super) fn new(store: &'s Store) -> Batch<'s> {
-        Batch { store, base: store.snapshot(), pack: None, changes: HashMap::new() }
+        Batch { store, base: store.snapshot(), indices: Indices::new(), pack: None, changes: HashMap::new() }
+    }
+
+    /// Builds these optional indices for each curve that is inserted or replaced from now on. Those
+    /// calls can then also fail with [`Error::OverBudget`].
+    pub fn set_indices(&mut self, indices: Indices) {
+        self.indices = indices;
     }
 
     /// Adds a curve under a new name of 1 to 4096 bytes, and builds its spine tree on all cores.
@@ -98,10 +105,7 @@ impl<'s> Batch<'s> {
             }
         }
         self.pack.map_or(Ok(()), |pack| transaction.add(pack))?;
-        transaction.commit()?;
-        // The commit stands without the merge, and the next one tries again.
-        let _ = self.store.merge_tiers();
-        Ok(())
+        self.store.commit(transaction)
     }
 
     fn contains(&self, name: &str) -> Result<bool> {
@@ -114,7 +118,9 @@ impl<'s> Batch<'s> {
         let properties: Vec<u8> =
             if curve.properties.0.is_empty() { Vec::new() } else { encode("properties", &curve.properties)? };
         let degrees: &[f64] = if curve.space() == Space::Geographic { curve.coordinates() } else { &[] };
-        let sections: [(Section, &[u8]); 5] = [
+        let optional: Vec<(Section, Vec<u8>)> =
+            self.indices.plan(&[curve.view()])?.build(&curve.view(), &|_| ())?;
+        let mut sections: Vec<(Section, &[u8])> = vec![
             (Section::Spines, bytemuck::cast_slice(curve.view().spines(parallel::cores()))),
             (Section::Anchors, bytemuck::cast_slice(curve.anchors())),
             (Section::Degrees, bytemuck::cast_slice(degrees)),
@@ -124,6 +130,7 @@ impl<'s> Batch<'s> {
             ),
             (Section::Properties, &properties),
         ];
+        sections.extend(optional.iter().map(|(kind, bytes)| (*kind, bytes.as_slice())));
         let name: Arc<str> = name.into();
         let ticket: usize =
             self.pack(curve.space())?.add(name.clone(), curve.vertex_count(), curve.points(), &sections)?;

@@ -13,8 +13,15 @@ const PACKS_A_TIER: usize = 4;
 const SMALL: u64 = 4096;
 
 impl Store {
-    /// Merges every full tier.
-    pub(super) fn merge_tiers(&self) -> Result<()> {
+    /// Commits, and then merges every full tier.
+    pub(super) fn commit(&self, transaction: Transaction<'_>) -> Result<()> {
+        transaction.commit()?;
+        // The commit stands without the merge, and the next one tries again.
+        let _ = self.merge_tiers();
+        Ok(())
+    }
+
+    fn merge_tiers(&self) -> Result<()> {
         while let Some(ranks) = full_tier(&self.snapshot()) {
             let transaction: Transaction<'_> = self.begin()?;
             // Another thread may have had its turn in between.

@@ -5,6 +5,7 @@
 mod batch;
 mod disk;
 mod handle;
+mod indexing;
 mod manifest;
 mod mapping;
 mod merge;
@@ -15,6 +16,7 @@ mod writer;
 
 pub use batch::Batch;
 pub use handle::Store;
+pub use indexing::{IndexJob, Indexed};
 pub use open::OpenOptions;
 pub use snapshot::{Listing, Snapshot, StoreInfo};
 

@@ -19,6 +19,17 @@ pub(crate) struct Node {
 }
 
 impl Node {
+    /// The sizes of nodes, from `smallest` to at most `largest` edges.
+    pub fn sizes(smallest: usize, largest: usize) -> impl Iterator<Item = usize> {
+        std::iter::successors(Some(smallest), |size| size.checked_mul(2))
+            .take_while(move |&size| size <= largest)
+    }
+
+    /// The nodes of one size, on a curve with `edges`.
+    pub fn level(size: usize, edges: usize) -> impl Iterator<Item = Node> {
+        (0..edges / size).map(move |rank| Node { first: rank * size, edges: size })
+    }
+
     #[inline(always)]
     pub fn last(self) -> usize {
         self.first + self.edges

@@ -53,7 +53,7 @@ pub(super) fn decide<const N: usize>(
         Decision { tunnels, layers: vec![Layer::default()], jumps: Vec::new() };
     let mut targets: Vec<Run> = Vec::new();
     for (rank, &stop) in rows.iter().enumerate() {
-        let point: Point<N> = problem.point(stop);
+        let point: Point<N> = problem.cut.point(stop);
         let may_begin: bool =
             (rank == 0 || problem.trim) && gap2(point, problem.whole.head) <= radius * radius;
         let (mut horizon, mut records): (usize, usize) = (0, decision.jumps.len());
@@ -63,7 +63,7 @@ pub(super) fn decide<const N: usize>(
             }
             (horizon, records) = (horizon.max(layer.gates.horizon), records + layer.gates.len());
         }
-        if records > MOST_RECORDS + 8 * (problem.stops + problem.whole.edges) {
+        if records > MOST_RECORDS + 8 * (problem.cut.count + problem.whole.edges) {
             return Err(Stopped);
         }
         targets.clear();

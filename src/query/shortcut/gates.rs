@@ -67,7 +67,7 @@ impl Gates {
 
     pub fn add<const N: usize>(&mut self, tunnels: &Tunnels<'_, '_, N>, run: &Run, stop: usize) {
         let source: Source = Source { stop: stop as u32, tag: run.tag as u32 };
-        let end: Spot = tunnels.problem.whole.run_end(run, tunnels.problem.point(stop), tunnels.radius);
+        let end: Spot = tunnels.problem.whole.run_end(run, tunnels.problem.cut.point(stop), tunnels.radius);
         let gate: Gate =
             Gate { edge: end.edge as u32, fraction: end.fraction.abs().to_bits(), stop: source.stop };
         self.tags.insert(gate, source.tag);
@@ -107,7 +107,7 @@ impl Gates {
             return Ok(Some((target.start, source)));
         }
         // A tunnel from before the run that reaches any of it also reaches its start.
-        let end: Point<N> = tunnels.problem.point(stop);
+        let end: Point<N> = tunnels.problem.cut.point(stop);
         let mut blocker: usize = 0;
         for (rank, (gate, &tag)) in self.tags.range(..Gate::before(target.start.edge)).rev().enumerate() {
             tunnels.watch.spend(1)?;
@@ -137,9 +137,9 @@ impl<const N: usize> Tunnels<'_, '_, N> {
     ) -> Result<bool, Stopped> {
         let whole: &Track<'_, N> = &self.problem.whole;
         let (start, end): (Point<N>, Point<N>) =
-            (self.problem.point(gate.stop as usize), self.problem.point(stop));
+            (self.problem.cut.point(gate.stop as usize), self.problem.cut.point(stop));
         let (line, radius): (Line<N>, f64) = (Line::new(start, end), factor * self.radius);
-        let long: bool = self.problem.curved && earth::is_long(start, end);
+        let long: bool = self.problem.cut.bends(start, end);
         let chord_radius: f64 = if long { radius + earth::sag(line.length) } else { radius };
         let vertices: std::ops::Range<usize> = gate.edge as usize + 1..target.start.edge + 1;
         if vertices.contains(blocker) && line.window(whole.vertex(*blocker), chord_radius).is_none() {
@@ -170,7 +170,7 @@ impl<const N: usize> Tunnels<'_, '_, N> {
         let is_bent = |last: usize| -> bool {
             let part: Track<'_, N> = Track::between(whole.tree, whole.base + first, whole.base + last);
             let chord: f64 = crate::geometry::vector::gap(part.head, part.tail) + 2.0 * self.radius;
-            let sag: f64 = if self.problem.curved { earth::sag(chord) } else { 0.0 };
+            let sag: f64 = if self.problem.cut.is_curved { earth::sag(chord) } else { 0.0 };
             part.distance_to_segment(part.head, part.tail, 0.5).lower > 2.0 * self.radius + sag
         };
         let lasts = (4..usize::BITS - 1).map(|doublings| first + (1 << doublings));

@@ -19,7 +19,7 @@ pub(super) fn restore<const N: usize>(
 ) -> Result<(), Stopped> {
     // The route was found at one padding; a second keeps it clear of rounding here.
     let radius: f64 = padded(padded(upper, problem.scale), problem.scale);
-    while route.len() < problem.stops {
+    while route.len() < problem.cut.count {
         let before: usize = route.len();
         let shortcuts: usize = route.array_windows().filter(|[a, b]| b - a > 1).count();
         let ahead: Route = route.drain(..).rev().collect();
@@ -52,7 +52,7 @@ impl<const N: usize> Pass<'_, '_, N> {
     fn run(&mut self) -> Result<(), Stopped> {
         loop {
             let gap: Range<usize> = self.done.last().map_or(0, |stop| stop + 1)
-                ..self.ahead.last().map_or(self.problem.stops, |&stop| stop);
+                ..self.ahead.last().map_or(self.problem.cut.count, |&stop| stop);
             if !gap.is_empty() {
                 self.fill(gap)?;
             }
@@ -99,7 +99,7 @@ impl<const N: usize> Pass<'_, '_, N> {
         match from {
             Some(from) => self.problem.cross(front, from, to, self.radius, self.watch),
             None => {
-                front.start(&self.problem.whole, self.problem.point(to), self.radius);
+                front.start(&self.problem.whole, self.problem.cut.point(to), self.radius);
                 Ok(())
             }
         }
@@ -123,7 +123,7 @@ impl<const N: usize> Pass<'_, '_, N> {
             }
         }
         Ok(new_at.is_some_and(|last| {
-            new.finish(&self.problem.whole, self.problem.point(last), self.radius).is_some()
+            new.finish(&self.problem.whole, self.problem.cut.point(last), self.radius).is_some()
         }))
     }
 }

@@ -4,8 +4,7 @@ use super::decide::decide;
 use super::gates::Toll;
 use super::problem::{Problem, Route};
 use crate::frechet::{Bounds, Narrowing, Stopped, Verdict, Watch, padded};
-use crate::geometry::Point;
-use crate::geometry::vector::{gap, max, min};
+use crate::geometry::vector::min;
 use crate::query::Method;
 
 pub(super) struct Solution {
@@ -30,9 +29,9 @@ pub(super) fn solve<const N: usize>(
     eps: f64,
     watch: &Watch<'_>,
 ) -> Solution {
-    let (last, unknown): (usize, Bounds) = (problem.stops - 1, Bounds::at_least(0.0));
+    let (last, unknown): (usize, Bounds) = (problem.cut.count - 1, Bounds::at_least(0.0));
     if !problem.trim && (last < 2 || problem.max_shortcuts == Some(0)) {
-        let route: Route = (0..problem.stops).collect();
+        let route: Route = (0..problem.cut.count).collect();
         let (bounds, complete): (Bounds, bool) = problem.measure(&route, unknown, eps, watch);
         return Solution { bounds, route, complete };
     }
@@ -43,18 +42,6 @@ pub(super) fn solve<const N: usize>(
         Solver { problem, watch, distinct: problem.simplified(0.0), bounds, route };
     let complete: bool = solver.run(method, eps).is_ok();
     Solution { bounds: solver.bounds, route: solver.route, complete }
-}
-
-impl<const N: usize> Problem<'_, N> {
-    /// The least distance between the ends.
-    pub fn end_gap(&self) -> f64 {
-        if !self.trim {
-            return self.whole.end_gap(self.point(0), self.point(self.stops - 1));
-        }
-        let nearest =
-            |end: Point<N>| (0..self.stops).map(|stop| gap(self.point(stop), end)).fold(f64::INFINITY, min);
-        max(nearest(self.whole.head), nearest(self.whole.tail))
-    }
 }
 
 impl<const N: usize> Solver<'_, '_, N> {

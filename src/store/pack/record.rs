@@ -5,6 +5,8 @@ use bytemuck::{Pod, Zeroable};
 
 use super::layout::padding;
 use crate::geometry::LARGEST_COORDINATE;
+use crate::index::grid::Tables;
+use crate::index::permutation::{NodePermutations, Permutation};
 use crate::index::spine;
 use crate::query::{Section, Source};
 use crate::{Space, Subcurve, Time};
@@ -185,7 +187,15 @@ impl<'a> Record<'a> {
             }
             Section::LooseTimes => length == 8 * self.vertices(space),
             Section::Properties => true,
-            Section::Permutation | Section::NodePermutations | Section::Grid => false,
+            Section::Permutation => {
+                length == 8 * self.vertices(space)
+                    && Permutation(self.words(section)).is_well_formed(self.vertices(space))
+            }
+            Section::NodePermutations => {
+                NodePermutations { entries: self.words(section), edges: points - 1 }.is_well_formed()
+            }
+            Section::Grid => Tables::new(self.section(section), points - 1, dimension)
+                .is_some_and(|tables| tables.is_well_formed()),
         }
     }
 }

@@ -1,0 +1,11 @@
+//! Exponential-grid tables: a node's distance to any segment, in constant time.
+//!
+//! Around each end of the node's spine lies a grid that gets coarser outwards. A table holds the
+//! node's distance to the segment between each pair of grid points, and a query snaps to a pair.
+
+mod build;
+mod rings;
+mod view;
+
+pub(crate) use build::{Plan, build};
+pub(crate) use view::{Snap, Table, Tables};

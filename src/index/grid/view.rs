@@ -1,0 +1,150 @@
+//! Reading grid tables in place.
+
+use bytemuck::{Pod, Zeroable};
+
+use super::build::Plan;
+use super::rings::Rings;
+use crate::frechet::Bounds;
+use crate::geometry::Point;
+use crate::geometry::vector::{add_scaled, gap, max, sub};
+use crate::index::spine::Node;
+
+/// The share of a table's `eps` to which its entries are computed.
+pub(super) const ENTRY_PRECISION: f64 = 0.02;
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub(super) struct Header {
+    pub eps: f64,
+    /// Nodes of this many edges and more have tables.
+    pub smallest: u64,
+}
+
+/// A curve's tables.
+#[derive(Clone, Copy)]
+pub(crate) struct Tables<'a> {
+    pub plan: Plan,
+    bytes: &'a [u8],
+}
+
+/// One node's table, without the node's ends.
+#[derive(Clone, Copy)]
+pub(crate) struct Table<'a> {
+    pub(super) rings: Rings,
+    pub(super) eps: f64,
+    /// The node's Fréchet distance to its spine.
+    pub(super) error: f64,
+    pub(super) entries: &'a [[u8; 2]],
+}
+
+/// An end of a query segment, placed on the grid around an end of the spine.
+#[derive(Clone, Copy)]
+pub(crate) struct Snap {
+    /// From the spine's end.
+    distance: f64,
+    /// The grid point, and how far away it is.
+    grid: Option<(usize, f64)>,
+}
+
+impl<'a> Tables<'a> {
+    /// `None` unless `bytes` have the layout of tables for a curve with `edges`.
+    pub fn new(bytes: &'a [u8], edges: usize, dimension: usize) -> Option<Tables<'a>> {
+        let (header, tables): (&[u8], &[u8]) = bytes.split_at_checked(size_of::<Header>())?;
+        let Header { eps, smallest } = bytemuck::pod_read_unaligned(header);
+        if !Plan::EPS.contains(&eps) || !smallest.is_power_of_two() || smallest < Plan::SMALLEST as u64 {
+            return None;
+        }
+        let plan: Plan = Plan::new(edges, dimension, eps).down_to(usize::try_from(smallest).ok()?);
+        (plan.bytes() == bytes.len() as u64).then_some(Tables { plan, bytes: tables })
+    }
+
+    pub fn is_well_formed(&self) -> bool {
+        (0..self.plan.tables()).all(|rank| (0.0..1e152).contains(&self.table(rank).error))
+    }
+
+    /// The table of the stretch between two vertices, if that is the whole curve or a large node.
+    pub fn of(&self, first: usize, last: usize) -> Option<Table<'a>> {
+        self.plan.rank(Node { first, edges: last - first }).map(|rank| self.table(rank))
+    }
+
+    fn table(&self, rank: usize) -> Table<'a> {
+        let size: usize = self.plan.table_bytes() as usize;
+        let (error, entries): (&[u8], &[u8]) = self.bytes[rank * size..][..size].split_at(8);
+        self.plan.table(bytemuck::pod_read_unaligned(error), entries.as_chunks().0)
+    }
+}
+
+impl Table<'_> {
+    /// The distance that one unit of an entry stands for.
+    pub(super) fn unit(&self) -> f64 {
+        self.error * (1.0 + self.rings.outermost()) * (1.0 + ENTRY_PRECISION) / f64::from(u16::MAX)
+    }
+
+    pub(super) fn grid_point<const N: usize>(&self, centre: Point<N>, index: usize) -> Point<N> {
+        add_scaled(centre, self.error, self.rings.point(index))
+    }
+
+    pub fn snap<const N: usize>(&self, centre: Point<N>, point: Point<N>) -> Snap {
+        let index: Option<usize> = (self.error > 0.0)
+            .then(|| self.rings.index(sub(point, centre).map(|c| c / self.error)))
+            .flatten();
+        Snap {
+            distance: gap(point, centre),
+            grid: index.map(|index| (index, gap(point, self.grid_point(centre, index)))),
+        }
+    }
+
+    /// Bounds within `1 + eps` on the node's distance to the segment with these ends.
+    pub fn look_up(&self, start: Snap, end: Snap) -> Bounds {
+        // These alone are tight enough very near the spine, and very far from it.
+        let ends: f64 = max(start.distance, end.distance);
+        let by_spine: Bounds =
+            Bounds::exactly(self.error).give_or_take(ends).and(Bounds::at_least(max(ends, self.error / 2.0)));
+        let (Some((row, start_moved)), Some((column, end_moved))) = (start.grid, end.grid) else {
+            return by_spine;
+        };
+        let (entry, unit): (f64, f64) =
+            (u16::from_le_bytes(self.entries[row * self.rings.points() + column]).into(), self.unit());
+        let stored: Bounds =
+            Bounds { lower: (entry - 1.0) * unit / (1.0 + ENTRY_PRECISION * self.eps), upper: entry * unit };
+        by_spine.and(stored.give_or_take(max(start_moved, end_moved)))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::geometry::Points;
+    use crate::index::spine::{self, SpineTree, Track};
+
+    #[test]
+    fn each_case_of_the_look_up_is_within_eps() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for (eps, noise) in [(1.0, 30.0), (0.5, 1.0), (0.5, 0.0)] {
+            let flat: Vec<f64> =
+                (0..300).flat_map(|i| [f64::from(i) + noise * rng.f64(), noise * rng.f64()]).collect();
+            let words = spine::build(&flat, 2, 1);
+            let tree = SpineTree::new(Points::<2>::new(&flat, 2), &words);
+            let built = crate::index::grid::build(tree, Plan::new(299, 2, eps), &|_| ()).unwrap();
+            let table = Tables::new(&built, 299, 2).unwrap().of(0, 299).unwrap();
+            let track = Track::between(tree, 0, 299);
+            // Both ends near; only one near; both on rings; one beyond them.
+            let mut cases = [0; 4];
+            for _ in 0..4000 {
+                let [start, end] = [track.head, track.tail].map(|centre| {
+                    let size = (table.error + 1e-9) * 10f64.powf(3.0 * rng.f64() - 1.7);
+                    centre.map(|c| c + size * (rng.f64() - 0.5))
+                });
+                let snaps = [table.snap(track.head, start), table.snap(track.tail, end)];
+                let on_rings = snaps.iter().map(|snap| snap.grid.map(|(index, _)| usize::from(index > 0)));
+                cases[on_rings.sum::<Option<usize>>().unwrap_or(3)] += 1;
+                let (found, truth) =
+                    (table.look_up(snaps[0], snaps[1]), track.distance_to_segment(start, end, 0.0).upper);
+                assert!(
+                    found.lower <= truth + 1e-12 && truth <= found.upper + 1e-12 && found.is_within(eps, 1.0)
+                );
+            }
+            assert!(noise == 0.0 || cases.iter().all(|&count| count > 200), "{cases:?}");
+        }
+    }
+}

@@ -1,0 +1,93 @@
+//! Ordering vertices by removing, again and again, the one that is missed least.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use super::PRECISION;
+use super::view::{Entry, NodePermutations, STORED_SHARE};
+use crate::index::short_float;
+use crate::index::spine::{Node, SpineTree, Track};
+use crate::parallel;
+
+/// No short float of a distance has these bits.
+const REMOVED: u32 = u32::MAX;
+
+#[derive(Clone, Copy)]
+struct Link {
+    before: u32,
+    after: u32,
+    /// The price of the edge that removing the vertex would make.
+    weight: u32,
+}
+
+/// The permutation of `vertices` vertices. `price(a, b)` bounds the Fréchet distance between the
+/// stretch from `a` to `b` and the edge that would replace it. O(n log n) and 3n prices.
+pub(crate) fn build(vertices: usize, price: impl Fn(usize, usize) -> f64) -> Vec<Entry> {
+    let last: u32 = vertices as u32 - 1;
+    let weigh = |vertex: u32, before: u32, after: u32| -> Link {
+        let is_end: bool = vertex == 0 || vertex == last;
+        Link {
+            before,
+            after,
+            weight: if is_end { 0 } else { short_float::round_up(price(before as usize, after as usize)) },
+        }
+    };
+    let key = |vertex: u32, link: &Link| Reverse(u64::from(link.weight) << 32 | u64::from(vertex));
+    let mut links: Vec<Link> =
+        (0..=last).map(|vertex| weigh(vertex, vertex.saturating_sub(1), vertex + 1)).collect();
+    // Both heaps keep outdated items, which are recognised when they come to the top.
+    let mut lightest: BinaryHeap<Reverse<u64>> =
+        (1..last).map(|vertex| key(vertex, &links[vertex as usize])).collect();
+    let mut edges: BinaryHeap<(u32, u32, u32)> = BinaryHeap::new();
+    let mut entries: Vec<Entry> = Vec::with_capacity(vertices);
+    let mut error: u32 = 0;
+    while let Some(top) = lightest.pop() {
+        let vertex: u32 = top.0 as u32;
+        let Link { before, after, weight } = links[vertex as usize];
+        if top != key(vertex, &links[vertex as usize]) {
+            continue;
+        }
+        entries.push(Entry { vertex, error });
+        links[vertex as usize].weight = REMOVED;
+        for (neighbour, before, after) in
+            [(before, links[before as usize].before, after), (after, before, links[after as usize].after)]
+        {
+            links[neighbour as usize] = weigh(neighbour, before, after);
+            if neighbour != 0 && neighbour != last {
+                lightest.push(key(neighbour, &links[neighbour as usize]));
+            }
+        }
+        edges.push((weight, before, after));
+        while edges.peek().is_some_and(|&(_, a, b)| {
+            links[a as usize].weight == REMOVED || links[b as usize].weight == REMOVED
+        }) {
+            edges.pop();
+        }
+        error = edges.peek().map_or(0, |edge| edge.0);
+    }
+    entries.extend((last > 0).then_some(Entry { vertex: last, error }));
+    entries.push(Entry { vertex: 0, error });
+    entries.reverse();
+    entries
+}
+
+/// The permutations of a curve's large nodes, built on all cores. `progress` is told of bytes as they
+/// are done.
+pub(crate) fn build_for_nodes<const N: usize>(
+    tree: SpineTree<'_, N>,
+    progress: &(dyn Fn(u64) + Sync),
+) -> Vec<Entry> {
+    let nodes: Vec<Node> = NodePermutations::nodes(tree.points.len() - 1).collect();
+    // The largest first, so that no thread is left alone with one.
+    let parts: Vec<Vec<Entry>> = parallel::map(nodes.into_iter().rev(), parallel::cores(), |node| {
+        let mut entries: Vec<Entry> = build(node.edges + 1, |first, last| {
+            let part: Track<'_, N> = Track::between(tree, node.first + first, node.first + last);
+            part.distance_to_segment(part.head, part.tail, PRECISION).upper
+        });
+        entries.truncate(node.edges / STORED_SHARE);
+        entries.shrink_to_fit();
+        progress(size_of_val(entries.as_slice()) as u64);
+        entries
+    });
+    [Entry { vertex: 0, error: 0 }].into_iter().chain(parts.into_iter().rev().flatten()).collect()
+}

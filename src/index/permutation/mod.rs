@@ -1,0 +1,11 @@
+//! The universal vertex permutation: an order of the vertices in which every prefix is a good
+//! simplification. A curve can have one for all of it, and one for each large node of its spine tree.
+
+mod build;
+mod view;
+
+pub(crate) use build::{build, build_for_nodes};
+pub(crate) use view::{Entry, NodePermutations, Permutation};
+
+/// The `eps` to which the errors in a permutation are computed.
+pub(crate) const PRECISION: f64 = 0.01;

@@ -1,0 +1,102 @@
+//! The paper's third stage: a segment query from the tables of the nodes that make up a stretch.
+//!
+//! Each vertex between two nodes is matched to one of a few evenly spaced points of the segment. The
+//! best choice is a bottleneck path through those columns of candidates.
+
+use crate::frechet::{Bounds, Line};
+use crate::geometry::Point;
+use crate::geometry::vector::{max, min};
+use crate::index::grid::{Snap, Table, Tables};
+use crate::index::spine::{Node, Piece, Spot, Step, Track};
+
+/// The bounds from a single look-up, if the track is just one stretch that has a table.
+pub(super) fn at_once<const N: usize>(
+    track: &Track<'_, N>,
+    tables: &Tables<'_>,
+    start: Point<N>,
+    end: Point<N>,
+) -> Option<Bounds> {
+    let (first, last): (usize, usize) = track.body().filter(|(first, last)| last - first == track.edges)?;
+    let table: Table<'_> = tables.of(first, last)?;
+    Some(table.look_up(table.snap(track.head, start), table.snap(track.tail, end)))
+}
+
+/// A point of the segment, and the best way found to match the track so far up to it.
+struct Candidate {
+    along: f64,
+    cost: Bounds,
+}
+
+/// Bounds within `1 + eps`, which must be at least twice that of the tables.
+pub(super) fn bounds<const N: usize>(
+    track: &Track<'_, N>,
+    tables: &Tables<'_>,
+    start: Point<N>,
+    end: Point<N>,
+    eps: f64,
+) -> Bounds {
+    if let Some(bounds) = at_once(track, tables, start, end) {
+        return bounds;
+    }
+    let mut nodes: Vec<(Node, Table<'_>)> = Vec::new();
+    if let Some((first, last)) = track.body() {
+        track.tree.walk(first, last, tables.plan.smallest, |piece| {
+            if let Piece::Node(node) = piece {
+                nodes.extend(tables.of(node.first, node.last()).map(|table| (node, table)));
+            }
+            Step::Next
+        });
+    }
+    let (rough, line, table_eps): (Bounds, Line<N>, f64) =
+        (track.spine_bounds(start, end), Line::new(start, end), tables.plan.eps);
+    // Moving each match by half of this uses up what the tables leave of `eps`.
+    let spacing: f64 = 2.0 * rough.lower * (min(eps, 2.0) - table_eps) / (1.0 + table_eps);
+    let (Some(&(first, _)), Some(&(last, _)), true) =
+        (nodes.first(), nodes.last(), spacing > max(1e-12 * line.length, rough.upper / 1e3))
+    else {
+        return track.distance_to_segment(start, end, eps);
+    };
+    let steps: f64 = max((line.length / spacing).ceil(), 1.0);
+    let step: f64 = line.length / steps;
+    let column = |vertex: usize| {
+        let along: f64 = line.offset(track.tree.points.get(vertex)).along;
+        let nearest = |along: f64| min((along / step).round(), steps) as u64;
+        // A segment shorter than the spacing, perhaps a point, has its ends as candidates.
+        let (low, high): (u64, u64) =
+            if steps == 1.0 { (0, 1) } else { (nearest(along - rough.upper), nearest(along + rough.upper)) };
+        (low..=high).map(|rank| rank as f64 * step)
+    };
+    let spot = |vertex: usize| {
+        if vertex - track.base == track.edges { track.end() } else { Spot::vertex(vertex - track.base) }
+    };
+
+    // What lies before the first table and after the last is evaluated directly.
+    let head: Track<'_, N> = track.part(Spot::START, spot(first.first));
+    let mut reached: Vec<Candidate> = column(first.first)
+        .map(|along| Candidate { along, cost: head.distance_to_segment(start, line.at(along), table_eps) })
+        .collect();
+    for (node, table) in nodes {
+        let snap =
+            |vertex: usize, along: f64| -> Snap { table.snap(track.tree.points.get(vertex), line.at(along)) };
+        let starts: Vec<Snap> = reached.iter().map(|from| snap(node.first, from.along)).collect();
+        let best_to = |along: f64| -> Candidate {
+            let end: Snap = snap(node.last(), along);
+            let ways = reached.iter().zip(&starts).filter(|(from, _)| from.along <= along);
+            Candidate { along, cost: best(ways.map(|(from, &start)| (from.cost, table.look_up(start, end)))) }
+        };
+        reached = column(node.last()).map(best_to).collect();
+    }
+    let tail: Track<'_, N> = track.part(spot(last.last()), track.end());
+    let ways = reached.iter().filter(|from| from.cost.lower <= rough.upper + step);
+    let found: Bounds =
+        best(ways.map(|from| (from.cost, tail.distance_to_segment(line.at(from.along), end, table_eps))));
+    rough.and(Bounds { lower: found.lower - step / 2.0, upper: found.upper })
+}
+
+/// The least, over ways made of two parts, of the larger part.
+fn best(ways: impl Iterator<Item = (Bounds, Bounds)>) -> Bounds {
+    ways.fold(Bounds::exactly(f64::INFINITY), |best, (a, b)| Bounds {
+        lower: min(best.lower, max(a.lower, b.lower)),
+        upper: min(best.upper, max(a.upper, b.upper)),
+    })
+}

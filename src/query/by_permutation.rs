@@ -1,0 +1,51 @@
+//! The paper's polyline query: each node that makes up a stretch is replaced by a short prefix of its
+//! permutation.
+
+use super::polyline::Pair;
+use crate::frechet::{Bounds, Watch};
+use crate::geometry::Point;
+use crate::geometry::vector::max;
+use crate::index::permutation::{NodePermutations, Permutation};
+use crate::index::spine::{Piece, Step, Track};
+
+/// A prefix of 2k + 1 vertices has three in a row that any curve of k edges must match to one edge.
+/// That bounds the distance below by half the least weight. The prefix's error is at most twice that
+/// weight, and each of the two is known to 1%.
+const ERROR_OVER_DISTANCE: f64 = 4.2;
+
+pub(super) fn bounds<const N: usize>(
+    track: &Track<'_, N>,
+    permutations: NodePermutations<'_>,
+    query: &Track<'_, N>,
+    watch: &Watch<'_>,
+) -> (Bounds, bool) {
+    let count: usize = 2 * query.edges + 1;
+    let mut points: Vec<Point<N>> = vec![track.head];
+    let mut error: f64 = 0.0;
+    if let Some((first, last)) = track.body() {
+        points.push(track.tree.points.get(first));
+        track.tree.walk(first, last, NodePermutations::SMALLEST, |piece| {
+            match piece {
+                Piece::Edges(from, to) => points.extend(track.tree.points.slice(from + 1..to + 1).iter()),
+                Piece::Node(node) => {
+                    let order: Permutation<'_> = permutations.of(node);
+                    if order.0.len() < count {
+                        return Step::Split;
+                    }
+                    error = max(error, order.error(count));
+                    points.extend(
+                        order.prefix(count)[1..]
+                            .iter()
+                            .map(|&vertex| track.tree.points.get(node.first + vertex as usize)),
+                    );
+                }
+            }
+            Step::Next
+        });
+    }
+    points.push(track.tail);
+    let (simplified, complete): (Bounds, bool) =
+        Pair::new(&Track::plain(&points), query).measure(Bounds::at_least(0.0), 0.1, watch);
+    let floor: f64 = max(error / ERROR_OVER_DISTANCE, track.end_gap(query.head, query.tail));
+    (simplified.give_or_take(error).and(Bounds::at_least(floor)), complete)
+}

@@ -1,0 +1,85 @@
+//! Simplification, by the universal vertex permutation.
+
+use std::borrow::Cow;
+
+use super::stops::Stops;
+use super::{Section, Subcurve};
+use crate::error::non_negative;
+use crate::geometry::with_width;
+use crate::index::permutation::{self, Entry, PRECISION, Permutation};
+use crate::{Error, Result};
+
+/// Some of a curve's vertices, with both ends.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Simplified {
+    /// Their positions, in order. [`Subcurve::select`] joins them.
+    pub kept: Vec<f64>,
+    /// No less than the Fréchet distance between the curve and the kept vertices, joined.
+    pub distance: f64,
+}
+
+/// A simplification to be made. Made by [`Subcurve::simplify`].
+///
+/// On a whole stored curve with [`Indices::simplification`](crate::Indices::simplification), k vertices
+/// take O(k). Otherwise the permutation is computed first, in O(n log n).
+#[derive(Clone, Copy, Debug)]
+#[must_use = "a query does nothing until it is given a size or a tolerance"]
+pub struct SimplifyQuery<'a> {
+    curve: Subcurve<'a>,
+}
+
+impl<'a> Subcurve<'a> {
+    /// Asks for a simplification. Each one of a curve holds the vertices of all smaller ones.
+    pub fn simplify(&self) -> SimplifyQuery<'a> {
+        SimplifyQuery { curve: *self }
+    }
+
+    pub(super) fn build_permutation(&self) -> Vec<Entry> {
+        with_width!(self.dimension(), N => {
+            let stops: Stops<'a, N> = Stops::new(self, self.indexed_track());
+            permutation::build(stops.count, |from, to| stops.price(from, to, PRECISION))
+        })
+    }
+}
+
+impl SimplifyQuery<'_> {
+    /// The best `count` vertices, or all if there are no more. With `2k - 1` of them, the distance is at
+    /// most 11 times that of any curve of `k` vertices.
+    ///
+    /// # Errors
+    /// [`Error::Invalid`] if `count` leaves no room for both ends, and [`Error::Damaged`].
+    pub fn vertices(&self, count: usize) -> Result<Simplified> {
+        if count < self.curve.vertex_count().min(2) {
+            return Err(Error::invalid(
+                "number of vertices",
+                format!("{count} is too few to keep both ends"),
+            ));
+        }
+        self.prefix(|order| count.min(order.0.len()))
+    }
+
+    /// The shortest prefix of the permutation whose `distance` is at most `tolerance`.
+    ///
+    /// # Errors
+    /// [`Error::Invalid`] for a negative or non-finite tolerance, and [`Error::Damaged`].
+    pub fn tolerance(&self, tolerance: f64) -> Result<Simplified> {
+        let tolerance: f64 = non_negative("tolerance", tolerance)?;
+        self.prefix(|order| order.count_within(tolerance))
+    }
+
+    fn prefix(&self, count: impl FnOnce(Permutation<'_>) -> usize) -> Result<Simplified> {
+        let stored: &[u8] =
+            if self.curve.is_whole() { self.curve.section(Section::Permutation)? } else { &[] };
+        let entries: Cow<'_, [Entry]> = if stored.is_empty() {
+            self.curve.build_permutation().into()
+        } else {
+            bytemuck::cast_slice(stored).into()
+        };
+        let order: Permutation<'_> = Permutation(&entries);
+        let count: usize = count(order);
+        let kept: Vec<f64> =
+            order.prefix(count).into_iter().map(|stop| self.curve.position_of(stop as usize)).collect();
+        Ok(Simplified { kept, distance: order.error(count) })
+    }
+}
