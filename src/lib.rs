@@ -13,7 +13,7 @@ mod store;
 pub use error::{Error, Result};
 pub use geometry::{Curve, Property, Space, Time};
 pub use query::{
-    Cut, Distance, DistanceQuery, IndexInfo, Indices, Method, Shortcut, ShortcutQuery, Simplified,
-    SimplifyQuery, Subcurve,
+    Cut, Distance, DistanceQuery, IndexInfo, Indices, Leash, Locate, Match, Matching, Method, Occurrence,
+    Search, Shortcut, ShortcutQuery, Simplified, SimplifyQuery, Subcurve,
 };
 pub use store::{Batch, IndexJob, Indexed, Listing, OpenOptions, Snapshot, Store, StoreInfo};

@@ -16,17 +16,20 @@
 //! # Ok::<(), jaywalk::Error>(())
 //! ```
 
+mod canvas;
 mod clock;
 mod collector;
 mod geojson;
 mod gpx;
 mod number;
+mod plot;
 mod reader;
 mod table;
 mod text;
 mod wkt;
 mod writer;
 
+pub use plot::Plot;
 pub use reader::{Event, Reader};
 pub use writer::{Format, Writer};
 

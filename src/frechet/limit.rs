@@ -52,3 +52,9 @@ impl Watch<'_> {
         Ok(())
     }
 }
+
+impl From<Stopped> for crate::Error {
+    fn from(Stopped: Stopped) -> crate::Error {
+        crate::Error::Stopped
+    }
+}

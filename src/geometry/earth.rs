@@ -70,7 +70,7 @@ pub(crate) fn interpolate(a: [f64; 2], b: [f64; 2], fraction: f64) -> [f64; 2] {
 
 /// The geodesic between two Earth-centred points, ends included. `N` is 3.
 pub(crate) fn geodesic<const N: usize>(a: Point<N>, b: Point<N>) -> Vec<Point<N>> {
-    let arc: Arc = Arc::new(to_degrees(resize(a)), to_degrees(resize(b)));
+    let arc: Arc = Arc::new(to_degrees(a), to_degrees(b));
     [a].into_iter().chain(arc.inner_points().map(resize)).chain([b]).collect()
 }
 
@@ -78,7 +78,7 @@ fn resize<const A: usize, const B: usize>(point: Point<A>) -> Point<B> {
     std::array::from_fn(|k| point.get(k).copied().unwrap_or(0.0))
 }
 
-fn to_centred([longitude, latitude]: [f64; 2]) -> Point<3> {
+pub(crate) fn to_centred([longitude, latitude]: [f64; 2]) -> Point<3> {
     let (sin_lon, cos_lon): (f64, f64) = wrap(longitude).to_radians().sin_cos();
     let (sin_lat, cos_lat): (f64, f64) = latitude.to_radians().sin_cos();
     let normal: f64 = RADIUS / (1.0 - ECCENTRICITY2 * sin_lat * sin_lat).sqrt();
@@ -86,7 +86,8 @@ fn to_centred([longitude, latitude]: [f64; 2]) -> Point<3> {
 }
 
 /// The inverse of `to_centred`, for a point on the surface.
-fn to_degrees([x, y, z]: Point<3>) -> [f64; 2] {
+pub(crate) fn to_degrees<const N: usize>(point: Point<N>) -> [f64; 2] {
+    let [x, y, z]: Point<3> = resize(point);
     [y.atan2(x).to_degrees(), z.atan2((1.0 - ECCENTRICITY2) * x.hypot(y)).to_degrees()]
 }
 

@@ -1,12 +1,16 @@
 //! The Fréchet distance, as users ask for it.
 
+use std::sync::atomic::AtomicBool;
+use std::time::Duration;
+
+use super::matching::{Matching, matching};
 use super::polyline::Pair;
 use super::{DEFAULT_EPS, Method, Section, Subcurve, by_grid, by_permutation};
 use crate::error::non_negative;
 use crate::frechet::{Bounds, Limit, Watch};
 use crate::geometry::with_width;
 use crate::index::grid::Tables;
-use crate::index::spine::Track;
+use crate::index::spine::{Spot, Track};
 use crate::{Error, Result, parallel};
 
 /// From this `eps` up, a whole curve's grid table often settles a query by itself.
@@ -25,6 +29,8 @@ pub struct Distance {
     pub upper: f64,
     /// `false` if the query was stopped early. The bounds then hold, but may be wider than asked for.
     pub complete: bool,
+    /// The matching, if it was asked for and the query was not stopped before it.
+    pub matching: Option<Matching>,
 }
 
 /// A Fréchet distance to be computed. Made by [`Subcurve::distance`].
@@ -35,6 +41,7 @@ pub struct DistanceQuery<'a> {
     query: Subcurve<'a>,
     eps: Option<f64>,
     method: Method,
+    matching: bool,
     limit: Limit<'a>,
 }
 
@@ -42,7 +49,14 @@ impl<'a> Subcurve<'a> {
     /// Asks for the continuous Fréchet distance to a point, a segment, a polyline or another stretch.
     pub fn distance(&self, query: impl Into<Subcurve<'a>>) -> DistanceQuery<'a> {
         let limit: Limit<'a> = Limit::default();
-        DistanceQuery { curve: *self, query: query.into(), eps: None, method: Method::Auto, limit }
+        DistanceQuery {
+            curve: *self,
+            query: query.into(),
+            eps: None,
+            method: Method::Auto,
+            matching: false,
+            limit,
+        }
     }
 
     /// Whether the Fréchet distance to `query` is at most `distance`. A tie counts as within. This
@@ -79,6 +93,21 @@ impl<'a> DistanceQuery<'a> {
     /// Chooses the algorithm. The default is [`Method::Auto`].
     pub fn method(self, method: Method) -> Self {
         DistanceQuery { method, ..self }
+    }
+
+    /// Also finds a [`Matching`], at the cost of one more decision and O(n) memory.
+    pub fn matching(self, matching: bool) -> Self {
+        Self { matching, ..self }
+    }
+
+    /// Stops after about this long, with the bounds reached so far and `complete` false.
+    pub fn time_limit(self, limit: Duration) -> Self {
+        Self { limit: Limit { time: Some(limit), ..self.limit }, ..self }
+    }
+
+    /// Stops in the same way soon after any thread sets `flag`.
+    pub fn cancel_on(self, flag: &'a AtomicBool) -> Self {
+        Self { limit: Limit { cancel: Some(flag), ..self.limit }, ..self }
     }
 
     /// Computes the bounds.
@@ -139,7 +168,12 @@ impl<'a> DistanceQuery<'a> {
             }
             Method::Fast => return Err(self.method.refused("is for the shortcut distance")),
         };
-        Ok(Distance { lower: bounds.lower, upper: bounds.upper, complete })
+        let position =
+            |side: usize, spot: Spot| [&self.curve, &self.query][side].position([&curve, &query][side], spot);
+        let matched = || matching([&curve, &query], bounds.upper, self.curve.space(), position, &watch);
+        let matching: Option<Matching> = self.matching.then(matched).flatten();
+        let complete: bool = complete && matching.is_some() == self.matching;
+        Ok(Distance { lower: bounds.lower, upper: bounds.upper, complete, matching })
     }
 
     /// The grid tables, and the `eps` to ask them with.

@@ -13,14 +13,19 @@ const MANY_ROWS: usize = 512;
 pub(super) struct Pair<'p, 'a, const N: usize> {
     track: &'p Track<'a, N>,
     rows: &'p Track<'a, N>,
-    /// Where the two are within a leash, all that matters is within that leash of the rows.
+    /// Where the two are within a leash, both lie within that leash of either, so one's scale serves.
     scale: f64,
 }
 
 impl<'p, 'a, const N: usize> Pair<'p, 'a, N> {
     pub fn new(a: &'p Track<'a, N>, b: &'p Track<'a, N>) -> Self {
-        let (track, rows): (&Track<'a, N>, &Track<'a, N>) = if a.edges >= b.edges { (a, b) } else { (b, a) };
-        Pair { track, rows, scale: rows.scale() }
+        Pair::with_scale(a, b, if a.edges >= b.edges { b } else { a }.scale())
+    }
+
+    /// As `new`, given the largest coordinate of either track.
+    #[inline]
+    pub fn with_scale(a: &'p Track<'a, N>, b: &'p Track<'a, N>, scale: f64) -> Self {
+        if a.edges >= b.edges { Pair { track: a, rows: b, scale } } else { Pair { track: b, rows: a, scale } }
     }
 
     /// Bounds within `1 + eps` and `true`, or those reached when the watch ran out and `false`.

@@ -168,7 +168,7 @@ impl<'a> Subcurve<'a> {
     }
 
     /// The position of this stretch's vertex number `rank`.
-    pub(super) fn position_of(&self, rank: usize) -> f64 {
+    pub(crate) fn position_of(&self, rank: usize) -> f64 {
         (self.from.floor() + rank as f64).clamp(self.from, self.to)
     }
 

@@ -11,6 +11,7 @@ mod mapping;
 mod merge;
 mod open;
 mod pack;
+mod search;
 mod snapshot;
 mod writer;
 

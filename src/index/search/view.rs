@@ -5,7 +5,7 @@ use std::ops::Range;
 pub(super) const FANOUT: usize = 8;
 
 /// Up to 8 consecutive entries of one level.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Group {
     pub level: usize,
     pub rank: usize,

@@ -20,6 +20,14 @@ impl Spot {
     pub fn vertex(vertex: usize) -> Spot {
         Spot { edge: vertex, fraction: 0.0 }
     }
+
+    pub fn later(self, other: Spot) -> Spot {
+        if self < other { other } else { self }
+    }
+
+    pub fn earlier(self, other: Spot) -> Spot {
+        if self < other { self } else { other }
+    }
 }
 
 /// A stretch of a track that lies in a ball: from `start` to where it leaves the ball on edge `last`.

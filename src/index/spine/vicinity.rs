@@ -84,8 +84,7 @@ impl<const N: usize> Track<'_, N> {
     pub fn run_end(&self, run: &Run, centre: Point<N>, radius: f64) -> Spot {
         let part: Option<(f64, f64)> =
             edge::free_part(self.vertex(run.last), self.vertex(run.last + 1), centre, radius * radius);
-        let end: Spot = Spot { edge: run.last, fraction: part.map_or(0.0, |(_, last)| last) };
-        if end < run.start { run.start } else { end }
+        Spot { edge: run.last, fraction: part.map_or(0.0, |(_, last)| last) }.later(run.start)
     }
 
     /// The spot of `edges` that is nearest to `centre`, and its squared distance.

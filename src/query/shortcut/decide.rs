@@ -119,7 +119,7 @@ impl<const N: usize> Decision<'_, '_, N> {
                 self.layers.push(Layer::default());
             }
             // At a tangent, rounding can make the step and the tree disagree on a run's extent.
-            reached = if run.start < target.start { target.start } else { run.start };
+            reached = run.start.later(target.start);
             self.layers[depth].settled.push(Run { start: reached, last: target.last, tag: run.tag });
             if reached == target.start {
                 break;

@@ -1,0 +1,199 @@
+//! Searching for stretches of curves that are like a query.
+
+use super::locating::{Located, Locating};
+use super::outline::{Demands, Outline};
+use super::rank::{Found, Measure, Ranking};
+use super::{Library, Scope, Wanted, scope_options};
+use crate::frechet::{Bounds, Stopped, Watch};
+use crate::geometry::with_width;
+use crate::index::spine::{Spot, Track};
+use crate::{Curve, Result, Subcurve, Time};
+
+/// A stretch of a curve that a [`Locate`] found.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Occurrence {
+    /// The curve's name.
+    pub name: String,
+    /// The position at which the stretch starts.
+    pub from: f64,
+    /// The position at which it ends.
+    pub to: f64,
+    /// The time at `from`, if the curve has one there.
+    pub from_time: Option<Time>,
+    /// The time at `to`, if the curve has one there.
+    pub to_time: Option<Time>,
+    /// No more than the distance of this stretch, or of any other that it was chosen over.
+    pub lower: f64,
+    /// No less than the distance of this stretch.
+    pub upper: f64,
+    /// Whether it matches the query backwards.
+    pub reversed: bool,
+}
+
+/// A search for where a query occurs along curves. Made by [`Snapshot::locate`](crate::Snapshot::locate).
+///
+/// It reads only curves whose bounding boxes allow a match. In each, a query of k vertices takes
+/// O(log n + k) for every place where the curve passes the query's start.
+///
+/// # Errors
+/// As for [`Search`](crate::Search), and [`Error::UnknownCurve`](crate::Error::UnknownCurve).
+#[derive(Clone, Copy, Debug)]
+#[must_use = "a search does nothing until it is given a distance or a count"]
+pub struct Locate<'a> {
+    scope: Scope<'a>,
+    curve: Option<&'a str>,
+}
+
+impl<'a> Locate<'a> {
+    pub(crate) fn new(library: &'a dyn Library, query: Subcurve<'a>) -> Self {
+        Locate { scope: Scope::new(library, query), curve: None }
+    }
+
+    scope_options!();
+
+    /// Looks at this curve only, whatever the prefix.
+    pub fn curve(self, name: &'a str) -> Self {
+        Locate { curve: Some(name), ..self }
+    }
+
+    /// Each curve's closest stretch, where that is within `distance`, closest first.
+    ///
+    /// # Errors
+    /// See [`Locate`].
+    pub fn within(&self, distance: f64) -> Result<Vec<Occurrence>> {
+        with_width!(self.scope.query.dimension(), N => self.closest::<N>(Wanted::Within(distance)))
+    }
+
+    /// The closest stretches of the `count` curves that come closest, closest first.
+    ///
+    /// # Errors
+    /// See [`Locate`].
+    pub fn nearest(&self, count: usize) -> Result<Vec<Occurrence>> {
+        with_width!(self.scope.query.dimension(), N => self.closest::<N>(Wanted::Nearest(count)))
+    }
+
+    /// As many stretches within `distance` as each curve holds without overlap, such as every lap,
+    /// sorted by `lower`. Two may share an end.
+    ///
+    /// # Errors
+    /// See [`Locate`].
+    pub fn all_within(&self, distance: f64) -> Result<Vec<Occurrence>> {
+        with_width!(self.scope.query.dimension(), N => self.all::<N>(distance))
+    }
+
+    fn closest<const N: usize>(&self, wanted: Wanted) -> Result<Vec<Occurrence>> {
+        let (backwards, watch): (Option<Curve>, Watch<'a>) =
+            (self.scope.prepare(wanted)?, self.scope.limit.start());
+        let (ranking, eps): (Ranking<'_, Containment<'_, N>, N>, f64) =
+            (self.ranking(&backwards, &watch), self.scope.eps);
+        let only: Option<Subcurve<'a>> = self.curve.map(|name| self.scope.library.named(name)).transpose()?;
+        let found: Vec<Found<'_, [Spot; 2]>> = match (only, wanted) {
+            (None, _) => ranking.find(&self.scope.library.shelves(self.scope.prefix)?, wanted, eps)?,
+            (Some(_), Wanted::Nearest(0)) => Vec::new(),
+            (Some(curve), Wanted::Nearest(_)) => {
+                Vec::from_iter(ranking.measure_within(curve, f64::INFINITY, eps)?)
+            }
+            (Some(curve), Wanted::Within(limit)) => {
+                Vec::from_iter(ranking.measure_within(curve, limit, eps)?)
+            }
+        };
+        found.iter().map(|one| occurrence(&one.curve, (one.bounds, one.detail), one.is_reversed)).collect()
+    }
+
+    fn all<const N: usize>(&self, limit: f64) -> Result<Vec<Occurrence>> {
+        let (backwards, watch): (Option<Curve>, Watch<'a>) =
+            (self.scope.prepare(Wanted::Within(limit))?, self.scope.limit.start());
+        let ranking: Ranking<'_, Containment<'_, N>, N> = self.ranking(&backwards, &watch);
+        let mut all: Vec<Occurrence> = Vec::new();
+        let mut look_in = |curve: Subcurve<'_>| -> Result<()> {
+            let mut found: Vec<Occurrence> = Vec::new();
+            for (rank, direction) in ranking.directions.iter().enumerate() {
+                for located in direction.on(&curve, &watch).occurrences(limit, self.scope.eps)? {
+                    found.push(occurrence(&curve, located, rank > 0)?);
+                }
+            }
+            // The two directions may claim the same stretch; the one that ends first keeps it.
+            found.sort_by(|a, b| {
+                a.to.total_cmp(&b.to).then(a.from.total_cmp(&b.from)).then(a.upper.total_cmp(&b.upper))
+            });
+            found.dedup_by(|next, kept| {
+                next.from < kept.to || (next.to == kept.to && next.reversed != kept.reversed)
+            });
+            all.append(&mut found);
+            Ok(())
+        };
+        match self.curve {
+            Some(name) => look_in(self.scope.library.named(name)?)?,
+            None => ranking.candidates(&self.scope.library.shelves(self.scope.prefix)?, limit, look_in)?,
+        }
+        all.sort_by(|a, b| a.lower.total_cmp(&b.lower).then_with(|| a.name.cmp(&b.name)));
+        (1..all.len()).for_each(|rank| all[rank].upper = all[rank].upper.max(all[rank - 1].upper));
+        Ok(all)
+    }
+
+    fn ranking<'q, const N: usize>(
+        &'q self,
+        backwards: &'q Option<Curve>,
+        watch: &'q Watch<'q>,
+    ) -> Ranking<'q, Containment<'q, N>, N> {
+        let demands: Demands = Demands { ends: false, query_inside: true, stored_inside: false };
+        let containment = |query: Subcurve<'q>| Containment {
+            query: query.track(),
+            outline: Outline::of(&query.track(), demands),
+        };
+        Ranking { directions: self.scope.directions(backwards).map(containment).collect(), watch }
+    }
+}
+
+fn occurrence(
+    curve: &Subcurve<'_>,
+    (Bounds { lower, upper }, ends): Located,
+    reversed: bool,
+) -> Result<Occurrence> {
+    let [from, to]: [f64; 2] = ends.map(|spot| curve.ruler.position(spot).min(curve.to));
+    let name: String = curve.name().unwrap_or_default().to_owned();
+    Ok(Occurrence {
+        name,
+        from,
+        to,
+        from_time: curve.time_at(from)?,
+        to_time: curve.time_at(to)?,
+        lower,
+        upper,
+        reversed,
+    })
+}
+
+struct Containment<'q, const N: usize> {
+    query: Track<'q, N>,
+    outline: Outline<N>,
+}
+
+impl<const N: usize> Containment<'_, N> {
+    fn on<'l>(&'l self, curve: &Subcurve<'l>, watch: &'l Watch<'l>) -> Locating<'l, 'l, N> {
+        Locating::new(curve.track(), &self.query, self.outline.scale(), watch)
+    }
+}
+
+impl<const N: usize> Measure<N> for Containment<'_, N> {
+    type Detail = [Spot; 2];
+
+    fn outline(&self) -> &Outline<N> {
+        &self.outline
+    }
+
+    fn is_within(&self, curve: &Subcurve<'_>, limit: f64, watch: &Watch<'_>) -> Result<bool, Stopped> {
+        self.on(curve, watch).is_within(limit)
+    }
+
+    fn measure(
+        &self,
+        curve: &Subcurve<'_>,
+        known: Bounds,
+        eps: f64,
+        watch: &Watch<'_>,
+    ) -> Result<Located, Stopped> {
+        self.on(curve, watch).closest(known, eps)
+    }
+}

@@ -1,0 +1,228 @@
+//! Finding the curves within a distance, or the nearest ones, under any measure.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use super::Wanted;
+use super::outline::Outline;
+use super::shelf::{Item, Shelf};
+use crate::frechet::{Bounds, Stopped, Watch, padded};
+use crate::geometry::vector::{max, min};
+use crate::{Result, Subcurve};
+
+/// A distance from one query, in one direction, to any curve.
+pub(super) trait Measure<const N: usize> {
+    /// What measuring finds out besides.
+    type Detail: Copy;
+
+    fn outline(&self) -> &Outline<N>;
+    fn is_within(&self, curve: &Subcurve<'_>, limit: f64, watch: &Watch<'_>) -> Result<bool, Stopped>;
+    fn measure(
+        &self,
+        curve: &Subcurve<'_>,
+        known: Bounds,
+        eps: f64,
+        watch: &Watch<'_>,
+    ) -> Result<(Bounds, Self::Detail), Stopped>;
+}
+
+pub(super) struct Found<'a, D> {
+    pub curve: Subcurve<'a>,
+    pub bounds: Bounds,
+    pub detail: D,
+    pub is_reversed: bool,
+    /// What `bounds` were measured to.
+    eps: f64,
+}
+
+/// The least of a measure over the directions of the query: forwards, and perhaps backwards.
+pub(super) struct Ranking<'w, M, const N: usize> {
+    pub directions: Vec<M>,
+    pub watch: &'w Watch<'w>,
+}
+
+impl<M: Measure<N>, const N: usize> Ranking<'_, M, N> {
+    #[inline]
+    fn floor2(&self, least: &[f64], most: &[f64]) -> f64 {
+        self.directions
+            .iter()
+            .map(|direction| direction.outline().floor2(least, most))
+            .fold(f64::INFINITY, min)
+    }
+
+    fn scale(&self) -> f64 {
+        self.directions[0].outline().scale()
+    }
+
+    pub fn is_within(&self, curve: &Subcurve<'_>, limit: f64) -> Result<bool, Stopped> {
+        self.directions.iter().try_fold(false, |is_within, direction| {
+            Ok(is_within || direction.is_within(curve, limit, self.watch)?)
+        })
+    }
+
+    /// Visits each curve whose outline allows it to be within `limit`.
+    pub fn candidates<'a>(
+        &self,
+        shelves: &[Shelf<'a>],
+        limit: f64,
+        mut visit: impl FnMut(Subcurve<'a>) -> Result<()>,
+    ) -> Result<()> {
+        let limit2: f64 = padded(limit, self.scale()).powi(2);
+        let mut pending: Vec<Item> = Vec::with_capacity(64);
+        for shelf in shelves {
+            pending.extend(shelf.roots());
+            while let Some(item) = pending.pop() {
+                self.watch.spend(8)?;
+                match item {
+                    Item::Curve(slot) => visit(shelf.curves.curve(slot)?)?,
+                    Item::Group(group) => shelf.open(
+                        group,
+                        limit2,
+                        |least, most| self.floor2(least, most),
+                        |_, item| pending.push(item),
+                    )?,
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// The wanted curves, closest first.
+    pub fn find<'a>(
+        &self,
+        shelves: &[Shelf<'a>],
+        wanted: Wanted,
+        eps: f64,
+    ) -> Result<Vec<Found<'a, M::Detail>>> {
+        let mut found: Vec<Found<'a, M::Detail>> = Vec::new();
+        let count: usize = match wanted {
+            Wanted::Nearest(0) => 0,
+            Wanted::Nearest(count) => self.gather_nearest(shelves, count, eps, &mut found).map(|()| count)?,
+            Wanted::Within(limit) => {
+                self.candidates(shelves, limit, |curve| {
+                    self.measure_within(curve, limit, eps).map(|one| found.extend(one))
+                })?;
+                found.len()
+            }
+        };
+        self.order(&mut found, count)?;
+        Ok(found)
+    }
+
+    pub fn measure_within<'a>(
+        &self,
+        curve: Subcurve<'a>,
+        limit: f64,
+        eps: f64,
+    ) -> Result<Option<Found<'a, M::Detail>>> {
+        if limit.is_finite() && !self.is_within(&curve, limit)? {
+            return Ok(None);
+        }
+        Ok(Some(self.measure(curve, Bounds { lower: 0.0, upper: limit }, eps)?))
+    }
+
+    fn measure<'a>(
+        &self,
+        curve: Subcurve<'a>,
+        known: Bounds,
+        eps: f64,
+    ) -> Result<Found<'a, M::Detail>, Stopped> {
+        // An upper bound on the least of two says nothing of either.
+        let each: Bounds = if self.directions.len() == 1 { known } else { Bounds::at_least(known.lower) };
+        let (bounds, detail): (Bounds, M::Detail) =
+            self.directions[0].measure(&curve, each, eps, self.watch)?;
+        let mut found: Found<'a, M::Detail> = Found { curve, bounds, detail, is_reversed: false, eps };
+        if let Some(backwards) = self.directions.get(1)
+            && backwards.is_within(&curve, bounds.upper, self.watch)?
+        {
+            let (other, detail): (Bounds, M::Detail) =
+                backwards.measure(&curve, Bounds { upper: bounds.upper, ..each }, eps, self.watch)?;
+            if other.upper < bounds.upper {
+                found = Found { bounds: other, detail, is_reversed: true, ..found };
+            }
+            found.bounds.lower = min(bounds.lower, other.lower);
+        }
+        // The detail is only known to hold for the bound it came with, so that must be the tighter one.
+        if found.bounds.upper > known.upper && eps > 0.0 {
+            return self.measure(curve, known, finer(eps));
+        }
+        Ok(Found { bounds: found.bounds.and(known), ..found })
+    }
+
+    /// Takes curves by rising lower bound, until none can beat the `count` best.
+    fn gather_nearest<'a>(
+        &self,
+        shelves: &[Shelf<'a>],
+        count: usize,
+        eps: f64,
+        found: &mut Vec<Found<'a, M::Detail>>,
+    ) -> Result<()> {
+        // Numbers that are not negative sort as their bits do.
+        let mut pending: BinaryHeap<Reverse<(u64, Item, usize)>> = shelves
+            .iter()
+            .enumerate()
+            .flat_map(|(rank, shelf)| shelf.roots().map(move |item| Reverse((0, item, rank))))
+            .collect();
+        let mut best_uppers: BinaryHeap<u64> = BinaryHeap::new();
+        while let Some(Reverse((floor2, item, rank))) = pending.pop() {
+            let limit: f64 = best_uppers
+                .peek()
+                .filter(|_| best_uppers.len() == count)
+                .map_or(f64::INFINITY, |&bits| f64::from_bits(bits));
+            if f64::from_bits(floor2).sqrt() >= limit {
+                break;
+            }
+            self.watch.spend(8)?;
+            match item {
+                Item::Group(group) => {
+                    let push =
+                        |floor2: f64, item: Item| pending.push(Reverse((floor2.abs().to_bits(), item, rank)));
+                    shelves[rank].open(group, limit * limit, |least, most| self.floor2(least, most), push)?;
+                }
+                Item::Curve(slot) => {
+                    let one: Option<Found<'a, M::Detail>> =
+                        self.measure_within(shelves[rank].curves.curve(slot)?, limit, eps)?;
+                    best_uppers.extend(one.iter().map(|one| one.bounds.upper.abs().to_bits()));
+                    if best_uppers.len() > count {
+                        best_uppers.pop();
+                    }
+                    found.extend(one);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Keeps the `count` closest, in their true order, by narrowing intervals that overlap.
+    fn order(&self, found: &mut Vec<Found<'_, M::Detail>>, count: usize) -> Result<(), Stopped> {
+        let mut has_changed: bool = true;
+        while std::mem::take(&mut has_changed) {
+            found.sort_by(|a, b| {
+                a.bounds.lower.total_cmp(&b.bounds.lower).then_with(|| a.curve.name().cmp(&b.curve.name()))
+            });
+            let cutoff: f64 = found.iter().take(count).map(|one| one.bounds.upper).fold(0.0, max);
+            found.truncate(count.max(found.partition_point(|one| one.bounds.lower < cutoff)));
+            let mut covered: f64 = 0.0;
+            for rank in 0..found.len() {
+                let Found { curve, bounds, eps, .. } = found[rank];
+                let overlaps: bool = bounds.lower < covered
+                    || found.get(rank + 1).is_some_and(|next| next.bounds.lower < bounds.upper);
+                covered = max(covered, bounds.upper);
+                if overlaps && eps > 0.0 && !bounds.is_within(0.0, self.scale()) {
+                    found[rank] = self.measure(curve, bounds, finer(eps))?;
+                    has_changed = true;
+                }
+            }
+        }
+        found.truncate(count);
+        // Ties differ by rounding alone; this leaves both bounds sorted.
+        (1..found.len()).for_each(|rank| {
+            found[rank].bounds.upper = max(found[rank].bounds.upper, found[rank - 1].bounds.upper)
+        });
+        Ok(())
+    }
+}
+
+fn finer(eps: f64) -> f64 {
+    if eps > 1e-6 { min(eps, 1.0) / 16.0 } else { 0.0 }
+}

@@ -1,0 +1,181 @@
+//! Searching for whole curves that are like a query.
+
+use super::outline::{Demands, Outline};
+use super::rank::{Found, Measure, Ranking};
+use super::{Library, Scope, Shelf, Wanted, scope_options};
+use crate::frechet::{Bounds, Stopped, Watch};
+use crate::geometry::with_width;
+use crate::index::spine::Track;
+use crate::query::polyline::Pair;
+use crate::query::shortcut::Rules;
+use crate::{Curve, Cut, Result, Subcurve};
+
+/// A curve that a [`Search`] found.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Match {
+    /// Its name.
+    pub name: String,
+    /// No more than its distance.
+    pub lower: f64,
+    /// No less than its distance.
+    pub upper: f64,
+    /// Whether `upper` is for the query backwards.
+    pub reversed: bool,
+}
+
+/// A search for similar curves. Made by [`Snapshot::search`](crate::Snapshot::search).
+///
+/// It reads only the curves whose end points and bounding boxes allow a match, so its time follows the
+/// number of those, and grows with the logarithm of the store's size.
+///
+/// # Errors
+/// Each way of running it can fail with [`Error::WrongSpace`](crate::Error::WrongSpace),
+/// [`Error::Invalid`](crate::Error::Invalid) for a negative distance or `eps`,
+/// [`Error::Damaged`](crate::Error::Damaged) and [`Error::Stopped`](crate::Error::Stopped).
+#[derive(Clone, Copy, Debug)]
+#[must_use = "a search does nothing until it is given a distance or a count"]
+pub struct Search<'a> {
+    scope: Scope<'a>,
+    shortcuts: Option<Rules>,
+}
+
+impl<'a> Search<'a> {
+    pub(crate) fn new(library: &'a dyn Library, query: Subcurve<'a>) -> Self {
+        Search { scope: Scope::new(library, query), shortcuts: None }
+    }
+
+    scope_options!();
+
+    /// Searches by the shortcut distance, with this side cut.
+    pub fn cut(self, cut: Cut) -> Self {
+        Search { shortcuts: Some(Rules { cut, ..self.shortcuts.unwrap_or_default() }), ..self }
+    }
+
+    /// Searches by the shortcut distance with at most this many shortcuts, by default in the query.
+    pub fn max_shortcuts(self, count: usize) -> Self {
+        Search {
+            shortcuts: Some(Rules { max_shortcuts: Some(count), ..self.shortcuts.unwrap_or_default() }),
+            ..self
+        }
+    }
+
+    /// Every curve within `distance`, closest first. A tie counts as within.
+    ///
+    /// # Errors
+    /// See [`Search`].
+    pub fn within(&self, distance: f64) -> Result<Vec<Match>> {
+        self.find(Wanted::Within(distance))
+    }
+
+    /// The `count` nearest curves, or all if there are fewer, closest first.
+    ///
+    /// # Errors
+    /// See [`Search`].
+    pub fn nearest(&self, count: usize) -> Result<Vec<Match>> {
+        self.find(Wanted::Nearest(count))
+    }
+
+    /// The names of the curves within `distance`, in no particular order. Several times faster than
+    /// [`Search::within`].
+    ///
+    /// # Errors
+    /// See [`Search`].
+    pub fn names_within(&self, distance: f64) -> Result<Vec<String>> {
+        let (backwards, shelves, watch) = self.start(Wanted::Within(distance))?;
+        let mut names: Vec<String> = Vec::new();
+        with_width!(self.scope.query.dimension(), N => {
+            let ranking: Ranking<'_, Similarity<'_, N>, N> = self.ranking(&backwards, &watch);
+            ranking.candidates(&shelves, distance, |curve| {
+                names.extend(ranking.is_within(&curve, distance)?.then(|| curve.name().unwrap_or_default().to_owned()));
+                Ok(())
+            })?;
+        });
+        Ok(names)
+    }
+
+    fn find(&self, wanted: Wanted) -> Result<Vec<Match>> {
+        let (backwards, shelves, watch) = self.start(wanted)?;
+        let found: Vec<Found<'_, ()>> = with_width!(self.scope.query.dimension(), N => self.ranking::<N>(&backwards, &watch).find(&shelves, wanted, self.scope.eps))?;
+        let describe = |Found { curve, bounds, is_reversed, .. }: Found<'_, ()>| Match {
+            name: curve.name().unwrap_or_default().to_owned(),
+            lower: bounds.lower,
+            upper: bounds.upper,
+            reversed: is_reversed,
+        };
+        Ok(found.into_iter().map(describe).collect())
+    }
+
+    fn start(&self, wanted: Wanted) -> Result<(Option<Curve>, Vec<Shelf<'a>>, Watch<'a>)> {
+        Ok((
+            self.scope.prepare(wanted)?,
+            self.scope.library.shelves(self.scope.prefix)?,
+            self.scope.limit.start(),
+        ))
+    }
+
+    fn ranking<'q, const N: usize>(
+        &'q self,
+        backwards: &'q Option<Curve>,
+        watch: &'q Watch<'q>,
+    ) -> Ranking<'q, Similarity<'q, N>, N> {
+        // A shortcut stays inside its curve's bounding box, but the curve need not stay near the other.
+        let cut: Option<Cut> = self.shortcuts.map(|rules| rules.cut);
+        let demands: Demands = Demands {
+            ends: true,
+            query_inside: cut != Some(Cut::Query),
+            stored_inside: cut != Some(Cut::Stored),
+        };
+        // Over the Earth's surface, a long one can leave even that box.
+        let is_curved: bool = cut.is_some() && self.scope.query.space() == crate::Space::Geographic;
+        let demands: Demands = if is_curved {
+            Demands { query_inside: false, stored_inside: false, ..demands }
+        } else {
+            demands
+        };
+        let similarity = |query: Subcurve<'q>| -> Similarity<'q, N> {
+            let track: Track<'q, N> = query.indexed_track();
+            Similarity { query, track, outline: Outline::of(&track, demands), shortcuts: self.shortcuts }
+        };
+        Ranking { directions: self.scope.directions(backwards).map(similarity).collect(), watch }
+    }
+}
+
+struct Similarity<'q, const N: usize> {
+    query: Subcurve<'q>,
+    track: Track<'q, N>,
+    outline: Outline<N>,
+    shortcuts: Option<Rules>,
+}
+
+impl<const N: usize> Measure<N> for Similarity<'_, N> {
+    type Detail = ();
+
+    fn outline(&self) -> &Outline<N> {
+        &self.outline
+    }
+
+    #[inline]
+    fn is_within(&self, curve: &Subcurve<'_>, limit: f64, watch: &Watch<'_>) -> Result<bool, Stopped> {
+        match self.shortcuts {
+            None => Pair::with_scale(&curve.track(), &self.track, self.outline.scale()).within(limit, watch),
+            Some(rules) => rules.is_within::<N>(curve, &self.query, limit, watch),
+        }
+    }
+
+    fn measure(
+        &self,
+        curve: &Subcurve<'_>,
+        known: Bounds,
+        eps: f64,
+        watch: &Watch<'_>,
+    ) -> Result<(Bounds, ()), Stopped> {
+        let (bounds, complete): (Bounds, bool) = match self.shortcuts {
+            None => {
+                Pair::with_scale(&curve.track(), &self.track, self.outline.scale()).measure(known, eps, watch)
+            }
+            Some(rules) => rules.measure::<N>(curve, &self.query, eps, watch),
+        };
+        if complete { Ok((bounds.and(known), ())) } else { Err(Stopped) }
+    }
+}

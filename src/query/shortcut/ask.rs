@@ -1,0 +1,178 @@
+//! The shortcut distance, as users ask for it.
+
+use std::ops::RangeInclusive;
+use std::sync::atomic::AtomicBool;
+use std::time::Duration;
+
+use super::problem::{Problem, Route};
+use super::solve::{self, Solution};
+use super::{Cut, Rules, restore};
+use crate::Result;
+use crate::error::non_negative;
+use crate::frechet::{Limit, Watch};
+use crate::geometry::vector::interpolate;
+use crate::geometry::{Point, with_width};
+use crate::index::spine::{Spot, Track};
+use crate::query::matching::matching;
+use crate::query::ruler::Ruler;
+use crate::query::{DEFAULT_EPS, Matching, Method, Subcurve};
+
+/// Bounds on a shortcut distance, and the cut curve that achieves the upper one.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Shortcut {
+    /// No more than the distance.
+    pub lower: f64,
+    /// No less than the Fréchet distance between the whole curve and the kept vertices, joined.
+    pub upper: f64,
+    /// `false` if the query was stopped early. The bounds and `kept` then hold, but the bounds may be
+    /// wider than asked for, and more may be dropped than need be.
+    pub complete: bool,
+    /// The positions of the cut curve's vertices that stay. [`Subcurve::select`] joins them.
+    pub kept: Vec<f64>,
+    /// The positions of the first and last vertex of each run that goes. Putting a run back would
+    /// break `upper`.
+    pub dropped: Vec<RangeInclusive<f64>>,
+    /// The matching, if it was asked for and the query was not stopped before it.
+    pub matching: Option<Matching>,
+}
+
+/// A shortcut distance to be computed. Made by [`Subcurve::shortcut_distance`].
+#[derive(Clone, Copy, Debug)]
+#[must_use = "a query does nothing until it is run"]
+pub struct ShortcutQuery<'a> {
+    curve: Subcurve<'a>,
+    query: Subcurve<'a>,
+    eps: f64,
+    method: Method,
+    rules: Rules,
+    matching: bool,
+    limit: Limit<'a>,
+}
+
+impl<'a> Subcurve<'a> {
+    /// Asks for the least Fréchet distance to `query` when one of the two may skip vertices.
+    ///
+    /// ```
+    /// use jaywalk::Curve;
+    ///
+    /// let road = Curve::planar([[0.0, 0.0], [30.0, 0.0]])?;
+    /// let fixes = Curve::planar([[0.0, 1.0], [10.0, 1.0], [15.0, 80.0], [20.0, 1.0], [30.0, 1.0]])?;
+    /// let cleaned = road.view().shortcut_distance(&fixes).run()?;
+    /// assert_eq!(cleaned.kept, [0.0, 1.0, 3.0, 4.0]);
+    /// assert!(cleaned.upper <= 1.01);
+    /// # Ok::<(), jaywalk::Error>(())
+    /// ```
+    pub fn shortcut_distance(&self, query: impl Into<Subcurve<'a>>) -> ShortcutQuery<'a> {
+        ShortcutQuery {
+            curve: *self,
+            query: query.into(),
+            eps: DEFAULT_EPS,
+            method: Method::Auto,
+            rules: Rules::default(),
+            matching: false,
+            limit: Limit::default(),
+        }
+    }
+}
+
+impl<'a> ShortcutQuery<'a> {
+    /// Asks for `upper <= (1 + eps) * lower`, or `3 + eps` with [`Method::Fast`]. The default is 0.01,
+    /// and 0 means exact.
+    pub fn eps(self, eps: f64) -> Self {
+        ShortcutQuery { eps, ..self }
+    }
+
+    /// Chooses [`Method::Auto`], the default, or [`Method::Fast`].
+    pub fn method(self, method: Method) -> Self {
+        ShortcutQuery { method, ..self }
+    }
+
+    /// Chooses the curve that may skip vertices. The default is the query.
+    pub fn cut(self, cut: Cut) -> Self {
+        ShortcutQuery { rules: Rules { cut, ..self.rules }, ..self }
+    }
+
+    /// Allows at most this many dropped runs; 0 gives the plain distance. The default is no limit.
+    pub fn max_shortcuts(self, count: usize) -> Self {
+        ShortcutQuery { rules: Rules { max_shortcuts: Some(count), ..self.rules }, ..self }
+    }
+
+    /// Lets the cut curve also drop vertices at its start and its end, keeping at least one. These two
+    /// runs do not count as shortcuts.
+    pub fn trim(self, trim: bool) -> Self {
+        ShortcutQuery { rules: Rules { trim, ..self.rules }, ..self }
+    }
+
+    /// Also finds a [`Matching`], at the cost of one more decision and O(n) memory.
+    pub fn matching(self, matching: bool) -> Self {
+        Self { matching, ..self }
+    }
+
+    /// Stops after about this long, with the bounds reached so far and `complete` false.
+    pub fn time_limit(self, limit: Duration) -> Self {
+        Self { limit: Limit { time: Some(limit), ..self.limit }, ..self }
+    }
+
+    /// Stops in the same way soon after any thread sets `flag`.
+    pub fn cancel_on(self, flag: &'a AtomicBool) -> Self {
+        Self { limit: Limit { cancel: Some(flag), ..self.limit }, ..self }
+    }
+
+    /// Computes the bounds and the kept vertices.
+    ///
+    /// Each of about log(1/eps) decisions takes O(m log n) for m cut and n whole vertices, unless the
+    /// curves keep passing the same places; then time and memory grow with the number of passes.
+    ///
+    /// # Errors
+    /// [`Error::WrongSpace`](crate::Error::WrongSpace), and [`Error::Invalid`](crate::Error::Invalid)
+    /// for a negative `eps` or another method.
+    pub fn run(&self) -> Result<Shortcut> {
+        self.curve.space().require(self.query.space())?;
+        non_negative("eps", self.eps)?;
+        if !matches!(self.method, Method::Auto | Method::Fast) {
+            return Err(self.method.refused("is not for the shortcut distance; use `auto` or `fast`"));
+        }
+        Ok(with_width!(self.curve.dimension(), N => self.run_in::<N>()))
+    }
+
+    fn run_in<const N: usize>(&self) -> Shortcut {
+        let watch: Watch<'a> = self.limit.start();
+        let problem: Problem<'a, N> = self.rules.problem(&self.curve, &self.query);
+        let Solution { bounds, mut route, complete } = solve::solve(&problem, self.method, self.eps, &watch);
+        let complete: bool = complete && restore::restore(&problem, &mut route, bounds.upper, &watch).is_ok();
+        let [whole, cut]: [&Subcurve<'a>; 2] = self.rules.by_role([&self.curve, &self.query]);
+        let (kept, dropped): (Vec<f64>, Vec<RangeInclusive<f64>>) = positions(cut, &route);
+        let matched = || -> Option<Matching> {
+            let (points, anchors): (Vec<Point<N>>, Vec<u32>) = problem.cut.polyline(&route);
+            let cleaned: Track<'_, N> = Track::plain(&points);
+            let position = |side: usize, spot: Spot| match self.rules.by_role([false, true])[side] {
+                false => whole.position(&problem.whole, spot),
+                true => interpolate(&kept, Ruler(&anchors).position(cleaned.on_curve(spot))),
+            };
+            matching(
+                self.rules.by_role([&problem.whole, &cleaned]),
+                bounds.upper,
+                cut.space(),
+                position,
+                &watch,
+            )
+        };
+        let matching: Option<Matching> = self.matching.then(matched).flatten();
+        let complete: bool = complete && matching.is_some() == self.matching;
+        Shortcut { lower: bounds.lower, upper: bounds.upper, complete, kept, dropped, matching }
+    }
+}
+
+/// The kept vertices and the dropped runs.
+fn positions(cut: &Subcurve<'_>, route: &Route) -> (Vec<f64>, Vec<RangeInclusive<f64>>) {
+    let mut dropped: Vec<RangeInclusive<f64>> = Vec::new();
+    let mut expected: usize = 0;
+    for &stop in route.iter().chain(&[cut.vertex_count()]) {
+        if stop > expected {
+            dropped.push(cut.position_of(expected)..=cut.position_of(stop - 1));
+        }
+        expected = stop + 1;
+    }
+    (route.iter().map(|&stop| cut.position_of(stop)).collect(), dropped)
+}
