@@ -1,90 +1,145 @@
-//! Answering a request.
+//! Answering a request with the library.
 
-use jaywalk::{Cut, DistanceQuery, Method, ShortcutQuery, Snapshot, Subcurve};
-use serde::{Serialize, Serializer};
+use std::time::Duration;
 
-use crate::failure::Outcome;
+use jaywalk::{
+    Cut, Distance, DistanceQuery, Locate, Match, Method, Occurrence, Search, Shortcut, ShortcutQuery,
+    Simplified, Snapshot, Subcurve,
+};
+
+use crate::args;
+use crate::failure::{Failure, Outcome};
 use crate::request::{Op, Request, Side, required};
 
-#[derive(Serialize)]
-#[serde(untagged)]
 pub enum Answer {
-    Distance(Measured),
-    Within { within: bool },
-    Error { error: String },
-}
-
-#[derive(Serialize)]
-pub struct Measured {
-    pub lower: f64,
-    pub upper: f64,
-    pub complete: bool,
-    #[serde(flatten)]
-    pub cleaned: Option<Cleaned>,
-}
-
-#[derive(Serialize)]
-pub struct Cleaned {
-    pub kept: Vec<Position>,
-    pub dropped: Vec<[Position; 2]>,
-}
-
-/// Written as an integer where it is a vertex, so that programs can index with it.
-#[derive(Clone, Copy)]
-pub struct Position(pub f64);
-
-impl Serialize for Position {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        if self.0.fract() == 0.0 {
-            serializer.serialize_u64(self.0 as u64)
-        } else {
-            serializer.serialize_f64(self.0)
-        }
-    }
+    Distance(Distance),
+    Within(bool),
+    Shortcut(Shortcut),
+    Simplified(Simplified),
+    Names(Vec<String>),
+    Matches(Vec<Match>),
+    Occurrences(Vec<Occurrence>),
+    Error(String),
 }
 
 pub fn answer(request: &Request, snapshot: &Snapshot) -> Outcome<Answer> {
     request.check_fields()?;
-    match request.op {
-        Op::Distance => distance(request, snapshot),
-        Op::Shortcut => shortcut(request, snapshot),
-        Op::Within => {
-            let within: bool = request
+    Ok(match request.op {
+        Op::Distance => Answer::Distance(distance(request, snapshot)?),
+        Op::Within => Answer::Within(
+            request
                 .stretch(snapshot)?
-                .within(request.query(snapshot)?, required(request.within, "within")?)?;
-            Ok(Answer::Within { within })
+                .within(request.query(snapshot)?, required(request.within, "within")?)?,
+        ),
+        Op::Shortcut => Answer::Shortcut(shortcut(request, snapshot)?),
+        Op::Simplify => Answer::Simplified(match (request.vertices, request.tolerance) {
+            (Some(count), None) => request.stretch(snapshot)?.simplify().vertices(count)?,
+            (None, Some(tolerance)) => request.stretch(snapshot)?.simplify().tolerance(tolerance)?,
+            _ => return Err(one_of("vertices", "tolerance")),
+        }),
+        Op::Search => search(request, snapshot)?,
+        Op::Locate => locate(request, snapshot)?,
+    })
+}
+
+fn one_of(first: &str, second: &str) -> Failure {
+    Failure::Other(format!("give exactly one of `{first}` and `{second}`"))
+}
+
+/// Sets an option of a builder, if the request has it.
+trait With: Sized {
+    fn with<T>(self, value: Option<T>, set: impl FnOnce(Self, T) -> Self) -> Self {
+        match value {
+            Some(value) => set(self, value),
+            None => self,
         }
     }
 }
 
-fn method(request: &Request) -> Outcome<Method> {
-    Ok(request.method.as_deref().map_or(Ok(Method::Auto), str::parse)?)
-}
+impl<T> With for T {}
 
-fn distance(request: &Request, snapshot: &Snapshot) -> Outcome<Answer> {
-    let (curve, query): (Subcurve<'_>, Subcurve<'_>) = (request.stretch(snapshot)?, request.query(snapshot)?);
-    let mut asked: DistanceQuery<'_> = curve.distance(query).method(method(request)?);
-    asked = request.eps.into_iter().fold(asked, DistanceQuery::eps);
-    let jaywalk::Distance { lower, upper, complete, .. } = asked.run()?;
-    Ok(Answer::Distance(Measured { lower, upper, complete, cleaned: None }))
-}
-
-fn shortcut(request: &Request, snapshot: &Snapshot) -> Outcome<Answer> {
-    let (curve, query): (Subcurve<'_>, Subcurve<'_>) = (request.stretch(snapshot)?, request.query(snapshot)?);
-    let mut asked: ShortcutQuery<'_> =
-        curve.shortcut_distance(query).method(method(request)?).trim(request.trim == Some(true));
-    asked = request.eps.into_iter().fold(asked, ShortcutQuery::eps);
-    asked = request.cut.map(Cut::from).into_iter().fold(asked, ShortcutQuery::cut);
-    asked = request.max_shortcuts.into_iter().fold(asked, ShortcutQuery::max_shortcuts);
-    let jaywalk::Shortcut { lower, upper, complete, kept, dropped, .. } = asked.run()?;
-    let dropped: Vec<[Position; 2]> =
-        dropped.iter().map(|run| [Position(*run.start()), Position(*run.end())]).collect();
-    let cleaned: Cleaned = Cleaned { kept: kept.into_iter().map(Position).collect(), dropped };
-    Ok(Answer::Distance(Measured { lower, upper, complete, cleaned: Some(cleaned) }))
-}
-
-impl From<Side> for Cut {
-    fn from(side: Side) -> Cut {
-        if side == Side::Query { Cut::Query } else { Cut::Stored }
+impl Request {
+    fn method(&self) -> Outcome<Option<Method>> {
+        Ok(self.method.as_deref().map(str::parse).transpose()?)
     }
+
+    fn time_limit(&self) -> Outcome<Option<Duration>> {
+        let limit: Option<Result<Duration, String>> = self.time_limit.map(args::duration);
+        limit.transpose().map_err(|reason| Failure::Other(format!("invalid time limit: {reason}")))
+    }
+
+    pub fn cut(&self) -> Cut {
+        if self.cut == Some(Side::Stored) { Cut::Stored } else { Cut::Query }
+    }
+}
+
+fn distance(request: &Request, snapshot: &Snapshot) -> Outcome<Distance> {
+    let (curve, query): (Subcurve<'_>, Subcurve<'_>) = (request.stretch(snapshot)?, request.query(snapshot)?);
+    let asked: DistanceQuery<'_> = curve
+        .distance(query)
+        .with(request.eps, DistanceQuery::eps)
+        .with(request.method()?, DistanceQuery::method)
+        .with(request.matching, DistanceQuery::matching)
+        .with(request.time_limit()?, DistanceQuery::time_limit);
+    Ok(asked.run()?)
+}
+
+fn shortcut(request: &Request, snapshot: &Snapshot) -> Outcome<Shortcut> {
+    let (curve, query): (Subcurve<'_>, Subcurve<'_>) = (request.stretch(snapshot)?, request.query(snapshot)?);
+    let asked: ShortcutQuery<'_> = curve
+        .shortcut_distance(query)
+        .cut(request.cut())
+        .with(request.max_shortcuts, ShortcutQuery::max_shortcuts)
+        .with(request.trim, ShortcutQuery::trim)
+        .with(request.eps, ShortcutQuery::eps)
+        .with(request.method()?, ShortcutQuery::method)
+        .with(request.matching, ShortcutQuery::matching)
+        .with(request.time_limit()?, ShortcutQuery::time_limit);
+    Ok(asked.run()?)
+}
+
+fn search(request: &Request, snapshot: &Snapshot) -> Outcome<Answer> {
+    let by_shortcuts: bool =
+        request.shortcut.unwrap_or(request.cut.is_some() || request.max_shortcuts.is_some());
+    let search: Search<'_> = snapshot
+        .search(request.query(snapshot)?)
+        .with(by_shortcuts.then(|| request.cut()), Search::cut)
+        .with(request.max_shortcuts.filter(|_| by_shortcuts), Search::max_shortcuts)
+        .with(request.eps, Search::eps)
+        .with(request.prefix.as_deref(), Search::prefix)
+        .with(request.either_direction, Search::either_direction)
+        .with(request.time_limit()?, Search::time_limit);
+    Ok(match (request.within, request.nearest, request.distances != Some(false)) {
+        (Some(distance), None, true) => Answer::Matches(search.within(distance)?),
+        (Some(distance), None, false) => Answer::Names(search.names_within(distance)?),
+        (None, Some(count), true) => Answer::Matches(search.nearest(count)?),
+        (None, Some(count), false) => {
+            Answer::Names(search.nearest(count)?.into_iter().map(|found| found.name).collect())
+        }
+        _ => return Err(one_of("within", "nearest")),
+    })
+}
+
+fn locate(request: &Request, snapshot: &Snapshot) -> Outcome<Answer> {
+    let locate: Locate<'_> = snapshot
+        .locate(request.query(snapshot)?)
+        .with(request.curve.as_deref(), Locate::curve)
+        .with(request.eps, Locate::eps)
+        .with(request.prefix.as_deref(), Locate::prefix)
+        .with(request.either_direction, Locate::either_direction)
+        .with(request.time_limit()?, Locate::time_limit);
+    let found: Vec<Occurrence> = match (request.within, request.nearest, request.all == Some(true)) {
+        (Some(distance), None, true) => locate.all_within(distance)?,
+        (Some(distance), None, false) => locate.within(distance)?,
+        (None, Some(count), false) => locate.nearest(count)?,
+        (None, Some(_), true) => {
+            return Err(Failure::Other("`all` needs `within`, not `nearest`".to_owned()));
+        }
+        _ => return Err(one_of("within", "nearest")),
+    };
+    Ok(if request.distances == Some(false) {
+        Answer::Names(found.into_iter().map(|found| found.name).collect())
+    } else {
+        Answer::Occurrences(found)
+    })
 }

@@ -4,7 +4,8 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use clap::{Args, Parser, Subcommand};
+use clap::{ArgGroup, Args, Parser, Subcommand};
+use jaywalk::formats::Format;
 use jaywalk::{Method, Store};
 
 use crate::failure::Outcome;
@@ -60,10 +61,35 @@ pub enum Command {
   jaywalk shortcut tracks.jw route noisy.gpx --output clean.gpx --plot clean.svg
   jaywalk shortcut tracks.jw noisy route.gpx --cut stored --max-shortcuts 3")]
     Shortcut(Shortcut),
+    /// Keep a curve's most important vertices
+    #[command(after_help = "Examples:
+  jaywalk simplify tracks.jw monday --vertices 100 --output monday.geojson
+  jaywalk simplify tracks.jw monday --tolerance 5 --plot monday.svg")]
+    Simplify(Simplify),
+    /// Find the curves that are similar to a query as a whole
+    #[command(after_help = "Examples:
+  jaywalk search tracks.jw route.gpx --within 50 --either-direction
+  jaywalk search tracks.jw spiky.gpx --nearest 3 --shortcut")]
+    Search(Search),
+    /// Find where along the curves a query occurs
+    #[command(after_help = "Examples:
+  jaywalk locate tracks.jw climb.gpx --within 30
+  jaywalk locate tracks.jw lap.gpx --within 20 --curve race --all")]
+    Locate(Locate),
     /// Answer JSON requests from standard input, one a line, in order
     #[command(after_help = r#"Example:
   echo '{"op": "distance", "curve": "a", "query": [[0, 0], [10, 0]]}' | jaywalk batch pen.jw"#)]
     Batch(Batch),
+    /// Write curves, or stretches of them, as GeoJSON, GPX, CSV or WKT
+    #[command(after_help = "Examples:
+  jaywalk export tracks.jw --output all.geojson
+  jaywalk export tracks.jw monday --from 2024-05-06T08:00Z --to 2024-05-06T09:00Z --format gpx")]
+    Export(Export),
+    /// Build optional indices
+    #[command(after_help = "Examples:
+  jaywalk index tracks.jw coast --simplification
+  jaywalk index pen.jw --grid 0.5 --budget 200MB")]
+    Index(Index),
 }
 
 /// A store that is to be changed.
@@ -192,6 +218,15 @@ pub struct Comparison {
     /// auto; for distance also spine, grid or permutation; for shortcut also fast
     #[arg(long, value_name = "M")]
     pub method: Option<Method>,
+    /// Also give the matching, and its widest leash
+    #[arg(long)]
+    pub matching: bool,
+    /// Stop after this long, with the bounds reached so far
+    #[arg(long, value_name = "SECONDS", allow_negative_numbers = true)]
+    pub time_limit: Option<f64>,
+    /// Draw the result
+    #[arg(long, value_name = "FILE.svg")]
+    pub plot: Option<PathBuf>,
 }
 
 #[derive(Args)]
@@ -199,7 +234,7 @@ pub struct Distance {
     #[command(flatten)]
     pub comparison: Comparison,
     /// Only say whether the distance is at most D
-    #[arg(long, value_name = "D", allow_negative_numbers = true, conflicts_with_all = ["eps", "method"])]
+    #[arg(long, value_name = "D", allow_negative_numbers = true, conflicts_with_all = ["eps", "method", "matching", "time_limit", "plot"])]
     pub within: Option<f64>,
     #[command(flatten)]
     pub reading: Reading,
@@ -209,17 +244,152 @@ pub struct Distance {
 pub struct Shortcut {
     #[command(flatten)]
     pub comparison: Comparison,
-    /// The curve that may skip vertices
-    #[arg(long, value_enum, default_value = "query")]
-    pub cut: Side,
-    /// Drop at most K runs of vertices
-    #[arg(long, value_name = "K")]
-    pub max_shortcuts: Option<usize>,
+    #[command(flatten)]
+    pub cutting: Cutting,
     /// Let the cut curve also drop vertices at its start and end
     #[arg(long)]
     pub trim: bool,
+    /// Write the cut curve as kept: .geojson, .gpx, .csv or .wkt
+    #[arg(long, short, value_name = "FILE")]
+    pub output: Option<PathBuf>,
     #[command(flatten)]
     pub reading: Reading,
+}
+
+#[derive(Args)]
+pub struct Cutting {
+    /// The curve that may skip vertices [default: query]
+    #[arg(long, value_enum)]
+    pub cut: Option<Side>,
+    /// Drop at most K runs of vertices
+    #[arg(long, value_name = "K")]
+    pub max_shortcuts: Option<usize>,
+}
+
+#[derive(Args)]
+#[command(group(ArgGroup::new("size").required(true)))]
+pub struct Simplify {
+    /// The store's folder
+    pub store: PathBuf,
+    /// The stored curve
+    pub name: String,
+    /// Keep K vertices
+    #[arg(long, value_name = "K", group = "size")]
+    pub vertices: Option<usize>,
+    /// Stay within the Fréchet distance D
+    #[arg(long, value_name = "D", group = "size", allow_negative_numbers = true)]
+    pub tolerance: Option<f64>,
+    #[command(flatten)]
+    pub stretch: Stretch,
+    /// Write the result: .geojson, .gpx, .csv or .wkt
+    #[arg(long, short, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+    /// Draw the result
+    #[arg(long, value_name = "FILE.svg")]
+    pub plot: Option<PathBuf>,
+}
+
+/// What `search` and `locate` share.
+#[derive(Args)]
+#[command(group(ArgGroup::new("wanted").required(true)))]
+pub struct Lookup {
+    /// The store's folder
+    pub store: PathBuf,
+    /// A file with one curve, - for standard input, inline WKT, or @NAME for a stored curve
+    pub query: String,
+    /// All that are within D
+    #[arg(long, value_name = "D", group = "wanted", allow_negative_numbers = true)]
+    pub within: Option<f64>,
+    /// The K nearest
+    #[arg(long, value_name = "K", group = "wanted")]
+    pub nearest: Option<usize>,
+    /// The width of the reported bounds; which curves match is exact [default: 0.01]
+    #[arg(long, value_name = "E", allow_negative_numbers = true)]
+    pub eps: Option<f64>,
+    /// Only curves whose names start with this
+    #[arg(long)]
+    pub prefix: Option<String>,
+    /// Also accept the query reversed
+    #[arg(long)]
+    pub either_direction: bool,
+    /// Fail after this long
+    #[arg(long, value_name = "SECONDS", allow_negative_numbers = true)]
+    pub time_limit: Option<f64>,
+}
+
+#[derive(Args)]
+pub struct Search {
+    #[command(flatten)]
+    pub lookup: Lookup,
+    /// Give names without distances, which is faster
+    #[arg(long)]
+    pub names_only: bool,
+    /// Use the shortcut distance; --cut and --max-shortcuts imply this
+    #[arg(long)]
+    pub shortcut: bool,
+    #[command(flatten)]
+    pub cutting: Cutting,
+    #[command(flatten)]
+    pub reading: Reading,
+}
+
+#[derive(Args)]
+pub struct Locate {
+    #[command(flatten)]
+    pub lookup: Lookup,
+    /// Only this curve
+    #[arg(long, value_name = "NAME", conflicts_with = "prefix")]
+    pub curve: Option<String>,
+    /// Every occurrence within D that fits without overlap, not just each curve's best
+    #[arg(long, conflicts_with = "nearest")]
+    pub all: bool,
+    #[command(flatten)]
+    pub reading: Reading,
+}
+
+#[derive(Args)]
+pub struct Export {
+    /// The store's folder
+    pub store: PathBuf,
+    /// The curves to write [default: all]
+    #[arg(value_name = "NAME")]
+    pub names: Vec<String>,
+    /// All curves whose names start with this
+    #[arg(long, conflicts_with = "names")]
+    pub prefix: Option<String>,
+    #[command(flatten)]
+    pub stretch: Stretch,
+    /// geojson, gpx, csv or wkt [default: by the file's name; else geojson if geographic, csv if not]
+    #[arg(long)]
+    pub format: Option<Format>,
+    /// The file to write, gzipped if it ends in .gz [default: standard output]
+    #[arg(long, short, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+}
+
+#[derive(Args)]
+#[command(group(ArgGroup::new("kinds").required(true).multiple(true)))]
+pub struct Index {
+    #[command(flatten)]
+    pub target: Writable,
+    /// The curves to index [default: all]
+    #[arg(value_name = "NAME")]
+    pub names: Vec<String>,
+    /// Grid tables for `--method grid`, with an EPS from 0.05 to 1
+    #[arg(long, value_name = "EPS", group = "kinds", allow_negative_numbers = true)]
+    pub grid: Option<f64>,
+    /// The whole curve's permutation, for `simplify`
+    #[arg(long, group = "kinds")]
+    pub simplification: bool,
+    /// That, and per-node permutations for `--method permutation`
+    #[arg(long, group = "kinds")]
+    pub permutations: bool,
+    /// Drop the optional indices that are not asked for here
+    #[arg(long, group = "kinds")]
+    pub clear: bool,
+    /// The most for all new indices, such as 50MB or 2GiB [default for tables: the coordinates' size and 256KiB a curve]
+    #[arg(long, value_name = "BYTES", value_parser = bytes)]
+    pub budget: Option<u64>,
 }
 
 #[derive(Args)]
@@ -231,10 +401,25 @@ pub struct Batch {
     pub threads: Option<NonZeroUsize>,
 }
 
-pub fn seconds(text: &str) -> Result<Duration, String> {
-    let seconds: Option<Duration> =
-        text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-    seconds.ok_or_else(|| "expected a number of seconds, not negative".to_owned())
+pub fn duration(seconds: f64) -> Result<Duration, String> {
+    Duration::try_from_secs_f64(seconds).map_err(|_| "expected a number of seconds, not negative".to_owned())
+}
+
+fn seconds(text: &str) -> Result<Duration, String> {
+    duration(text.parse().unwrap_or(f64::NAN))
+}
+
+fn bytes(text: &str) -> Result<u64, String> {
+    let (number, unit): (&str, &str) = text.split_at(text.trim_end_matches(char::is_alphabetic).len());
+    let unit: String = unit.to_ascii_lowercase();
+    let (prefix, base): (&str, f64) =
+        unit.strip_suffix("ib").map_or((unit.trim_end_matches('b'), 1000.0), |prefix| (prefix, 1024.0));
+    let power: Option<usize> = ["", "k", "m", "g", "t"].iter().position(|known| *known == prefix);
+    let size: Option<f64> =
+        number.trim().parse::<f64>().ok().zip(power).map(|(number, power)| number * base.powi(power as i32));
+    size.filter(|size| *size >= 0.0)
+        .map(|size| size as u64)
+        .ok_or_else(|| "expected a size such as 500000, 50MB or 2GiB".to_owned())
 }
 
 fn separator(text: &str) -> Result<char, String> {

@@ -1,95 +1,154 @@
-//! The commands that ask one question.
+//! The commands that ask one question. Each builds the request that `batch` would read.
 
-use jaywalk::{Snapshot, Space, Store};
+use std::path::Path;
 
-use crate::answer::{Answer, Cleaned, Measured, answer};
-use crate::args::{self, Comparison, Reading};
-use crate::console::{Console, Rounded, count};
+use jaywalk::formats::Plot;
+use jaywalk::{Cut, Snapshot, Store, Subcurve};
+
+use crate::answer::{Answer, answer};
+use crate::args::{self, Comparison, Lookup, Reading};
+use crate::console::{self, Console};
 use crate::failure::Outcome;
-use crate::input;
+use crate::json::Reply;
 use crate::request::{Op, Request};
+use crate::{input, output, prose};
 
-/// Runs listed for people; `--json` has them all.
-const MOST_RUNS: usize = 20;
+/// A request, and what to do with its answer besides printing it.
+#[derive(Default)]
+struct Question<'a> {
+    request: Request,
+    query: Option<(&'a str, &'a Reading)>,
+    output: Option<&'a Path>,
+    plot: Option<&'a Path>,
+}
 
 pub fn distance(args: &args::Distance, console: &mut Console) -> Outcome {
     let op: Op = if args.within.is_some() { Op::Within } else { Op::Distance };
-    compare(
-        &args.comparison,
-        &args.reading,
-        Request { op, within: args.within, ..Request::default() },
-        console,
-    )
+    compare(&args.comparison, &args.reading, Request { op, within: args.within, ..Request::default() })
+        .ask(&args.comparison.store, console)
 }
 
 pub fn shortcut(args: &args::Shortcut, console: &mut Console) -> Outcome {
-    let (cut, max_shortcuts, trim) = (Some(args.cut), args.max_shortcuts, Some(args.trim));
-    compare(
+    let (cut, max_shortcuts, trim) = (args.cutting.cut, args.cutting.max_shortcuts, Some(args.trim));
+    let question: Question<'_> = compare(
         &args.comparison,
         &args.reading,
         Request { op: Op::Shortcut, cut, max_shortcuts, trim, ..Request::default() },
-        console,
-    )
+    );
+    Question { output: args.output.as_deref(), ..question }.ask(&args.comparison.store, console)
 }
 
-fn compare(args: &Comparison, reading: &Reading, request: Request, console: &mut Console) -> Outcome {
-    let snapshot: Snapshot = Store::open_read_only(&args.store)?.snapshot();
+fn compare<'a>(args: &'a Comparison, reading: &'a Reading, request: Request) -> Question<'a> {
     let request: Request = Request {
         curve: Some(args.name.clone()),
         from: args.stretch.from,
         to: args.stretch.to,
-        query: Some(input::query(&args.query, reading, snapshot.space())?),
         eps: args.eps,
         method: args.method.map(|method| method.to_string()),
+        matching: args.matching.then_some(true),
+        time_limit: args.time_limit,
         ..request
     };
-    let answer: Answer = answer(&request, &snapshot)?;
-    console.print(&answer, describe(&answer, snapshot.space()))
+    Question { request, query: Some((&args.query, reading)), output: None, plot: args.plot.as_deref() }
 }
 
-/// An answer for people.
-fn describe(answer: &Answer, space: Option<Space>) -> String {
-    let unit: &str = if space == Some(Space::Geographic) { " m" } else { "" };
-    match answer {
-        Answer::Distance(Measured { lower, upper, complete, cleaned }) => {
-            let kind: &str = if cleaned.is_some() { "shortcut distance" } else { "distance" };
-            let mut lines: Vec<String> = vec![format!("{kind}: {}{unit}", interval(*lower, *upper))];
-            lines.extend(
-                (!complete)
-                    .then(|| "stopped early: the bounds hold, but may be wider than asked for".to_owned()),
-            );
-            lines.extend(cleaned.iter().map(describe_runs));
-            lines.join("\n")
+pub fn simplify(args: &args::Simplify, console: &mut Console) -> Outcome {
+    let request: Request = Request {
+        op: Op::Simplify,
+        curve: Some(args.name.clone()),
+        from: args.stretch.from,
+        to: args.stretch.to,
+        vertices: args.vertices,
+        tolerance: args.tolerance,
+        ..Request::default()
+    };
+    Question { request, query: None, output: args.output.as_deref(), plot: args.plot.as_deref() }
+        .ask(&args.store, console)
+}
+
+pub fn search(args: &args::Search, console: &mut Console) -> Outcome {
+    let request: Request = Request {
+        op: Op::Search,
+        shortcut: args.shortcut.then_some(true),
+        cut: args.cutting.cut,
+        max_shortcuts: args.cutting.max_shortcuts,
+        distances: Some(!args.names_only),
+        ..Request::default()
+    };
+    look_up(&args.lookup, &args.reading, request, console)
+}
+
+pub fn locate(args: &args::Locate, console: &mut Console) -> Outcome {
+    let request: Request =
+        Request { op: Op::Locate, curve: args.curve.clone(), all: Some(args.all), ..Request::default() };
+    look_up(&args.lookup, &args.reading, request, console)
+}
+
+fn look_up(args: &Lookup, reading: &Reading, request: Request, console: &mut Console) -> Outcome {
+    let request: Request = Request {
+        within: args.within,
+        nearest: args.nearest,
+        eps: args.eps,
+        prefix: args.prefix.clone(),
+        either_direction: Some(args.either_direction),
+        time_limit: args.time_limit,
+        ..request
+    };
+    Question { request, query: Some((&args.query, reading)), ..Question::default() }.ask(&args.store, console)
+}
+
+impl Question<'_> {
+    fn ask(mut self, store: &Path, console: &mut Console) -> Outcome {
+        self.output.map(output::format_of).transpose()?;
+        let snapshot: Snapshot = Store::open_read_only(store)?.snapshot();
+        self.request.query = self
+            .query
+            .map(|(argument, reading)| input::query(argument, reading, snapshot.space()))
+            .transpose()?;
+        // The picture needs the matching, even where it is not to be printed.
+        let only_for_plot: bool =
+            self.plot.is_some() && self.request.matching.is_none() && self.request.op != Op::Simplify;
+        self.request.matching = self.request.matching.or(only_for_plot.then_some(true));
+        let mut answer: Answer = console::while_waiting(|| answer(&self.request, &snapshot))?;
+        if self.output.is_some() || self.plot.is_some() {
+            self.save(&answer, &snapshot)?;
         }
-        Answer::Within { within } => if *within { "yes" } else { "no" }.to_owned(),
-        Answer::Error { error } => error.clone(),
+        match &mut answer {
+            Answer::Distance(found) if only_for_plot => found.matching = None,
+            Answer::Shortcut(found) if only_for_plot => found.matching = None,
+            _ => {}
+        }
+        match prose::describe(&answer, snapshot.space()) {
+            text if text.is_empty() && !console.json => console::tell("no curve matches"),
+            text => console.print(&Reply(None, &answer), text)?,
+        }
+        Ok(())
     }
-}
 
-fn interval(lower: f64, upper: f64) -> String {
-    if upper - lower <= 1e-9 * upper {
-        Rounded(upper, f64::round).to_string()
-    } else {
-        format!("{} to {}", Rounded(lower, f64::floor), Rounded(upper, f64::ceil))
+    fn save(&self, answer: &Answer, snapshot: &Snapshot) -> Outcome {
+        let (curve, query): (Subcurve<'_>, Outcome<Subcurve<'_>>) =
+            (self.request.stretch(snapshot)?, self.request.query(snapshot));
+        let query: Subcurve<'_> = query.unwrap_or(curve);
+        if let Some(path) = self.output {
+            let (source, kept): (Subcurve<'_>, &[f64]) = match answer {
+                Answer::Shortcut(found) => {
+                    (if self.request.cut() == Cut::Query { query } else { curve }, &found.kept)
+                }
+                Answer::Simplified(found) => (curve, &found.kept),
+                _ => return Ok(()),
+            };
+            let stem = path.file_prefix().unwrap_or_default().to_string_lossy();
+            output::save_curve(path, source.name().unwrap_or(&stem), &source.select(kept.iter().copied())?)?;
+        }
+        if let Some(path) = self.plot {
+            let plot: Plot = match answer {
+                Answer::Distance(found) => Plot::distance(curve, query, found)?,
+                Answer::Shortcut(found) => Plot::shortcut(curve, query, self.request.cut(), found)?,
+                Answer::Simplified(found) => Plot::simplification(curve, found)?,
+                _ => return Ok(()),
+            };
+            output::to_file(path, |out| Ok(write!(out, "{plot}")?))?;
+        }
+        Ok(())
     }
-}
-
-fn describe_runs(Cleaned { kept, dropped }: &Cleaned) -> String {
-    let mut runs: Vec<String> = dropped
-        .iter()
-        .take(MOST_RUNS)
-        .map(
-            |[first, last]| {
-                if first.0 == last.0 { first.0.to_string() } else { format!("{}-{}", first.0, last.0) }
-            },
-        )
-        .collect();
-    runs.extend((dropped.len() > MOST_RUNS).then(|| "... (--json lists all)".to_owned()));
-    let colon: &str = if runs.is_empty() { "" } else { ": " };
-    format!(
-        "kept {}, dropped {}{colon}{}",
-        count(kept.len(), "vertex"),
-        count(dropped.len(), "run"),
-        runs.join(", ")
-    )
 }

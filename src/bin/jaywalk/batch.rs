@@ -4,13 +4,13 @@ use std::io::{self, BufRead, BufReader, Read, Stdin, Write};
 
 use crossbeam::channel::{self, Receiver, Sender};
 use jaywalk::{Snapshot, Store};
-use serde::Serialize;
 use serde_json::Value;
 
 use crate::answer::{Answer, answer};
 use crate::args::Batch;
 use crate::console::{Console, count};
 use crate::failure::{Failure, Outcome};
+use crate::json::Reply;
 use crate::request::Request;
 
 const LONGEST_REQUEST: u64 = 512 << 20;
@@ -20,14 +20,6 @@ const MOST_IN_PARCEL: usize = 64;
 
 /// Answers, one a line, and how many of them are errors.
 type Replies = (Vec<u8>, usize);
-
-#[derive(Serialize)]
-struct Reply {
-    #[serde(skip_serializing_if = "Option::is_none")]
-    id: Option<Value>,
-    #[serde(flatten)]
-    answer: Answer,
-}
 
 pub fn run(args: &Batch, console: &mut Console) -> Outcome {
     let snapshot: Snapshot = Store::open_read_only(&args.store)?.snapshot();
@@ -155,9 +147,9 @@ fn reply(requests: &[u8], snapshot: &Snapshot) -> Replies {
             }
         };
         errors += usize::from(outcome.is_err());
-        let answer: Answer = outcome.unwrap_or_else(|failure| Answer::Error { error: failure.to_string() });
+        let answer: Answer = outcome.unwrap_or_else(|failure| Answer::Error(failure.to_string()));
         // Writing these types to memory cannot fail.
-        let _ = serde_json::to_writer(&mut replies, &Reply { id, answer });
+        let _ = serde_json::to_writer(&mut replies, &Reply(id, &answer));
         replies.push(b'\n');
     }
     (replies, errors)

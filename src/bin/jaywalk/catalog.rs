@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use jaywalk::{Batch, Property, Snapshot, Space, Store, StoreInfo, Subcurve};
+use jaywalk::{Batch, IndexInfo, Property, Snapshot, Space, Store, StoreInfo, Subcurve, Time};
 use serde_json::{Map, Value, json};
 
 use crate::args::{Info, List, Remove};
@@ -58,9 +58,21 @@ fn curve_fields(curve: &Subcurve<'_>) -> Outcome<Vec<(&'static str, Value)>> {
         Property::Json(text) => serde_json::from_str(&text).unwrap_or(Value::String(text)),
         other => Value::String(format!("{other:?}")),
     };
+    let (indices, (first, last)): (IndexInfo, (f64, f64)) = (curve.indices()?, curve.range().into_inner());
+    let sizes: [(&str, u64); 4] = [
+        ("spine", indices.spine_bytes),
+        ("grid", indices.grid_bytes),
+        ("simplification", indices.simplification_bytes),
+        ("permutations", indices.permutations_bytes),
+    ];
     Ok(vec![
         ("name", json!(curve.name())),
         ("vertices", json!(curve.vertex_count())),
+        ("from_time", json!(curve.time_at(first)?.as_ref().map(Time::to_string))),
+        ("to_time", json!(curve.time_at(last)?.as_ref().map(Time::to_string))),
+        ("index_bytes", sizes.into_iter().filter(|&(name, bytes)| bytes > 0 || name == "spine").collect()),
+        ("grid_eps", json!(indices.grid_eps)),
+        ("grid_tables", json!(indices.grid_eps.map(|_| indices.grid_tables))),
         (
             "properties",
             curve.properties()?.into_iter().map(|(key, property)| (key, value(property))).collect(),

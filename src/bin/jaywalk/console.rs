@@ -1,8 +1,10 @@
 //! Standard output for results, standard error for everything else.
 
 use std::borrow::Cow;
-use std::fmt::{self, Display};
-use std::io::{self, BufWriter, Stdout, Write};
+use std::fmt::Display;
+use std::io::{self, BufWriter, IsTerminal, Stdout, Write};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use serde::Serialize;
@@ -67,19 +69,23 @@ pub fn count(number: impl TryInto<u64>, noun: &str) -> String {
     }
 }
 
-/// A number for people: seven significant digits, rounded in a given direction.
-pub struct Rounded(pub f64, pub fn(f64) -> f64);
-
-impl Display for Rounded {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Rounded(value, round) = *self;
-        if value == 0.0 {
-            f.write_str("0")
-        } else if (1e-6..1e15).contains(&value) {
-            let scale: f64 = 10f64.powi((6 - value.log10().floor() as i32).max(0));
-            write!(f, "{}", round(value * scale) / scale)
-        } else {
-            write!(f, "{value:e}")
-        }
+/// Does work of unknown length, and shows on a terminal that it goes on.
+pub fn while_waiting<R>(work: impl FnOnce() -> R) -> R {
+    if !io::stderr().is_terminal() {
+        return work();
     }
+    let (working, finished) = mpsc::channel::<()>();
+    std::thread::scope(|scope| {
+        scope.spawn(move || {
+            let style = ProgressStyle::with_template("{spinner} working, {elapsed}")
+                .unwrap_or_else(|_| ProgressStyle::default_spinner());
+            let spinner: ProgressBar =
+                ProgressBar::new_spinner().with_style(style).with_finish(ProgressFinish::AndClear);
+            while finished.recv_timeout(Duration::from_millis(250)) == Err(RecvTimeoutError::Timeout) {
+                spinner.tick();
+            }
+        });
+        let _working: mpsc::Sender<()> = working;
+        work()
+    })
 }

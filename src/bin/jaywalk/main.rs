@@ -9,7 +9,11 @@ mod console;
 mod failure;
 mod import;
 mod input;
+mod json;
+mod output;
+mod prose;
 mod request;
+mod upkeep;
 
 use std::process::ExitCode;
 
@@ -41,6 +45,11 @@ fn run(command: Command, console: &mut Console) -> Outcome {
         Command::Remove(args) => catalog::remove(&args, console),
         Command::Distance(args) => ask::distance(&args, console),
         Command::Shortcut(args) => ask::shortcut(&args, console),
+        Command::Simplify(args) => ask::simplify(&args, console),
+        Command::Search(args) => ask::search(&args, console),
+        Command::Locate(args) => ask::locate(&args, console),
+        Command::Export(args) => output::export(&args, console),
+        Command::Index(args) => upkeep::index(&args, console),
         Command::Batch(args) => batch::run(&args, console),
     }
 }

@@ -18,6 +18,9 @@ pub enum Op {
     Distance,
     Within,
     Shortcut,
+    Simplify,
+    Search,
+    Locate,
 }
 
 #[derive(Clone, Copy, PartialEq, Deserialize, clap::ValueEnum)]
@@ -44,19 +47,44 @@ pub struct Request {
     pub cut: Option<Side>,
     pub max_shortcuts: Option<usize>,
     pub trim: Option<bool>,
+    pub matching: Option<bool>,
+    /// In seconds.
+    pub time_limit: Option<f64>,
+    pub vertices: Option<usize>,
+    pub tolerance: Option<f64>,
+    pub nearest: Option<usize>,
+    pub distances: Option<bool>,
+    pub prefix: Option<String>,
+    pub either_direction: Option<bool>,
+    pub shortcut: Option<bool>,
+    pub all: Option<bool>,
 }
 
 impl Request {
     /// Refuses a field that the operation would ignore.
     pub fn check_fields(&self) -> Outcome {
-        use Op::{Distance, Shortcut, Within};
+        use Op::*;
         let fields: [(&str, bool, &[Op]); _] = [
-            ("eps", self.eps.is_some(), &[Distance, Shortcut]),
+            ("curve", self.curve.is_some(), &[Distance, Within, Shortcut, Simplify, Locate]),
+            ("from", self.from.is_some(), &[Distance, Within, Shortcut, Simplify]),
+            ("to", self.to.is_some(), &[Distance, Within, Shortcut, Simplify]),
+            ("query", self.query.is_some(), &[Distance, Within, Shortcut, Search, Locate]),
+            ("eps", self.eps.is_some(), &[Distance, Shortcut, Search, Locate]),
             ("method", self.method.is_some(), &[Distance, Shortcut]),
-            ("within", self.within.is_some(), &[Within]),
-            ("cut", self.cut.is_some(), &[Shortcut]),
-            ("max_shortcuts", self.max_shortcuts.is_some(), &[Shortcut]),
+            ("within", self.within.is_some(), &[Within, Search, Locate]),
+            ("cut", self.cut.is_some(), &[Shortcut, Search]),
+            ("max_shortcuts", self.max_shortcuts.is_some(), &[Shortcut, Search]),
             ("trim", self.trim.is_some(), &[Shortcut]),
+            ("matching", self.matching.is_some(), &[Distance, Shortcut]),
+            ("time_limit", self.time_limit.is_some(), &[Distance, Shortcut, Search, Locate]),
+            ("vertices", self.vertices.is_some(), &[Simplify]),
+            ("tolerance", self.tolerance.is_some(), &[Simplify]),
+            ("nearest", self.nearest.is_some(), &[Search, Locate]),
+            ("distances", self.distances.is_some(), &[Search, Locate]),
+            ("prefix", self.prefix.is_some(), &[Search, Locate]),
+            ("either_direction", self.either_direction.is_some(), &[Search, Locate]),
+            ("shortcut", self.shortcut.is_some(), &[Search]),
+            ("all", self.all.is_some(), &[Locate]),
         ];
         match fields.iter().find(|(_, is_given, ops)| *is_given && !ops.contains(&self.op)) {
             Some((field, _, _)) => {

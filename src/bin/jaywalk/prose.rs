@@ -1,0 +1,120 @@
+//! Answers for people.
+
+use std::ops::RangeInclusive;
+
+use jaywalk::{Matching, Space};
+
+use crate::answer::Answer;
+use crate::console::{count, shown};
+
+/// Long lists are cut after this many items; `--json` has them all.
+const MOST_LISTED: usize = 20;
+
+pub fn describe(answer: &Answer, space: Option<Space>) -> String {
+    let unit: &str = if space == Some(Space::Geographic) { " m" } else { "" };
+    let interval = |lower: f64, upper: f64| -> String {
+        if upper - lower <= 1e-9 * upper {
+            format!("{}{unit}", rounded(upper, f64::round))
+        } else {
+            format!("{} to {}{unit}", rounded(lower, f64::floor), rounded(upper, f64::ceil))
+        }
+    };
+    let found = |name: &str, lower: f64, upper: f64, reversed: bool| {
+        format!("{}\t{}{}", shown(name), interval(lower, upper), if reversed { ", reversed" } else { "" })
+    };
+    let lines: Vec<String> = match answer {
+        Answer::Distance(result) => [
+            vec![format!("distance: {}", interval(result.lower, result.upper))],
+            extras(result.complete, result.matching.as_ref(), unit),
+        ]
+        .concat(),
+        Answer::Within(within) => vec![if *within { "yes" } else { "no" }.to_owned()],
+        Answer::Shortcut(result) => {
+            let run = |run: &RangeInclusive<f64>| {
+                if run.start() == run.end() {
+                    run.start().to_string()
+                } else {
+                    format!("{}-{}", run.start(), run.end())
+                }
+            };
+            let runs: String = format!(
+                "dropped {}{}",
+                count(result.dropped.len(), "run"),
+                listed(result.dropped.iter().map(run))
+            );
+            let main: Vec<String> = vec![
+                format!("shortcut distance: {}", interval(result.lower, result.upper)),
+                format!("kept {}, {runs}", count(result.kept.len(), "vertex")),
+            ];
+            [main, extras(result.complete, result.matching.as_ref(), unit)].concat()
+        }
+        Answer::Simplified(result) => vec![
+            format!("within {}{unit}", rounded(result.distance, f64::ceil)),
+            format!(
+                "kept {}{}",
+                count(result.kept.len(), "vertex"),
+                listed(result.kept.iter().map(f64::to_string))
+            ),
+        ],
+        Answer::Names(names) => names.iter().map(|name| shown(name).into_owned()).collect(),
+        Answer::Matches(matches) => {
+            matches.iter().map(|one| found(&one.name, one.lower, one.upper, one.reversed)).collect()
+        }
+        Answer::Occurrences(matches) => {
+            let line = |one: &jaywalk::Occurrence| {
+                let times: String = one
+                    .from_time
+                    .zip(one.to_time)
+                    .map_or(String::new(), |(from, to)| format!("\t{from} to {to}"));
+                format!(
+                    "{}\tfrom {:.2} to {:.2}{times}",
+                    found(&one.name, one.lower, one.upper, one.reversed),
+                    one.from,
+                    one.to
+                )
+            };
+            matches.iter().map(line).collect()
+        }
+        Answer::Error(message) => vec![message.clone()],
+    };
+    lines.join("\n")
+}
+
+fn extras(complete: bool, matching: Option<&Matching>, unit: &str) -> Vec<String> {
+    let mut lines: Vec<String> = Vec::new();
+    if let Some(Matching { pairs, widest, .. }) = matching {
+        let [stored, query]: [f64; 2] = widest.positions;
+        let length: String = rounded(widest.length, f64::round);
+        lines.push(format!(
+            "widest leash: {length}{unit}, from {stored:.2} on the stored curve to {query:.2} on the query"
+        ));
+        lines.push(format!(
+            "matching of {}{}",
+            count(pairs.len(), "pair"),
+            listed(pairs.iter().map(|[a, b]| format!("{a:.2}~{b:.2}")))
+        ));
+    }
+    lines.extend(
+        (!complete).then(|| "stopped early: the bounds hold, but may be wider than asked for".to_owned()),
+    );
+    lines
+}
+
+/// A colon and the first items, or nothing.
+fn listed(items: impl ExactSizeIterator<Item = String>) -> String {
+    let more: &str = if items.len() > MOST_LISTED { ", ... (--json lists all)" } else { "" };
+    let items: Vec<String> = items.take(MOST_LISTED).collect();
+    if items.is_empty() { String::new() } else { format!(": {}{more}", items.join(", ")) }
+}
+
+/// Seven significant digits, rounded in a given direction.
+fn rounded(value: f64, round: fn(f64) -> f64) -> String {
+    if value == 0.0 {
+        "0".to_owned()
+    } else if (1e-6..1e15).contains(&value) {
+        let scale: f64 = 10f64.powi((6 - value.log10().floor() as i32).max(0));
+        (round(value * scale) / scale).to_string()
+    } else {
+        format!("{value:e}")
+    }
+}
