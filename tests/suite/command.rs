@@ -136,3 +136,69 @@ fn a_closed_pipe_is_no_error() {
     let output = shell.command("list s").stdout(writer).output().unwrap();
     assert_eq!((output.status.code(), output.stderr.len()), (Some(0), 0));
 }
+
+#[test]
+fn results_are_written_and_drawn() {
+    let shell = stocked();
+    shell.ok("shortcut s road @spiky --output clean.wkt --plot clean.svg");
+    assert_eq!(std::fs::read_to_string(shell.path("clean.wkt")).unwrap(), "LINESTRING (0.0 0.0, 10.0 0.0)\n");
+    assert!(std::fs::read_to_string(shell.path("clean.svg")).unwrap().contains("dropped: 1 run"));
+    let found = shell.json("distance s road clean.wkt --matching --plot d.svg --time-limit 60");
+    assert_eq!(
+        (&found["matching"], &found["widest"]["length"]),
+        (&json!([[0, 0], [1, 0.5], [2, 1]]), &json!(2.0))
+    );
+    assert_eq!(
+        shell.json("simplify s road --tolerance 2 --output simple.csv.gz --plot s.svg"),
+        json!({"kept": [0, 2], "distance": 2.0})
+    );
+    assert_eq!(shell.json("import s simple.csv.gz --prefix simple/")["vertices"], 2);
+    assert_eq!(
+        shell.ok("export s road --from 0.5 --to 1"),
+        "curve,x,y,time\n\"road\",2.5,1.0,\n\"road\",5.0,2.0,\n"
+    );
+    shell.fails("simplify s road --vertices 2 --output simple.shp", 2, ".geojson");
+    shell.fails("export s --output clean.wkt --format gpx", 1, "GPX cannot hold");
+    assert!(std::fs::read_to_string(shell.path("clean.wkt")).unwrap().starts_with("LINESTRING"));
+}
+
+#[test]
+fn indices_are_built_and_shown() {
+    let shell = Shell::new();
+    shell.write("long.txt", (0..1000).map(|i| format!("{i} {}\n", i * i % 17)).collect::<String>());
+    shell.ok("import s long.txt");
+    shell.fails("distance s long [[0,0],[999,0]] --method grid", 1, "jaywalk index STORE NAME --grid");
+    shell.fails("index s --grid 0.5 --budget 10kB", 1, "need at least");
+    shell.fails("index s", 2, "--permutations");
+    shell.ok("index s long --grid 1 --permutations");
+    let info = shell.json("info s long");
+    assert_eq!((&info["index_bytes"]["simplification"], &info["grid_eps"]), (&json!(8000), &json!(1.0)));
+    shell.ok("distance s long [[0,0],[999,0]] --method grid");
+    shell.fails("distance s long [[0,0],[999,0]] --method grid --eps 1", 1, "at least 2");
+}
+
+#[test]
+fn geographic_tracks_are_searched_by_place_and_time() {
+    let shell = Shell::new();
+    let rows: String = (0..10)
+        .map(|i| format!("{},{i}e-3,2024-05-01T08:0{i}:00Z\n", if i == 5 { 11 } else { 10 }))
+        .collect();
+    assert_eq!(shell.feed("import s - --name ride", format!("lon,lat,time\n{rows}")).status, 0);
+    let road = "'LINESTRING(10 0.009, 10 0)'";
+    assert_eq!(shell.json(&format!("search s {road} --within 1 --either-direction")), json!({"matches": []}));
+    assert_eq!(
+        shell.json(&format!("search s {road} --within 1 --either-direction --cut stored --names-only")),
+        json!({"matches": [{"curve": "ride"}]})
+    );
+    let found = &shell.json("locate s 'LINESTRING(10 0.001, 10 0.003)' --nearest 1")["matches"][0];
+    assert_eq!(
+        (&found["from_time"], &found["to_time"]),
+        (&json!("2024-05-01T08:01:00Z"), &json!("2024-05-01T08:03:00Z"))
+    );
+    assert_eq!(
+        shell.ok("distance s ride 'POINT(10 0)' --to 2024-05-01T10:01+02 --eps 0"),
+        "distance: 110.5743 m\n"
+    );
+    shell.fails("distance s ride @ride --from 2024-05-02", 1, "the curve runs from");
+    shell.fails("locate s @ride --nearest 1 --all", 2, "--all");
+}

@@ -2,6 +2,12 @@
 
 mod command;
 mod distance;
+mod formats;
+mod geographic;
+mod indices;
+mod matching;
+mod public_data;
+mod search;
 mod shortcut;
 mod store;
 mod support;

@@ -1,0 +1,238 @@
+use std::collections::BTreeMap;
+use std::time::Duration;
+
+use fastrand::Rng;
+use jaywalk::{Curve, Cut, Error, Store, Time};
+use tempfile::TempDir;
+
+use crate::support::plain::{self, Rules};
+use crate::support::shapes::{self, Line, Shape, curve};
+use crate::support::*;
+
+/// Several packs, with replaced and removed curves in them.
+fn stocked(
+    rng: &mut Rng,
+    shape: Shape,
+    count: usize,
+    longest: usize,
+) -> (TempDir, Store, BTreeMap<String, Line>) {
+    let ((folder, store), mut lines) = (store_of::<&str>([]), BTreeMap::new());
+    for share in [1, 4, 4] {
+        let mut batch = store.write();
+        for _ in 0..count / share {
+            let (name, size) =
+                (format!("{}-{}", rng.char('a'..='b'), rng.usize(0..count)), rng.usize(1..longest));
+            let line = shape(rng, size);
+            if share > 1 && rng.bool() && lines.remove(&name).is_some() {
+                batch.remove(&name).unwrap();
+            } else {
+                batch.replace(&name, &curve(&line)).unwrap();
+                lines.insert(name, line);
+            }
+        }
+        batch.commit().unwrap();
+    }
+    (folder, store, lines)
+}
+
+fn backwards(line: &[Vec<f64>]) -> Line {
+    line.iter().rev().cloned().collect()
+}
+
+/// `found` must be the closest of `truths`, in order, with true bounds.
+fn check_ranking(found: &[(&str, f64, f64)], truths: &BTreeMap<&str, f64>, eps: f64, room: f64) {
+    let mut sorted: Vec<f64> = truths.values().copied().collect();
+    sorted.sort_by(f64::total_cmp);
+    for (&(name, lower, upper), expected) in found.iter().zip(sorted) {
+        assert!((truths[name] - expected).abs() <= room, "{name} is out of order");
+        assert_brackets((lower, upper), truths[name], 1.0 + eps, room);
+    }
+    assert!(found.is_sorted_by(|a, b| a.1 <= b.1 && a.2 <= b.2));
+    assert!((1..found.len()).all(|rank| found[..rank].iter().all(|earlier| earlier.0 != found[rank].0)));
+}
+
+fn check_count(found: usize, truths: &BTreeMap<&str, f64>, limit: f64, room: f64) {
+    let within = |limit: f64| truths.values().filter(|&&truth| truth <= limit).count();
+    assert!((within(limit - room)..=within(limit + room)).contains(&found));
+}
+
+#[test]
+fn search_matches_brute_force() {
+    for_each_shape(|rng, shape| {
+        let (_folder, store, lines) = stocked(rng, shape, 110, 9);
+        let snapshot = store.snapshot();
+        for round in 0..10 {
+            let query_line = follower(rng, lines.values().nth(round).unwrap(), 1 + round % 6);
+            let (prefix, either, eps) =
+                (["", "a", "b-1"][rng.usize(0..3)], rng.bool(), [0.0, 0.01, 2.0][rng.usize(0..3)]);
+            let (cut, most) = [
+                (None, Some(0)),
+                (Some(Cut::Query), None),
+                (Some(Cut::Stored), None),
+                (Some(Cut::Query), Some(1)),
+            ][round % 5 % 4];
+            let query_line = if cut.is_some() { with_spikes(rng, query_line) } else { query_line };
+            let query_line = if either && rng.bool() { backwards(&query_line) } else { query_line };
+            let distance = |line: &Line, query: &Line| {
+                let (whole, cut) = if cut == Some(Cut::Stored) { (query, line) } else { (line, query) };
+                plain::distance_by(whole, cut, Rules { shortcuts: most, ..Rules::default() })
+            };
+            let least = |line: &Line| {
+                distance(line, &query_line).min(if either {
+                    distance(line, &backwards(&query_line))
+                } else {
+                    f64::MAX
+                })
+            };
+            let truths: BTreeMap<&str, f64> = lines
+                .iter()
+                .filter(|(name, _)| name.starts_with(prefix))
+                .map(|(name, line)| (name.as_str(), least(line)))
+                .collect();
+            let room = lines
+                .iter()
+                .filter_map(|(name, line)| Some(room(*truths.get(name.as_str())?, &[line, &query_line])))
+                .fold(0.0, f64::max);
+
+            let query = curve(&query_line);
+            let mut search = snapshot.search(&query).prefix(prefix).either_direction(either).eps(eps);
+            if let Some(cut) = cut {
+                search = most.map_or(search, |most| search.max_shortcuts(most)).cut(cut);
+            }
+            let (count, limit) = (rng.usize(0..12), truths.values().next().copied().unwrap_or(0.0));
+            let (nearest, within) = (search.nearest(count).unwrap(), search.within(limit).unwrap());
+            assert_eq!(nearest.len(), count.min(truths.len()));
+            check_count(within.len(), &truths, limit, room);
+            for found in [&nearest, &within] {
+                check_ranking(
+                    &found.iter().map(|one| (one.name.as_str(), one.lower, one.upper)).collect::<Vec<_>>(),
+                    &truths,
+                    eps,
+                    room,
+                );
+                let directed = |reversed| if reversed { backwards(&query_line) } else { query_line.clone() };
+                assert!(
+                    found
+                        .iter()
+                        .take(3)
+                        .all(|one| distance(&lines[&one.name], &directed(one.reversed)) <= one.upper + room)
+                );
+            }
+            let mut names = search.names_within(limit).unwrap();
+            names.retain(|name| !within.iter().any(|one| one.name == *name));
+            assert_eq!((names.len(), search.names_within(limit).unwrap().len()), (0, within.len()));
+        }
+    });
+}
+
+#[test]
+fn locate_matches_brute_force() {
+    for_each_shape(|rng, shape| {
+        let (_folder, store, lines) = stocked(rng, shape, 16, 260);
+        let snapshot = store.snapshot();
+        for (round, source) in lines.values().enumerate().take(6) {
+            let (from, to) = some_range(rng, source.len());
+            let query_line = follower(rng, &plain::stretch(source, from, to.min(from + 40.0)), 1 + round);
+            let (either, eps) = (rng.bool(), [0.0, 0.01, 1.0][rng.usize(0..3)]);
+            let query_line = if either && rng.bool() { backwards(&query_line) } else { query_line };
+            let distance = |line: &Line, query: &Line| {
+                plain::distance_by(line, query, Rules { shortcuts: Some(0), trim: false, anywhere: true })
+            };
+            let least = |line: &Line| {
+                distance(line, &query_line).min(if either {
+                    distance(line, &backwards(&query_line))
+                } else {
+                    f64::MAX
+                })
+            };
+            let truths: BTreeMap<&str, f64> =
+                lines.iter().map(|(name, line)| (name.as_str(), least(line))).collect();
+            let room = lines
+                .iter()
+                .map(|(name, line)| room(truths[name.as_str()], &[line, &query_line]))
+                .fold(0.0, f64::max);
+
+            let query = curve(&query_line);
+            let locate = snapshot.locate(&query).either_direction(either).eps(eps);
+            let (&first, &limit) = truths.first_key_value().unwrap();
+            let (nearest, within, all) = (
+                locate.nearest(4).unwrap(),
+                locate.within(limit).unwrap(),
+                locate.all_within(limit).unwrap(),
+            );
+            check_count(within.len(), &truths, limit, room);
+            for found in [&nearest, &within] {
+                check_ranking(
+                    &found.iter().map(|one| (one.name.as_str(), one.lower, one.upper)).collect::<Vec<_>>(),
+                    &truths,
+                    eps,
+                    room,
+                );
+            }
+            let only = locate.curve(first).nearest(3).unwrap();
+            assert_brackets((only[0].lower, only[0].upper), limit, 1.0 + eps, room);
+            assert_eq!((nearest.len(), only.len()), (4, 1));
+
+            assert!(
+                within.iter().all(|best| all.iter().any(|one| one.name == best.name))
+                    && all.iter().all(|one| one.upper <= limit + room)
+            );
+            for (rank, a) in all.iter().enumerate() {
+                assert!(all[..rank].iter().all(|b| a.name != b.name || a.to <= b.from || b.to <= a.from));
+            }
+            for one in nearest.iter().chain(&only).chain(all.iter().take(12)) {
+                let directed = if one.reversed { backwards(&query_line) } else { query_line.clone() };
+                let truth = plain::frechet(&plain::stretch(&lines[&one.name], one.from, one.to), &directed);
+                assert_brackets((one.lower, one.upper), truth, 1.0 + eps, room);
+            }
+        }
+    });
+}
+
+#[test]
+fn every_lap_is_found_with_its_times() {
+    let rng = &mut Rng::with_seed(1);
+    let circle = |step: i32| (f64::from(step) / 100.0 * std::f64::consts::TAU).sin_cos().into();
+    let lap: Line = (0..=100).map(circle).map(|point: [f64; 2]| point.to_vec()).collect();
+    let race =
+        shapes::noisy(rng, &(-30..=1230).map(circle).map(|point| point.to_vec()).collect::<Line>(), 0.002);
+    let timed =
+        curve(&race).with_times((0..=1260).map(|second| Time::from_unix_micros(second * 1_000_000))).unwrap();
+    let (_folder, store) = store_of([("race", &timed)]);
+    let snapshot = store.snapshot();
+
+    let mut laps = snapshot.locate(&curve(&lap)).all_within(0.2).unwrap();
+    laps.sort_by(|a, b| a.from.total_cmp(&b.from));
+    assert_eq!(laps.len(), 12);
+    for (start, found) in (30..).step_by(100).map(f64::from).zip(laps) {
+        assert!(
+            (found.from - start).abs() < 0.5 && (found.to - start - 100.0).abs() < 0.5 && found.upper < 0.02
+        );
+        assert!((found.to_time.unwrap().unix_micros() as f64 - found.to * 1e6).abs() < 1.0);
+    }
+    assert_eq!(snapshot.locate(&curve(&lap[..1])).all_within(0.2).unwrap().len(), 13);
+    assert_eq!(snapshot.locate(&curve(&backwards(&lap))).all_within(0.2).unwrap().len(), 0);
+    assert_eq!(
+        snapshot.locate(&curve(&backwards(&lap))).either_direction(true).all_within(0.2).unwrap().len(),
+        12
+    );
+}
+
+#[test]
+fn searches_run_in_parallel_and_can_be_stopped() {
+    let (_folder, store, lines) = stocked(&mut Rng::with_seed(2), shapes::drive, 600, 30);
+    let (snapshot, queries) = (store.snapshot(), Vec::from_iter(lines.values().map(|line| curve(line))));
+    let answers = snapshot.in_parallel(&queries, 3, |snapshot, query| {
+        snapshot.search(query).nearest(1).unwrap().remove(0).name
+    });
+    assert_eq!(answers, Vec::from_iter(lines.into_keys()));
+
+    let search = snapshot.search(&queries[0]);
+    assert!(matches!(search.time_limit(Duration::ZERO).within(1e9), Err(Error::Stopped)));
+    assert!(matches!(search.within(-1.0), Err(Error::Invalid { .. })));
+    assert!(matches!(
+        snapshot.search(&Curve::planar([[0.0]]).unwrap()).nearest(1),
+        Err(Error::WrongSpace { .. })
+    ));
+    assert!(matches!(snapshot.locate(&queries[0]).curve("?").nearest(1), Err(Error::UnknownCurve { .. })));
+}
