@@ -134,6 +134,13 @@ impl Error {
         Error::Invalid { what, reason: reason.into() }
     }
 
+    pub(crate) fn no_store(path: &Path) -> Error {
+        Error::NotAStore {
+            path: path.to_owned(),
+            reason: if path.exists() { "the folder is empty" } else { "there is no such folder" },
+        }
+    }
+
     pub(crate) fn damaged(place: impl ToString, reason: impl Into<String>) -> Error {
         Error::Damaged { place: place.to_string(), reason: reason.into() }
     }

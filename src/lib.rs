@@ -16,4 +16,6 @@ pub use query::{
     Cut, Distance, DistanceQuery, IndexInfo, Indices, Leash, Locate, Match, Matching, Method, Occurrence,
     Search, Shortcut, ShortcutQuery, Simplified, SimplifyQuery, Subcurve,
 };
-pub use store::{Batch, IndexJob, Indexed, Listing, OpenOptions, Snapshot, Store, StoreInfo};
+pub use store::{
+    Batch, Check, IndexJob, Indexed, Listing, Live, OpenOptions, Problem, Report, Snapshot, Store, StoreInfo,
+};

@@ -1,5 +1,6 @@
 //! Queries on curves and their indices. Nothing here knows of files.
 
+mod audit;
 mod by_grid;
 mod by_permutation;
 mod distance;

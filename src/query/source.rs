@@ -38,6 +38,11 @@ impl Section {
         ]
     };
 
+    /// Whether it can be computed from the other sections.
+    pub fn is_index(self) -> bool {
+        self == Section::Spines || self.is_optional_index()
+    }
+
     pub fn is_optional_index(self) -> bool {
         matches!(self, Section::Permutation | Section::NodePermutations | Section::Grid)
     }

@@ -86,16 +86,13 @@ impl<'s> Batch<'s> {
     /// if another thread's commit came first. Nothing has then changed, with one exception: if the very
     /// last sync fails, the whole commit is visible but may not survive a power loss.
     pub fn commit(self) -> Result<()> {
-        self.commit_with(|_| Ok(()))
+        if self.changes.is_empty() { self.store.writer().map(drop) } else { self.commit_with(|_| ()) }
     }
 
-    /// Commits, if `amend` agrees once it is this batch's turn.
-    pub(super) fn commit_with(self, amend: impl FnOnce(&mut Transaction<'_>) -> Result<()>) -> Result<()> {
+    /// Commits, with what `amend` adds once it is this batch's turn.
+    pub(super) fn commit_with(self, amend: impl FnOnce(&mut Transaction<'_>)) -> Result<()> {
         let mut transaction: Transaction<'_> = self.store.begin()?;
-        if self.changes.is_empty() {
-            return Ok(());
-        }
-        amend(&mut transaction)?;
+        amend(&mut transaction);
         for (name, change) in self.changes {
             match (transaction.base.place(&name)?, change.must_exist) {
                 (Some(_), Some(false)) => return Err(Error::DuplicateName { name: name.to_string() }),

@@ -24,6 +24,8 @@ pub(super) enum Operation<'a> {
     Rename(&'a Path, &'a Path),
     Remove(&'a Path),
     SyncFolder,
+    /// Syncing or removing something that sled wrote.
+    Foreign(&'a Path),
 }
 
 /// Sees each operation first, and may fail it.
@@ -65,11 +67,27 @@ impl Disk {
         self.perform(Operation::SyncFolder, || sync_folder(&self.folder)).at(&self.folder)
     }
 
+    /// Syncs a file or folder of sled's, unless sled has deleted it.
+    pub fn sync_foreign(&self, path: &Path) -> Result<()> {
+        let sync = || {
+            if path.is_dir() { sync_folder(path) } else { File::options().write(true).open(path)?.sync_all() }
+        };
+        self.perform(Operation::Foreign(path), || unless_missing(sync())).at(path)
+    }
+
+    pub fn discard_foreign(&self, folder: &Path) -> Result<()> {
+        self.perform(Operation::Foreign(folder), || unless_missing(fs::remove_dir_all(folder))).at(folder)
+    }
+
     /// Deletes a file that nothing needs. If that fails, the next writer to open the store tries again.
     pub fn discard(&self, name: &str) {
         let path: PathBuf = self.folder.join(name);
         let _ = self.perform(Operation::Remove(&path), || fs::remove_file(&path));
     }
+}
+
+fn unless_missing(outcome: io::Result<()>) -> io::Result<()> {
+    outcome.or_else(|error| if error.kind() == io::ErrorKind::NotFound { Ok(()) } else { Err(error) })
 }
 
 /// Only Unix can sync a folder.

@@ -2,9 +2,11 @@
 
 use std::fmt;
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 
 use parking_lot::{Mutex, RwLock};
 
+use super::live::Tracks;
 use super::writer::{Transaction, Writer};
 use super::{Batch, OpenOptions, Snapshot};
 use crate::{Error, Result};
@@ -21,10 +23,22 @@ pub struct Store {
     pub(super) current: RwLock<Snapshot>,
     /// Keeps two refreshes from finishing out of order.
     pub(super) refreshing: Mutex<()>,
+    /// Comes before the writer, so that it is closed while the lock is held.
+    pub(super) live: OnceLock<Tracks>,
     pub(super) writer: Option<Writer>,
 }
 
 impl Store {
+    pub(super) fn new(folder: PathBuf, snapshot: Snapshot, writer: Option<Writer>) -> Store {
+        Store {
+            folder,
+            current: RwLock::new(snapshot),
+            refreshing: Mutex::new(()),
+            live: OnceLock::new(),
+            writer,
+        }
+    }
+
     /// Opens a store for reading and writing, and creates it if the folder is missing or empty.
     /// Reads headers only.
     ///

@@ -1,20 +1,15 @@
 //! The file that says which packs, and which of their curves, make up the store.
 
-use std::fs::File;
-use std::io::Read;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use super::{VERSION, code_space, require_version};
-use crate::error::AtPath;
-use crate::query::{decode, encode};
-use crate::{Error, Result};
+use super::disk::Disk;
+use super::{code_space, envelope};
+use crate::Result;
 
 pub(super) const MANIFEST: &str = "MANIFEST";
 const MAGIC: &[u8; 8] = b"JAYWALKM";
-/// More than any manifest that can be written.
-const LONGEST: u64 = 257 << 20;
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(super) struct Manifest {
@@ -23,7 +18,7 @@ pub(super) struct Manifest {
     /// Above the id of every pack that any manifest has named.
     pub next_pack: u64,
     pub packs: Vec<PackEntry>,
-    /// The ids of live tracks that are now in packs, while their points may remain in the live log.
+    /// The ids of live tracks that have ended, while their points may remain in the live log.
     pub sealed: Vec<u64>,
 }
 
@@ -51,40 +46,17 @@ impl PackEntry {
 }
 
 impl Manifest {
-    pub fn to_bytes(&self) -> Result<Vec<u8>> {
-        let mut bytes: Vec<u8> = [&MAGIC[..], &VERSION.to_le_bytes(), &encode("removals", self)?].concat();
-        bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
-        Ok(bytes)
+    pub fn write(&self, disk: &Disk) -> Result<()> {
+        envelope::write(disk, MANIFEST, MAGIC, self)
     }
 
     pub fn read(folder: &Path) -> Result<Manifest> {
-        let path: PathBuf = folder.join(MANIFEST);
-        let mut bytes: Vec<u8> = Vec::new();
-        File::open(&path).and_then(|file| file.take(LONGEST).read_to_end(&mut bytes)).at(&path)?;
-
-        let damaged = |reason: &str| Error::damaged(path.display(), reason);
-        let (covered, checksum): (&[u8], &[u8; 4]) =
-            bytes.split_last_chunk().ok_or_else(|| damaged("it is cut short"))?;
-        let rest: &[u8] =
-            covered.strip_prefix(MAGIC).ok_or_else(|| damaged("it does not start as a manifest does"))?;
-        let (version, body): (&[u8; 4], &[u8]) =
-            rest.split_first_chunk().ok_or_else(|| damaged("it is cut short"))?;
-        if crc32fast::hash(covered) != u32::from_le_bytes(*checksum) {
-            let found: u32 = u32::from_le_bytes(*version);
-            let hint: String = if found > VERSION {
-                format!(", or it has the newer format version {found}")
-            } else {
-                String::new()
-            };
-            return Err(damaged(&format!("its checksum does not match{hint}")));
-        }
-        require_version(&path, u32::from_le_bytes(*version))?;
-        decode(body).filter(Manifest::is_sound).ok_or_else(|| damaged("its contents make no sense"))
+        envelope::read(&folder.join(MANIFEST), MAGIC, Manifest::is_sound)
     }
 
     fn is_sound(&self) -> bool {
         (code_space(self.space).is_some() || (self.space == 0 && self.packs.is_empty()))
-            && self.next_pack < 1 << 62
+            && self.sealed.iter().chain([&self.next_pack]).all(|&id| id < 1 << 62)
             && self.packs.is_sorted_by(|a, b| a.id < b.id)
             && self.packs.iter().all(|pack| pack.id < self.next_pack && pack.dead.is_sorted_by(|a, b| a < b))
     }

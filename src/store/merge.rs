@@ -3,7 +3,7 @@
 use super::manifest::PackEntry;
 use super::pack::{Pack, PackWriter};
 use super::writer::Transaction;
-use super::{Snapshot, Store};
+use super::{Snapshot, Store, StoreInfo};
 use crate::Result;
 use crate::index::search::Layout;
 
@@ -13,6 +13,23 @@ const PACKS_A_TIER: usize = 4;
 const SMALL: u64 = 4096;
 
 impl Store {
+    /// Rewrites the store as one pack without its removed and replaced curves. O(bytes), and it needs
+    /// room for the copy. Other commits wait; readers do not, and old snapshots stay whole.
+    ///
+    /// # Errors
+    /// [`Error::ReadOnly`](crate::Error::ReadOnly), [`Error::Io`](crate::Error::Io), and
+    /// [`Error::Damaged`](crate::Error::Damaged) for a damaged catalogue. A damaged curve is copied as
+    /// it is, and stays recognisable.
+    pub fn compact(&self) -> Result<()> {
+        let transaction: Transaction<'_> = self.begin()?;
+        let info: StoreInfo = transaction.base.info();
+        if info.packs <= 1 && info.reclaimable_bytes == 0 {
+            Ok(())
+        } else {
+            merge(transaction, &Vec::from_iter(0..info.packs))
+        }
+    }
+
     /// Commits, and then merges every full tier.
     pub(super) fn commit(&self, transaction: Transaction<'_>) -> Result<()> {
         transaction.commit()?;
@@ -46,7 +63,7 @@ fn full_tier(snapshot: &Snapshot) -> Option<Vec<usize>> {
 }
 
 /// Replaces some packs by one that holds their live curves.
-pub(super) fn merge(mut transaction: Transaction<'_>, ranks: &[usize]) -> Result<()> {
+fn merge(mut transaction: Transaction<'_>, ranks: &[usize]) -> Result<()> {
     let base: Snapshot = transaction.base.clone();
     let Some(space) = base.space() else { return Ok(()) };
     let mut writer: PackWriter = PackWriter::new(transaction.disk, space)?;

@@ -2,10 +2,17 @@
 //!
 //! `storage_format.md` describes the bytes and the commit protocol.
 
+mod backup;
 mod batch;
+mod check;
 mod disk;
+mod envelope;
+#[cfg(test)]
+mod faults;
 mod handle;
 mod indexing;
+mod live;
+mod lock;
 mod manifest;
 mod mapping;
 mod merge;
@@ -16,8 +23,10 @@ mod snapshot;
 mod writer;
 
 pub use batch::Batch;
+pub use check::{Check, Problem, Report};
 pub use handle::Store;
 pub use indexing::{IndexJob, Indexed};
+pub use live::Live;
 pub use open::OpenOptions;
 pub use snapshot::{Listing, Snapshot, StoreInfo};
 

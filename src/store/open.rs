@@ -1,20 +1,17 @@
 //! Opening and creating stores.
 
-use std::fs::{self, File, TryLockError};
+use std::fs;
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
-use std::time::{Duration, Instant};
-
-use parking_lot::{Mutex, RwLock};
+use std::time::Duration;
 
 use super::disk::{self, DRAFT_PREFIX, Disk, Observer};
+use super::lock::{LOCK, Lock};
 use super::manifest::{MANIFEST, Manifest};
-use super::writer::{Writer, write_manifest};
-use super::{Snapshot, Store, pack};
+use super::writer::Writer;
+use super::{Snapshot, Store, pack, space_code};
 use crate::error::AtPath;
-use crate::{Error, Result};
-
-const LOCK: &str = "LOCK";
+use crate::{Error, Result, Space};
 
 /// How to open a store. Made by [`Store::options`].
 #[derive(Clone, Debug)]
@@ -59,8 +56,7 @@ impl OpenOptions {
     pub(super) fn open_observed(&self, path: &Path, observer: Option<Observer>) -> Result<Store> {
         let exists: bool = has_store(path)?;
         if !exists && (self.read_only || !self.create) {
-            let reason: &str = if path.exists() { "the folder is empty" } else { "there is no such folder" };
-            return Err(Error::NotAStore { path: path.to_owned(), reason });
+            return Err(Error::no_store(path));
         }
         // The process may change its directory while the store is open.
         let folder: PathBuf = std::path::absolute(path).at(path)?;
@@ -77,13 +73,13 @@ impl OpenOptions {
                 self.open_writer(Disk { folder: folder.clone(), observer })?;
             (snapshot, Some(writer))
         };
-        Ok(Store { folder, current: RwLock::new(snapshot), refreshing: Mutex::new(()), writer })
+        Ok(Store::new(folder, snapshot, writer))
     }
 
     fn open_writer(&self, disk: Disk) -> Result<(Snapshot, Writer)> {
-        let lock: File = self.lock(&disk.folder)?;
+        let lock: Lock = Lock::for_writing(&disk.folder, self.wait)?;
         if !has_store(&disk.folder)? {
-            write_manifest(&disk, &Manifest::default())?;
+            Manifest::default().write(&disk)?;
         }
         let snapshot: Snapshot = Snapshot::load(&disk.folder, &Snapshot::default())?;
         // Only a manifest that is whole, and durable, may decide what is left over.
@@ -97,21 +93,22 @@ impl OpenOptions {
         let writer: Writer = Writer::new(disk, lock, snapshot.manifest.next_pack);
         Ok((snapshot, writer))
     }
+}
 
-    fn lock(&self, folder: &Path) -> Result<File> {
-        let path: PathBuf = folder.join(LOCK);
-        let file: File = File::options().create(true).truncate(false).write(true).open(&path).at(&path)?;
-        let started: Instant = Instant::now();
-        loop {
-            match file.try_lock() {
-                Ok(()) => return Ok(file),
-                Err(TryLockError::Error(cause)) => return Err(cause).at(&path),
-                Err(TryLockError::WouldBlock) if started.elapsed() >= self.wait => {
-                    return Err(Error::Locked { path: folder.to_owned() });
-                }
-                Err(TryLockError::WouldBlock) => std::thread::sleep(Duration::from_millis(5)),
-            }
-        }
+impl Store {
+    /// A new store that has no manifest until its first commit.
+    pub(super) fn blank(path: &Path, space: Option<Space>) -> Result<Store> {
+        let require_room = || match has_store(path)? {
+            true => Err(Error::invalid("destination", format!("{} holds a store already", path.display()))),
+            false => Ok(()),
+        };
+        let folder: PathBuf = std::path::absolute(path).at(path)?;
+        require_room().and_then(|()| create_folder(&folder))?;
+        let lock: Lock = Lock::for_writing(&folder, Duration::ZERO)?;
+        require_room()?;
+        let manifest: Manifest = Manifest { space: space.map_or(0, space_code), ..Manifest::default() };
+        let writer: Writer = Writer::new(Disk { folder: folder.clone(), observer: None }, lock, 0);
+        Ok(Store::new(folder, Snapshot { manifest: manifest.into(), ..Snapshot::default() }, Some(writer)))
     }
 }
 
@@ -134,8 +131,8 @@ pub(super) fn has_store(path: &Path) -> Result<bool> {
     } else if has_manifest() {
         // Another process has just created it.
         Ok(true)
-    } else if names.iter().any(|name| pack::id_of(name).is_some()) {
-        Err(Error::damaged(path.display(), "it has packs, but its MANIFEST is missing"))
+    } else if names.iter().any(|name| pack::id_of(name).is_some() || name == super::live::log::MARKS) {
+        Err(Error::damaged(path.display(), "its MANIFEST is missing"))
     } else {
         refused("the folder holds other files")
     }

@@ -1,12 +1,12 @@
 //! The one writer of a store, and its commit protocol.
 
-use std::fs::File;
 use std::sync::Arc;
 
 use parking_lot::{Mutex, MutexGuard, RwLock};
 
-use super::disk::{Disk, Draft};
-use super::manifest::{MANIFEST, Manifest, PackEntry};
+use super::disk::Disk;
+use super::lock::Lock;
+use super::manifest::{Manifest, PackEntry};
 use super::pack::{Pack, PackWriter, Slot, file_name};
 use super::snapshot::Place;
 use super::{Snapshot, space_code};
@@ -14,7 +14,7 @@ use crate::Result;
 
 pub(super) struct Writer {
     pub disk: Disk,
-    lock: File,
+    _lock: Lock,
     /// The id of the next pack. Holding this is the turn to commit.
     turn: Mutex<u64>,
 }
@@ -32,8 +32,8 @@ pub(super) struct Transaction<'s> {
 }
 
 impl Writer {
-    pub fn new(disk: Disk, lock: File, next_pack: u64) -> Writer {
-        Writer { disk, lock, turn: Mutex::new(next_pack) }
+    pub fn new(disk: Disk, lock: Lock, next_pack: u64) -> Writer {
+        Writer { disk, _lock: lock, turn: Mutex::new(next_pack) }
     }
 
     /// Waits for other threads' commits.
@@ -49,13 +49,6 @@ impl Writer {
             sealed: base.manifest.sealed.clone(),
             base,
         }
-    }
-}
-
-impl Drop for Writer {
-    fn drop(&mut self) {
-        // Closing the file is not enough while a child process that is being started shares it.
-        let _ = self.lock.unlock();
     }
 }
 
@@ -83,9 +76,15 @@ impl Transaction<'_> {
         self.base.space().map_or(Ok(()), |space| space.require(writer.space))?;
         let id: u64 = *self.next_pack;
         *self.next_pack += 1;
+        let dead_bytes: u64 = writer.withdrawn_bytes();
         let pack: Pack = writer.finish(id)?;
-        let entry: PackEntry =
-            PackEntry { id, bytes: pack.bytes(), fingerprint: pack.fingerprint(), ..PackEntry::default() };
+        let entry: PackEntry = PackEntry {
+            id,
+            bytes: pack.bytes(),
+            fingerprint: pack.fingerprint(),
+            dead_bytes,
+            ..PackEntry::default()
+        };
         self.packs.push((entry, Arc::new(pack)));
         Ok(())
     }
@@ -111,7 +110,7 @@ impl Transaction<'_> {
             // No manifest may outlast the names of its packs.
             self.disk.sync_folder()?;
         }
-        write_manifest(self.disk, &manifest)?;
+        manifest.write(self.disk)?;
         // Other processes now see the commit, so this one must too, even if it cannot be made durable.
         self.packs.clear();
         *self.current.write() = Snapshot { manifest: Arc::new(manifest), packs: packs.into() };
@@ -126,10 +125,4 @@ impl Drop for Transaction<'_> {
         let unpublished = self.packs.drain(..).skip(self.base.packs.len()).map(|(entry, _)| entry.id);
         unpublished.for_each(|id| self.disk.discard(&file_name(id)));
     }
-}
-
-pub(super) fn write_manifest(disk: &Disk, manifest: &Manifest) -> Result<()> {
-    let mut draft: Draft = disk.draft()?;
-    draft.append(&manifest.to_bytes()?)?;
-    draft.publish(MANIFEST).map(drop)
 }

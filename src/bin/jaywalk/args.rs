@@ -90,6 +90,29 @@ pub enum Command {
   jaywalk index tracks.jw coast --simplification
   jaywalk index pen.jw --grid 0.5 --budget 200MB")]
     Index(Index),
+    /// Add points from standard input to live tracks, syncing whenever the input pauses
+    #[command(after_help = "Examples:
+  receiver | jaywalk append tracks.jw today --geographic --time-column 3
+  tail -f fleet.csv | jaywalk append fleet.jw --id-column vehicle
+
+Lines are read as by `import`. Queries see a track only once it is sealed.")]
+    Append(Append),
+    /// End live tracks, and store them as curves
+    #[command(
+        after_help = "Examples:\n  jaywalk seal tracks.jw today --as 2024-05-06\n  jaywalk seal fleet.jw --all"
+    )]
+    Seal(Seal),
+    /// Look for damage; the exit status is 1 if there is any
+    #[command(
+        after_help = "Examples:\n  jaywalk check tracks.jw\n  jaywalk check tracks.jw --salvage saved.jw"
+    )]
+    Check(Check),
+    /// Reclaim the space of removed and replaced curves
+    #[command(after_help = "Example:\n  jaywalk compact tracks.jw")]
+    Compact(Writable),
+    /// Copy the curves to a new store, even while they are being written to
+    #[command(after_help = "Example:\n  jaywalk backup tracks.jw /backups/tracks.jw")]
+    Backup(Backup),
 }
 
 /// A store that is to be changed.
@@ -181,6 +204,9 @@ pub struct List {
     pub store: PathBuf,
     /// Only names that start with this
     pub prefix: Option<String>,
+    /// List live tracks instead; this needs the writer's lock
+    #[arg(long)]
+    pub live: bool,
 }
 
 #[derive(Args)]
@@ -390,6 +416,52 @@ pub struct Index {
     /// The most for all new indices, such as 50MB or 2GiB [default for tables: the coordinates' size and 256KiB a curve]
     #[arg(long, value_name = "BYTES", value_parser = bytes)]
     pub budget: Option<u64>,
+}
+
+#[derive(Args)]
+pub struct Append {
+    #[command(flatten)]
+    pub target: Writable,
+    /// The track; without it, --id-column names one for each row
+    #[arg(required_unless_present = "id_column", conflicts_with = "id_column")]
+    pub name: Option<String>,
+    #[command(flatten)]
+    pub reading: Reading,
+}
+
+#[derive(Args)]
+pub struct Seal {
+    #[command(flatten)]
+    pub target: Writable,
+    /// The tracks to end
+    #[arg(value_name = "NAME", required_unless_present = "all", conflicts_with = "all")]
+    pub names: Vec<String>,
+    /// End every live track
+    #[arg(long)]
+    pub all: bool,
+    /// Store the one track under this name
+    #[arg(long = "as", value_name = "NAME", conflicts_with_all = ["all", "discard"])]
+    pub stored_name: Option<String>,
+    /// Throw the points away instead
+    #[arg(long)]
+    pub discard: bool,
+}
+
+#[derive(Args)]
+pub struct Check {
+    /// The store's folder
+    pub store: PathBuf,
+    /// Copy all that is intact to a new store
+    #[arg(long, value_name = "NEW_STORE")]
+    pub salvage: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub struct Backup {
+    /// The store's folder
+    pub store: PathBuf,
+    /// A missing or empty folder
+    pub destination: PathBuf,
 }
 
 #[derive(Args)]

@@ -10,14 +10,22 @@ use crate::console::{Console, count, shown};
 use crate::failure::Outcome;
 
 pub fn list(args: &List, console: &mut Console) -> Outcome {
-    let snapshot: Snapshot = Store::open_read_only(&args.store)?.snapshot();
-    for curve in snapshot.list(args.prefix.as_deref().unwrap_or_default())? {
-        console.print(
-            &json!({"name": curve.name, "vertices": curve.vertices}),
-            format_args!("{}\t{}", shown(curve.name), curve.vertices),
-        )?;
+    let store: Store = Store::options().create(false).read_only(!args.live).open(&args.store)?;
+    let prefix: &str = args.prefix.as_deref().unwrap_or_default();
+    let mut print = |name: &str, vertices: usize| {
+        console
+            .print(&json!({"name": name, "vertices": vertices}), format_args!("{}\t{vertices}", shown(name)))
+    };
+    if args.live {
+        store
+            .live()?
+            .list()
+            .iter()
+            .filter(|(name, _)| name.starts_with(prefix))
+            .try_for_each(|(name, vertices)| print(name, *vertices))
+    } else {
+        store.snapshot().list(prefix)?.iter().try_for_each(|curve| print(curve.name, curve.vertices))
     }
-    Ok(())
 }
 
 pub fn info(args: &Info, console: &mut Console) -> Outcome {

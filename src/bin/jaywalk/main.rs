@@ -1,6 +1,7 @@
 //! The `jaywalk` command. It uses nothing but the library's public interface.
 
 mod answer;
+mod append;
 mod args;
 mod ask;
 mod batch;
@@ -50,6 +51,11 @@ fn run(command: Command, console: &mut Console) -> Outcome {
         Command::Locate(args) => ask::locate(&args, console),
         Command::Export(args) => output::export(&args, console),
         Command::Index(args) => upkeep::index(&args, console),
+        Command::Compact(args) => upkeep::compact(&args, console),
+        Command::Check(args) => upkeep::check(&args, console),
+        Command::Backup(args) => upkeep::backup(&args, console),
+        Command::Append(args) => append::run(&args, console),
+        Command::Seal(args) => append::seal(&args, console),
         Command::Batch(args) => batch::run(&args, console),
     }
 }

@@ -1,12 +1,12 @@
 //! `jaywalk index`, `compact`, `check` and `backup`.
 
 use indicatif::ProgressBar;
-use jaywalk::{IndexJob, Indexed, Indices, Store};
-use serde_json::json;
+use jaywalk::{IndexJob, Indexed, Indices, Report, Snapshot, Store, StoreInfo};
+use serde_json::{Value, json};
 
 use crate::args;
-use crate::console::{self, Console, count};
-use crate::failure::Outcome;
+use crate::console::{self, Console, count, shown};
+use crate::failure::{Failure, Outcome};
 
 /// A bar for work that is counted in bytes, and the function that moves it.
 fn byte_progress(verb: &'static str) -> impl Fn(u64, u64) + Send + Sync {
@@ -30,4 +30,53 @@ pub fn index(args: &args::Index, console: &mut Console) -> Outcome {
         &json!({"curves": curves, "bytes": bytes}),
         format_args!("indexed {} with {}", count(curves, "curve"), count(bytes, "byte")),
     )
+}
+
+pub fn compact(args: &args::Writable, console: &mut Console) -> Outcome {
+    let store: Store = args.open(false)?;
+    let before: u64 = store.snapshot().info().bytes;
+    console::while_waiting(|| store.compact())?;
+    let after: u64 = store.snapshot().info().bytes;
+    console.print(
+        &json!({"bytes_before": before, "bytes": after}),
+        format_args!("compacted {} to {after}", count(before, "byte")),
+    )
+}
+
+pub fn backup(args: &args::Backup, console: &mut Console) -> Outcome {
+    let snapshot: Snapshot = Store::open_read_only(&args.store)?.snapshot();
+    console::while_waiting(|| snapshot.backup(&args.destination))?;
+    let StoreInfo { curves, .. } = snapshot.info();
+    console.print(
+        &json!({"curves": curves}),
+        format_args!("copied {} to {}", count(curves, "curve"), args.destination.display()),
+    )
+}
+
+pub fn check(args: &args::Check, console: &mut Console) -> Outcome {
+    let check: jaywalk::Check<'_> = Store::check(&args.store).progress(byte_progress("checking"));
+    let Report { intact_curves, live_tracks, problems, .. } =
+        args.salvage.iter().fold(check, jaywalk::Check::salvage_to).run()?;
+    let mut lines: Vec<String> =
+        problems.iter().map(|problem| shown(&problem.description).into_owned()).collect();
+    let live: String = match live_tracks {
+        None => "; live tracks were not read, since a writer has the store open".to_owned(),
+        Some(0) => String::new(),
+        Some(tracks) => format!(", {}", count(tracks, "live track")),
+    };
+    lines.push(format!("{} intact{live}", count(intact_curves, "curve")));
+    lines.extend(args.salvage.iter().map(|path| format!("copied to {}", path.display())));
+    let listed: Value = problems
+        .iter()
+        .map(|problem| json!({"curve": problem.curve, "description": problem.description}))
+        .collect();
+    console.print(
+        &json!({"intact_curves": intact_curves, "live_tracks": live_tracks, "problems": listed}),
+        lines.join("\n"),
+    )?;
+    if problems.is_empty() {
+        Ok(())
+    } else {
+        Err(Failure::Other(format!("the store is damaged: {}", count(problems.len(), "problem"))))
+    }
 }

@@ -42,6 +42,12 @@ impl Plan {
         Node::sizes(self.smallest, self.edges.saturating_sub(1))
     }
 
+    /// The stretches that have tables, in order.
+    pub(super) fn nodes(&self) -> impl Iterator<Item = Node> {
+        let nodes = self.sizes().flat_map(|size| Node::level(size, self.edges));
+        [Node { first: 0, edges: self.edges }].into_iter().chain(nodes).take(self.tables())
+    }
+
     pub fn tables(&self) -> usize {
         usize::from(self.edges >= Plan::SMALLEST) + self.sizes().map(|size| self.edges / size).sum::<usize>()
     }
@@ -80,10 +86,8 @@ pub(crate) fn build<const N: usize>(
     let mut bytes: Vec<u8> = bytemuck::try_zeroed_vec(usize::try_from(plan.bytes()).ok()?).ok()?;
     let (header, tables): (&mut [u8], &mut [u8]) = bytes.split_at_mut(size_of::<Header>());
     header.copy_from_slice(bytemuck::bytes_of(&Header { eps: plan.eps, smallest: plan.smallest as u64 }));
-    let nodes = plan.sizes().flat_map(|size| Node::level(size, plan.edges));
-    let nodes = [Node { first: 0, edges: plan.edges }].into_iter().chain(nodes);
     let points: usize = plan.rings.points();
-    for (node, bytes) in nodes.zip(tables.chunks_exact_mut(plan.table_bytes() as usize)) {
+    for (node, bytes) in plan.nodes().zip(tables.chunks_exact_mut(plan.table_bytes() as usize)) {
         let track: Track<'_, N> = Track::between(tree, node.first, node.last());
         let table: Table<'_> = plan.table(track.distance_to_segment(track.head, track.tail, 0.0).upper, &[]);
         bytes[..8].copy_from_slice(&table.error.to_le_bytes());

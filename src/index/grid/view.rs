@@ -7,10 +7,13 @@ use super::rings::Rings;
 use crate::frechet::Bounds;
 use crate::geometry::Point;
 use crate::geometry::vector::{add_scaled, gap, max, sub};
-use crate::index::spine::Node;
+use crate::index::spine::{Node, SpineTree, Track};
 
 /// The share of a table's `eps` to which its entries are computed.
 pub(super) const ENTRY_PRECISION: f64 = 0.02;
+
+/// Measuring every entry again would take as long as building the tables.
+const SAMPLES: usize = 500;
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
@@ -60,6 +63,27 @@ impl<'a> Tables<'a> {
 
     pub fn is_well_formed(&self) -> bool {
         (0..self.plan.tables()).all(|rank| (0.0..1e152).contains(&self.table(rank).error))
+    }
+
+    /// Whether each table's error, and a sample of its entries, are right to within `noise`.
+    pub fn is_true<const N: usize>(&self, tree: SpineTree<'_, N>, noise: f64) -> bool {
+        self.plan.nodes().enumerate().all(|(rank, node)| {
+            let (table, track): (Table<'_>, Track<'_, N>) =
+                (self.table(rank), Track::between(tree, node.first, node.last()));
+            let points: usize = table.rings.points();
+            // Entry 0 is for the spine itself. The stride reaches every ring of both grids.
+            (0..points * points).step_by(points * points / SAMPLES + 1).all(|entry| {
+                let (start, end): (Point<N>, Point<N>) = (
+                    table.grid_point(track.head, entry / points),
+                    table.grid_point(track.tail, entry % points),
+                );
+                let truth: f64 = track.distance_to_segment(start, end, 0.0).upper;
+                let [row, column]: [Snap; 2] =
+                    [(track.head, start), (track.tail, end)].map(|(centre, point)| table.snap(centre, point));
+                let claimed: Bounds = table.look_up(row, column).give_or_take(noise + 1e-9 * truth);
+                (claimed.lower..=claimed.upper).contains(&truth)
+            })
+        })
     }
 
     /// The table of the stretch between two vertices, if that is the whole curve or a large node.
@@ -115,7 +139,7 @@ impl Table<'_> {
 mod tests {
     use super::*;
     use crate::geometry::Points;
-    use crate::index::spine::{self, SpineTree, Track};
+    use crate::index::spine;
 
     #[test]
     fn each_case_of_the_look_up_is_within_eps() {

@@ -3,10 +3,10 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::PRECISION;
+use super::price_in;
 use super::view::{Entry, NodePermutations, STORED_SHARE};
 use crate::index::short_float;
-use crate::index::spine::{Node, SpineTree, Track};
+use crate::index::spine::{Node, SpineTree};
 use crate::parallel;
 
 /// No short float of a distance has these bits.
@@ -80,10 +80,7 @@ pub(crate) fn build_for_nodes<const N: usize>(
     let nodes: Vec<Node> = NodePermutations::nodes(tree.points.len() - 1).collect();
     // The largest first, so that no thread is left alone with one.
     let parts: Vec<Vec<Entry>> = parallel::map(nodes.into_iter().rev(), parallel::cores(), |node| {
-        let mut entries: Vec<Entry> = build(node.edges + 1, |first, last| {
-            let part: Track<'_, N> = Track::between(tree, node.first + first, node.first + last);
-            part.distance_to_segment(part.head, part.tail, PRECISION).upper
-        });
+        let mut entries: Vec<Entry> = build(node.edges + 1, price_in(tree, node));
         entries.truncate(node.edges / STORED_SHARE);
         entries.shrink_to_fit();
         progress(size_of_val(entries.as_slice()) as u64);

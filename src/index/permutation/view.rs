@@ -1,9 +1,12 @@
 //! Reading permutations in place.
 
+use std::collections::{BTreeSet, BinaryHeap};
+
 use bytemuck::{Pod, Zeroable};
 
+use super::{PRECISION, price_in};
 use crate::index::short_float;
-use crate::index::spine::Node;
+use crate::index::spine::{Node, SpineTree};
 
 /// A node stores this share of its permutation. A query that needs more of it takes its halves, and
 /// in the end all its vertices, which are then at most this many times what was asked for.
@@ -28,6 +31,32 @@ impl Permutation<'_> {
                 .0
                 .iter()
                 .all(|entry| (entry.vertex as usize) < vertices && short_float::is_valid(entry.error))
+    }
+
+    /// Whether no vertex comes twice, and each prefix's error is the largest `price` of its edges, to
+    /// within the precision of prices and `noise`.
+    pub fn is_true(&self, noise: f64, price: impl Fn(usize, usize) -> f64) -> bool {
+        let [_, last, rest @ ..] = self.0 else { return true };
+        let edge = |from: u32, to: u32| (short_float::round_up(price(from as usize, to as usize)), from, to);
+        let mut kept: BTreeSet<u32> = BTreeSet::from([0, last.vertex]);
+        let mut edges: BinaryHeap<(u32, u32, u32)> = BinaryHeap::from([edge(0, last.vertex)]);
+        [last].into_iter().chain(rest).enumerate().all(|(rank, &Entry { vertex, error })| {
+            if rank > 0 {
+                let (Some(&before), Some(&after), true) =
+                    (kept.range(..vertex).next_back(), kept.range(vertex..).next(), !kept.contains(&vertex))
+                else {
+                    return false;
+                };
+                kept.insert(vertex);
+                edges.extend([edge(before, vertex), edge(vertex, after)]);
+            }
+            while edges.peek().is_some_and(|&(_, from, to)| kept.range(from + 1..to).next().is_some()) {
+                edges.pop();
+            }
+            let [found, stored]: [f64; 2] =
+                [edges.peek().map_or(0, |edge| edge.0), error].map(short_float::widen);
+            found.max(stored) <= found.min(stored) * (1.0 + 1.1 * PRECISION) + noise
+        })
     }
 
     /// No less than the Fréchet distance between the curve and its first `count` vertices.
@@ -93,6 +122,10 @@ impl<'a> NodePermutations<'a> {
     pub fn is_well_formed(&self) -> bool {
         size_of_val(self.entries) == Self::bytes(self.edges)
             && Self::nodes(self.edges).all(|node| self.of(node).is_well_formed(node.edges + 1))
+    }
+
+    pub fn is_true<const N: usize>(&self, tree: SpineTree<'_, N>, noise: f64) -> bool {
+        Self::nodes(self.edges).all(|node| self.of(node).is_true(noise, price_in(tree, node)))
     }
 
     pub fn of(&self, node: Node) -> Permutation<'a> {

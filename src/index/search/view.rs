@@ -61,6 +61,24 @@ impl Layout {
         (least, if level == 0 { least } else { rest })
     }
 
+    /// Each slot's outline, if every slot has one and every box holds its entries.
+    pub fn outlines<'w>(&self, words: &'w [f64]) -> Option<Vec<&'w [f64]>> {
+        let entries = |level: usize| words[self.level(level)].chunks_exact(self.entry_words(level));
+        for level in 0..self.root().level {
+            let boxes = entries(level + 1).flat_map(|parent| [self.extremes(level + 1, parent); FANOUT]);
+            let holds = |(entry, (least, most)): (&[f64], (&[f64], &[f64]))| {
+                let (low, high): (&[f64], &[f64]) = self.extremes(level, entry);
+                (0..least.len()).all(|k| least[k] <= low[k] && high[k] <= most[k])
+            };
+            entries(level).zip(boxes).all(holds).then_some(())?;
+        }
+        let mut outlines: Vec<Option<&'w [f64]>> = vec![None; entries(0).len()];
+        for entry in entries(0) {
+            *outlines.get_mut(self.slot(entry))? = Some(self.extremes(0, entry).0);
+        }
+        outlines.into_iter().collect()
+    }
+
     /// The slot in an entry of level 0.
     #[inline(always)]
     pub fn slot(&self, entry: &[f64]) -> usize {

@@ -3,8 +3,7 @@
 use std::array::from_fn;
 
 use super::view::{Axis, LEAF, Node, OFFSET_UNIT, SpineTree, record_words, tree_words};
-use crate::frechet::Line;
-use crate::geometry::vector::{add_scaled, gap, magnitude, max, min, sub};
+use crate::geometry::vector::{add_scaled, magnitude, max, min, sub};
 use crate::geometry::{Point, Points, with_width};
 use crate::index::short_float;
 use crate::parallel;
@@ -62,13 +61,7 @@ type Record = [u32; 18];
 /// time, and the centre of the bounding box, which suits a node that goes round and round.
 fn fit<const N: usize>(tree: &SpineTree<'_, N>, node: Node, summary: &Summary<N>) -> Record {
     let (first, last): (Point<N>, Point<N>) = (tree.points.get(node.first), tree.points.get(node.last()));
-    // Stopping one vertex short keeps the walk off this node's own record, which is not written yet.
-    let measure = |start: Point<N>, end: Point<N>| -> u32 {
-        let floor: f64 = max(gap(start, first), gap(end, last));
-        short_float::round_up(
-            tree.leash(node.first, node.last() - 1, &Line::new(start, end), floor, 0.0).upper,
-        )
-    };
+    let measure = |start: Point<N>, end: Point<N>| short_float::round_up(tree.measure(node, start, end));
     let mut best: Record = [0; 18];
     best[..2].fill(measure(first, last));
     let unit: f64 = short_float::widen(best[0]) * OFFSET_UNIT;

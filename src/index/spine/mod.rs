@@ -5,6 +5,7 @@
 //! fitted freely, with its own Fréchet distance, the *radius*. Noise moves a spine but hardly an
 //! axis, so axes settle queries on which many spines would tie.
 
+mod audit;
 mod build;
 mod measure;
 mod passed;

@@ -18,7 +18,7 @@ pub(super) struct Header {
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 pub(in crate::store) struct Slot {
-    pub(super) offset: u64,
+    pub offset: u64,
     pub length: u64,
     pub(super) name_offset: u64,
     pub(super) name_length: u32,

@@ -3,9 +3,11 @@
 mod layout;
 mod reader;
 mod record;
+mod scan;
 mod writer;
 
 pub(super) use layout::{Slot, file_name, id_of};
-pub(super) use reader::Pack;
+pub(super) use reader::{Pack, header_space};
 pub(super) use record::Record;
+pub(super) use scan::scan;
 pub(super) use writer::PackWriter;

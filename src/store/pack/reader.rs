@@ -117,6 +117,22 @@ impl Pack {
         Ok(&self.bytes[self.catalogue.start + range.start..self.catalogue.start + range.end])
     }
 
+    /// Where the records lie in the file.
+    pub fn records(&self) -> Range<usize> {
+        size_of::<Header>()..self.catalogue.start
+    }
+
+    /// Verifies all of the catalogue, and its checksums' own.
+    pub fn verify_catalogue(&self) -> Result<()> {
+        self.read(0..self.catalogue.len())?;
+        let checksums: &[u8] = &self.bytes[self.catalogue.end..self.bytes.len() - size_of::<Footer>()];
+        if crc32fast::hash(checksums) == self.footer.blocks_checksum {
+            Ok(())
+        } else {
+            Err(self.damaged("its table of checksums is damaged"))
+        }
+    }
+
     #[cold]
     fn verify_block(&self, block: usize) -> Result<()> {
         let start: usize = self.catalogue.start + block * BLOCK;
@@ -223,10 +239,7 @@ impl Pack {
 
 impl Sections for Pack {
     fn section(&self, slot: usize, section: Section) -> Result<&[u8]> {
-        // An empty slice of bytes need not be aligned, but callers cast this one.
-        const NONE: &[u64] = &[];
-        let bytes: &[u8] = self.record(slot, section)?.section(section);
-        Ok(if bytes.is_empty() { bytemuck::cast_slice(NONE) } else { bytes })
+        Ok(self.record(slot, section)?.section(section))
     }
 
     fn section_bytes(&self, slot: usize, section: Section) -> Result<usize> {

@@ -100,15 +100,15 @@ impl<'a> Record<'a> {
         None
     }
 
-    /// A section's bytes, unverified; empty if there is none.
+    /// A section's bytes, unverified; empty if there is none. They are aligned to 8 even then.
     #[inline]
     pub fn section(&self, section: Section) -> &'a [u8] {
-        self.find(section).map_or(&[], |(entry, bytes)| &bytes[..entry.length as usize])
+        self.find(section).map_or(&self.bytes[..0], |(entry, bytes)| &bytes[..entry.length as usize])
     }
 
     /// The same as words; none if the length does not fit.
     #[inline]
-    fn words<T: Pod>(&self, section: Section) -> &'a [T] {
+    pub fn words<T: Pod>(&self, section: Section) -> &'a [T] {
         bytemuck::try_cast_slice(self.section(section)).unwrap_or_default()
     }
 
@@ -145,7 +145,8 @@ impl<'a> Record<'a> {
         self.verify_one(section, space)
     }
 
-    fn verify_one(&self, section: Section, space: Space) -> Result<(), String> {
+    /// One section alone, whose predecessors have passed.
+    pub fn verify_one(&self, section: Section, space: Space) -> Result<(), String> {
         if self.find(section).is_some_and(|(entry, bytes)| crc32fast::hash(bytes) != entry.checksum) {
             Err(format!("the checksum of its {} does not match", section.title()))
         } else if !self.is_well_formed(section, space) {

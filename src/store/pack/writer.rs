@@ -80,6 +80,10 @@ impl PackWriter {
         self.written[ticket].withdrawn = true;
     }
 
+    pub fn withdrawn_bytes(&self) -> u64 {
+        self.written.iter().filter(|curve| curve.withdrawn).map(|curve| curve.length).sum()
+    }
+
     pub fn is_empty(&self) -> bool {
         self.written.iter().all(|curve| curve.withdrawn)
     }

@@ -1,0 +1,108 @@
+//! Queries on curves full of ties, against brute force.
+#![no_main]
+
+#[allow(dead_code, reason = "the tests use more of it")]
+#[path = "../../tests/suite/support/plain.rs"]
+mod plain;
+#[allow(dead_code, reason = "the tests use more of it")]
+#[path = "../../tests/suite/support/shapes.rs"]
+mod shapes;
+
+use jaywalk::{Curve, Method, Store, Subcurve};
+use plain::Rules;
+use shapes::{Line, curve};
+
+/// A byte is a point of a 16 by 16 lattice. If `stretch` is over 1, each edge is divided that often,
+/// with a wobble, so that short inputs make curves with deep trees.
+fn line(bytes: &[u8], stretch: usize, scale: f64, shift: f64) -> Line {
+    let corners: Line = bytes.iter().map(|byte| vec![(byte % 16).into(), (byte / 16).into()]).collect();
+    let point = |step: usize| -> Vec<f64> {
+        let wobble: f64 = (step % stretch * usize::from(bytes[step / stretch]) % 5) as f64 / 8.0;
+        plain::at(&corners, step as f64 / stretch as f64)
+            .iter()
+            .map(|c| (c + wobble) * scale + shift)
+            .collect()
+    };
+    (0..=(bytes.len() - 1) * stretch).map(point).collect()
+}
+
+libfuzzer_sys::fuzz_target!(|data: &[u8]| {
+    let Some((&[mode, size, from, to], points)) = data[..data.len().min(40)].split_first_chunk() else {
+        return;
+    };
+    let Some((query, stored)) =
+        points.split_at_checked(usize::from(size % 8) + 1).filter(|(_, stored)| !stored.is_empty())
+    else {
+        return;
+    };
+    let (scale, shift): (f64, f64) =
+        [(1.0, 0.0), (0.1, 0.0), (1e-3, 1e6), (1e100, 0.0)][usize::from(mode % 4)];
+    let (stretch, eps): (usize, f64) =
+        ([1, 1, 4, 16][usize::from(mode / 4 % 4)], [0.0, 0.1][usize::from(mode / 16 % 2)]);
+    let (whole_line, query_line): (Line, Line) =
+        (line(stored, stretch, scale, shift), line(query, 1, scale, shift));
+    let last: f64 = (whole_line.len() - 1) as f64;
+    let from: f64 = (f64::from(from) / 4.0).min(last);
+    let to: f64 = (last - f64::from(to) / 4.0).max(from);
+    let (whole, query): (Curve, Curve) = (curve(&whole_line), curve(&query_line));
+    whole.prepare();
+    let (part, part_line): (Subcurve<'_>, Line) =
+        (whole.view().subcurve(from..=to).unwrap(), plain::stretch(&whole_line, from, to));
+
+    let room = |distance: f64| -> f64 { 1e-9 * distance + 1e-12 * (16.0 * scale + shift) };
+    let check = |lower: f64, upper: f64, ratio: f64, line: &Line, rules: Rules| {
+        assert!(lower <= upper && upper <= ratio * lower + room(upper));
+        assert!(plain::within(line, &query_line, upper + room(upper), rules));
+        assert!(lower <= room(lower) || !plain::within(line, &query_line, lower - room(lower), rules));
+    };
+    let strict: Rules = Rules { shortcuts: Some(0), ..Rules::default() };
+    match mode / 32 {
+        0 | 1 => {
+            let found = part.distance(&query).eps(eps).matching(true).run().unwrap();
+            check(found.lower, found.upper, 1.0 + eps, &part_line, strict);
+            assert!(
+                part.within(&query, found.upper).unwrap()
+                    && found.matching.unwrap().widest.length <= found.upper + room(found.upper)
+            );
+        }
+        2 => {
+            let folder: tempfile::TempDir = tempfile::tempdir().unwrap();
+            let store: Store = Store::open(&folder).unwrap();
+            let mut batch = store.write();
+            batch.insert("a", &whole).and_then(|()| batch.commit()).unwrap();
+            let snapshot = store.snapshot();
+            let best = snapshot.locate(&query).eps(eps).nearest(1).unwrap().remove(0);
+            check(best.lower, best.upper, 1.0 + eps, &whole_line, Rules { anywhere: true, ..strict });
+            let all = snapshot
+                .locate(&query)
+                .eps(eps)
+                .all_within(best.upper + scale * f64::from(size / 8) / 4.0)
+                .unwrap();
+            assert!(!all.is_empty());
+            for one in all.iter().chain([&best]) {
+                check(
+                    one.lower,
+                    one.upper,
+                    1.0 + eps,
+                    &plain::stretch(&whole_line, one.from, one.to),
+                    strict,
+                );
+            }
+        }
+        variant => {
+            let rules: Rules = Rules {
+                shortcuts: (size < 128).then_some(usize::from(size / 32)),
+                trim: variant % 2 == 0,
+                anywhere: false,
+            };
+            let (method, ratio): (Method, f64) =
+                if variant > 5 { (Method::Fast, 3.0 + eps) } else { (Method::Auto, 1.0 + eps) };
+            let asked =
+                part.shortcut_distance(&query).method(method).eps(eps).trim(rules.trim).matching(true);
+            let found = rules.shortcuts.map_or(asked, |most| asked.max_shortcuts(most)).run().unwrap();
+            check(found.lower, found.upper, ratio, &part_line, rules);
+            let kept: Line = found.kept.iter().map(|&vertex| query_line[vertex as usize].clone()).collect();
+            assert!(found.complete && plain::is_within(&part_line, &kept, found.upper + room(found.upper)));
+        }
+    }
+});

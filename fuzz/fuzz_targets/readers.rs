@@ -1,0 +1,48 @@
+//! Any bytes as a user's file. What can be read must be written and read again unchanged.
+#![no_main]
+
+use jaywalk::formats::{Event, Format, Reader, Writer};
+use jaywalk::{Curve, Error};
+
+fn read(reader: &Reader, bytes: &[u8]) -> Result<Vec<(String, Curve)>, Error> {
+    let mut curves: Vec<(String, Curve)> = Vec::new();
+    reader.read(bytes, "file", |event| {
+        if let Event::Curve { name, curve, .. } = event {
+            curves.push((name, curve));
+        }
+        Ok::<(), Error>(())
+    })?;
+    Ok(curves)
+}
+
+libfuzzer_sys::fuzz_target!(|data: &[u8]| {
+    let Some((&flags, bytes)) = data.split_first() else { return };
+    // Planar spares the time of dividing long geodesics.
+    let reader: Reader = match flags {
+        b'a' => Reader::new(),
+        b'b' => Reader::new().planar().columns(["2", "3"]).id_column("1").time_column("4"),
+        b'c' => Reader::new().planar().columns(["1"]).decimal(',').split_segments(true),
+        b'd' => Reader::new().planar().time_format("%d %m %Y").id_column("name"),
+        _ => Reader::new().planar(),
+    };
+    let Ok(curves) = read(&reader, bytes) else { return };
+    let (name, curve): &(String, Curve) = &curves[0];
+    for format in [Format::Csv, Format::GeoJson, Format::Gpx, Format::Wkt] {
+        let Ok(mut writer) = Writer::new(Vec::new(), format, curve.space()) else { continue };
+        writer.write(name, curve).unwrap();
+        let text: Vec<u8> = writer.finish().unwrap();
+        let reader: Reader = if curve.space() == jaywalk::Space::Geographic {
+            Reader::new().geographic()
+        } else {
+            Reader::new().planar()
+        };
+        let (new_name, new): (String, Curve) = read(&reader, &text).unwrap().remove(0);
+        assert!(new.vertices().eq(curve.vertices()));
+        assert!(format == Format::Wkt || new.times().eq(curve.times()));
+        assert!(
+            format == Format::Wkt
+                || new_name == *name
+                || name.contains(|c: char| c.is_control() || c >= '\u{fffe}')
+        );
+    }
+});

@@ -1,0 +1,80 @@
+//! Checking one curve, and copying it if it is intact.
+
+use std::path::Path;
+
+use super::{Inspection, Rescue};
+use crate::index::spine;
+use crate::query::{Section, Sections};
+use crate::store::pack::{PackWriter, Record};
+use crate::{Result, Space, Subcurve, parallel};
+
+/// A record's sections, for a caller that verifies each before it is read.
+struct Unverified<'a>(Record<'a>);
+
+impl Sections for Unverified<'_> {
+    fn section(&self, _: usize, section: Section) -> Result<&[u8]> {
+        Ok(self.0.section(section))
+    }
+
+    fn section_bytes(&self, _: usize, section: Section) -> Result<usize> {
+        Ok(self.0.section(section).len())
+    }
+}
+
+impl Inspection<'_> {
+    /// Returns whether the curve's own data is intact. The record's head is.
+    pub(super) fn curve(&mut self, pack: &Path, record: Record<'_>, space: Space) -> Result<bool> {
+        let sections: Unverified<'_> = Unverified(record);
+        let mut faulty: Vec<Section> = Vec::new();
+        // Each section is only read once those that it rests on have passed.
+        let (data, indices): (Vec<Section>, Vec<Section>) =
+            Section::ALL.iter().partition(|section| !section.is_index());
+        for section in data.into_iter().chain(indices) {
+            let verdict: Result<(), String> = record.verify_one(section, space).and_then(|()| {
+                let is_readable: bool = !matches!(section, Section::Points | Section::Anchors)
+                    && !faulty.contains(&Section::Spines);
+                let curve = || -> Subcurve<'_> { record.curve(space, &sections, 0) };
+                match is_readable.then(|| curve().audit(section)) {
+                    Some(Ok(false) | Err(_)) => {
+                        Err(format!("its {} and its vertices disagree", section.title()))
+                    }
+                    _ => Ok(()),
+                }
+            });
+            let Err(reason) = verdict else { continue };
+            let fate: &str = if section.is_index() { "has a damaged index" } else { "is lost" };
+            self.problem(
+                Some(record.name),
+                format_args!("curve {:?} in {} {fate}: {reason}", record.name, pack.display()),
+            );
+            if !section.is_index() {
+                return Ok(false);
+            }
+            faulty.push(section);
+        }
+        self.report.intact_curves += 1;
+        self.rescue.as_mut().map_or(Ok(()), |rescue| rescue.save(record, space, &faulty)).map(|()| true)
+    }
+}
+
+impl Rescue {
+    fn save(&mut self, record: Record<'_>, space: Space, faulty: &[Section]) -> Result<()> {
+        let points: &[f64] = record.words(Section::Points);
+        let needs_spines: bool = faulty.contains(&Section::Spines);
+        let spines: Vec<u32> = if needs_spines {
+            spine::build(points, space.embedded_dimension(), parallel::cores())
+        } else {
+            Vec::new()
+        };
+        let section = |&kind: &Section| match kind {
+            Section::Spines if needs_spines => (kind, bytemuck::cast_slice(&spines)),
+            // Without a spine tree, the other indices could not be audited.
+            _ if faulty.contains(&kind) || (needs_spines && kind.is_index()) => (kind, &[][..]),
+            _ => (kind, record.section(kind)),
+        };
+        let sections: Vec<(Section, &[u8])> = Section::ALL[1..].iter().map(section).collect();
+        let pack: PackWriter =
+            self.pack.take().map_or_else(|| PackWriter::new(&self.store.writer()?.disk, space), Ok)?;
+        self.pack.insert(pack).add(record.name.into(), record.vertices(space), points, &sections).map(drop)
+    }
+}

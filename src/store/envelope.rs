@@ -1,0 +1,53 @@
+//! Small files that are replaced whole: a magic number, the version, a bincode value and a checksum.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use super::disk::{Disk, Draft};
+use super::{VERSION, require_version};
+use crate::error::AtPath;
+use crate::query::{decode, encode};
+use crate::{Error, Result};
+
+/// More than any such file that can be written.
+const LONGEST: u64 = 257 << 20;
+
+/// Replaces a file in one step. That is durable once the folder is synced.
+pub(super) fn write(disk: &Disk, name: &str, magic: &[u8; 8], value: &impl Serialize) -> Result<()> {
+    let mut bytes: Vec<u8> = [&magic[..], &VERSION.to_le_bytes(), &encode("changes", value)?].concat();
+    bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
+    let mut draft: Draft = disk.draft()?;
+    draft.append(&bytes)?;
+    draft.publish(name).map(drop)
+}
+
+pub(super) fn read<T: DeserializeOwned>(
+    path: &Path,
+    magic: &[u8; 8],
+    is_sound: impl FnOnce(&T) -> bool,
+) -> Result<T> {
+    let mut bytes: Vec<u8> = Vec::new();
+    File::open(path).and_then(|file| file.take(LONGEST).read_to_end(&mut bytes)).at(path)?;
+
+    let damaged = |reason: &str| Error::damaged(path.display(), reason);
+    let (covered, checksum): (&[u8], &[u8; 4]) =
+        bytes.split_last_chunk().ok_or_else(|| damaged("it is cut short"))?;
+    let rest: &[u8] = covered.strip_prefix(magic).ok_or_else(|| damaged("it does not start as it should"))?;
+    let (version, body): (&[u8; 4], &[u8]) =
+        rest.split_first_chunk().ok_or_else(|| damaged("it is cut short"))?;
+    let version: u32 = u32::from_le_bytes(*version);
+    if crc32fast::hash(covered) != u32::from_le_bytes(*checksum) {
+        let hint: String = if version > VERSION {
+            format!(", or it has the newer format version {version}")
+        } else {
+            String::new()
+        };
+        return Err(damaged(&format!("its checksum does not match{hint}")));
+    }
+    require_version(path, version)?;
+    decode(body).filter(is_sound).ok_or_else(|| damaged("its contents make no sense"))
+}

@@ -1,0 +1,187 @@
+//! Stores of format version 1, as committed in `tests/golden`. Every release must read them, so they
+//! are never written again; `tests/golden/README.md` says what they hold.
+
+pub mod format;
+pub mod repair;
+
+use std::collections::BTreeSet;
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use jaywalk::{Curve, Property, Space, Store, Time};
+use serde_json::Value;
+use tempfile::TempDir;
+
+use self::format::{Cursor, Pack, Record};
+use crate::store::everything;
+use crate::support::shapes::Line;
+use crate::support::*;
+
+fn path(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/golden").join(name)
+}
+
+pub fn copy(name: &str) -> TempDir {
+    let folder = TempDir::new().unwrap();
+    for inner in ["", "live"].into_iter().filter(|inner| path(name).join(inner).exists()) {
+        fs::create_dir_all(folder.path().join(inner)).unwrap();
+        for (file, bytes) in contents(&path(name).join(inner)) {
+            fs::write(folder.path().join(inner).join(file), bytes).unwrap();
+        }
+    }
+    folder
+}
+
+#[test]
+fn the_recorded_answers_hold() {
+    for name in ["planar", "geographic"] {
+        let (folder, shell) = (copy(name), Shell::new());
+        let cases: Vec<Value> = fs::read_to_string(path(&format!("{name}.jsonl")))
+            .unwrap()
+            .lines()
+            .map(|line| line.parse().unwrap())
+            .collect();
+        let requests: String = cases.iter().map(|case| format!("{}\n", case["request"])).collect();
+        let ran = shell.feed(&format!("batch '{}'", folder.path().display()), requests);
+        assert_eq!((ran.status, ran.out.lines().count()), (0, cases.len()));
+        for (case, answer) in cases.iter().zip(ran.out.lines().map(|line| line.parse::<Value>().unwrap())) {
+            if let Some(distance) = case["distance"].as_f64() {
+                let bounds = (answer["lower"].as_f64().unwrap(), answer["upper"].as_f64().unwrap());
+                assert_brackets(bounds, distance, case["ratio"].as_f64().unwrap(), 1e-5);
+            } else {
+                assert_eq!(answer, case["answer"]);
+            }
+        }
+        assert_eq!(Store::check(&folder).run().unwrap().problems, []);
+    }
+    let folder = copy("geographic");
+    let store = Store::open(&folder).unwrap();
+    assert_eq!(store.live().unwrap().list(), [("walking".to_owned(), 2)]);
+    assert_eq!(
+        *store.live().unwrap().curve("walking").unwrap(),
+        Curve::geographic([[10.0, 50.0], [10.001, 50.0]]).unwrap()
+    );
+}
+
+fn floats(bytes: &[u8]) -> Vec<f64> {
+    bytes.as_chunks().0.iter().map(|word| f64::from_le_bytes(*word)).collect()
+}
+
+fn curve_of(bytes: &[u8], space: usize, record: &Record) -> Curve {
+    let section = |kind| record.sections.get(&kind).map(|range| &bytes[range.clone()]);
+    let mut curve = match space {
+        0x102 => Curve::new(Space::Geographic, floats(section(4).unwrap())).unwrap(),
+        dimension => Curve::new(Space::Planar(dimension), floats(section(1).unwrap())).unwrap(),
+    };
+    if let Some(times) = section(5).or(section(6)) {
+        let micros = times.as_chunks().0.iter().map(|word| i64::from_le_bytes(*word));
+        curve = curve
+            .with_times(micros.map(|micros| (micros != i64::MIN).then(|| Time::from_unix_micros(micros))))
+            .unwrap();
+    }
+    let properties = section(7)
+        .map_or(Vec::new(), |bytes| Cursor(bytes, 0).list(|at| (at.text(), at.number(1), at.text())));
+    properties.into_iter().fold(curve, |curve, (key, json, text)| {
+        curve.with_property(key, if json == 1 { Property::Json(text) } else { Property::Text(text) })
+    })
+}
+
+/// Holds each index of a plane curve against brute force.
+fn check_indices(bytes: &[u8], record: &Record) {
+    let at = |kind, offset| Cursor(bytes, record.sections[&kind].start + offset);
+    let line: Line = floats(&bytes[record.sections[&1].clone()]).chunks(2).map(<[f64]>::to_vec).collect();
+    let (edges, last) = (line.len() - 1, line.last().unwrap());
+    assert_eq!(record.outline[..4], [&line[0][..], last].concat());
+    let nodes = |smallest: usize| {
+        (0..9)
+            .map(move |level| smallest << level)
+            .flat_map(|size| (0..edges / size).map(move |rank| (rank * size, size)))
+    };
+    let assert_near = |stored: f64, truth: f64, ratio: f64| {
+        assert!(truth - 1e-9 <= stored && stored <= truth * ratio + 1e-9, "{stored} for {truth}")
+    };
+
+    for (first, size) in nodes(16) {
+        let (mut node, part) = (at(2, 16 * ((2 * first + size) / 16 - 1)), &line[first..=first + size]);
+        let (error, radius, mut ends) =
+            (node.short_float(), node.short_float(), [part[0].clone(), part[size].clone()]);
+        assert_near(error, plain::frechet(part, &ends), 1.000_001);
+        (0..4).for_each(|k| ends[k % 2][k / 2] += f64::from(node.number(2) as i16) * error / 8192.0);
+        assert_near(radius, plain::frechet(part, &ends), 1.000_001);
+    }
+    let check_prefix = |entries: &mut Cursor<'_>, part: &[Vec<f64>], count: usize| {
+        let mut prefix: Vec<(usize, f64)> =
+            (0..count).map(|_| (entries.number(4), entries.short_float())).collect();
+        let error = prefix[count - 1].1;
+        prefix.sort_by_key(|entry| entry.0);
+        let prices = prefix
+            .windows(2)
+            .map(|pair| &part[pair[0].0..=pair[1].0])
+            .map(|run| plain::frechet(run, &[run[0].clone(), run[run.len() - 1].clone()]));
+        assert_near(error, prices.fold(0.0, f64::max), 1.011);
+    };
+    check_prefix(&mut at(8, 0), &line, 9);
+    let mut entries = at(9, 8);
+    nodes(128).for_each(|(first, size)| check_prefix(&mut entries, &line[first..=first + size], size / 8));
+    assert_eq!(entries.1, record.sections[&9].end);
+
+    let mut grid = at(10, 0);
+    let (eps, _smallest, error) = (grid.float(), grid.number(8), grid.float());
+    let allowed = 0.95 * eps / 2.0;
+    let side = (2f64.sqrt() / allowed).ceil();
+    let reach = 1.0 - side.powi(-2) / 2.0 + (allowed * allowed - side.powi(-2) + side.powi(-4) / 4.0).sqrt();
+    let radii: Vec<f64> = (0..)
+        .map(|ring| allowed / 2.0 * reach.powi(2 * ring))
+        .take_while(|inner| inner * eps < 1.0)
+        .map(|inner| inner * reach)
+        .collect();
+    let mut points = vec![[0.0; 2]];
+    for (radius, direction) in
+        radii.iter().flat_map(|radius| (0..4 * side as usize).map(move |direction| (radius, direction)))
+    {
+        let mut on_cube = [(2 * (direction / 4) + 1) as f64 / side - 1.0; 2];
+        on_cube[direction % 4 / 2] = [1.0, -1.0][direction % 2];
+        points.push(on_cube.map(|c| error * radius * c / on_cube[0].hypot(on_cube[1])));
+    }
+    let unit = error * (1.0 + radii.last().unwrap()) * 1.02 / 65535.0;
+    for entry in (0..points.len().pow(2)).step_by(97) {
+        let moved = |end: &[f64], by: [f64; 2]| vec![end[0] + by[0], end[1] + by[1]];
+        let truth = plain::frechet(
+            &line,
+            &[moved(&line[0], points[entry / points.len()]), moved(last, points[entry % points.len()])],
+        );
+        assert_near(unit * at(10, 24 + 2 * entry).number(2) as f64, truth, 1.001 + 0.02 * eps);
+    }
+}
+
+#[test]
+fn a_separate_reader_finds_the_same() {
+    let mut kinds = BTreeSet::new();
+    for name in ["planar", "geographic"] {
+        let (space, packs, sealed) = format::manifest(&fs::read(path(name).join("MANIFEST")).unwrap());
+        let mut expected = everything(&Store::open_read_only(path(name)).unwrap().snapshot());
+        for listed in packs {
+            let bytes = fs::read(path(name).join(&listed.file)).unwrap();
+            let pack = Pack::read(&bytes);
+            assert_eq!(
+                (bytes.len(), pack.fingerprint, pack.space),
+                (listed.bytes, listed.fingerprint, space)
+            );
+            for (_, record) in pack.records.iter().enumerate().filter(|(slot, _)| !listed.dead.contains(slot))
+            {
+                assert_eq!(expected.remove(&record.name), Some(curve_of(&bytes, space, record)));
+                kinds.extend(record.sections.keys().copied());
+                if record.sections.contains_key(&10) {
+                    check_indices(&bytes, record);
+                }
+            }
+        }
+        assert!(expected.is_empty() && sealed.len() == usize::from(name == "geographic"));
+    }
+    assert!(kinds.into_iter().eq(1..=10));
+    let marks = fs::read(path("geographic/SYNCED")).unwrap();
+    assert_eq!(
+        format::open_envelope(&marks, b"JAYWALKL").list(|at| (at.number(8), at.text(), at.number(8))),
+        [(1, "walking".to_owned(), 2)]
+    );
+}
