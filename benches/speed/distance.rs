@@ -5,7 +5,7 @@ use jaywalk::{Curve, Method, Snapshot, Subcurve};
 
 use crate::baselines::{linear_scan, one_pass};
 use crate::harness::*;
-use crate::shapes::{Line, curve, noisy};
+use crate::shapes::{self, Line, curve, noisy};
 
 const VERTICES: usize = 1_000_000;
 const STRETCH: usize = 750_000;
@@ -45,7 +45,11 @@ pub fn flat(line: &Line) -> Vec<[f64; 2]> {
     line.iter().map(|vertex| [vertex[0], vertex[1]]).collect()
 }
 
-fn at(cases: &[Case<'_>], eps: f64) -> f64 {
+fn corners(curve: &Curve) -> Vec<[f64; 2]> {
+    curve.vertices().map(|vertex| [vertex[0], vertex[1]]).collect()
+}
+
+pub fn at(cases: &[Case<'_>], eps: f64) -> f64 {
     each(cases, |case| case.part.distance(&case.query).eps(eps).run().expect("it runs"))
 }
 
@@ -67,12 +71,7 @@ pub fn segment() {
         let ((_folder, store), points) = (store_of(&curve(&line)), flat(&line));
         let snapshot: Snapshot = store.snapshot();
         let cases: Vec<Case<'_>> = cases(rng, &snapshot, &points, 2, 40);
-        let scan = |case: &Case<'_>| {
-            linear_scan(
-                case.points,
-                [0, 1].map(|end| flat(&case.query.vertices().map(<[f64]>::to_vec).collect())[end]),
-            )
-        };
+        let scan = |case: &Case<'_>| linear_scan(case.points, [0, 1].map(|end| corners(&case.query)[end]));
         for case in &cases {
             let exact: f64 = case.part.distance(&case.query).eps(0.0).run().expect("it runs").upper;
             assert!((exact - scan(case)).abs() <= 1e-9 * exact + 1e-5, "the baseline disagrees");
@@ -147,5 +146,75 @@ pub fn build() {
             figure(1.0 / insert),
             format!("{:.3}", bytes as f64 / (16 * VERTICES) as f64)
         );
+    }
+}
+
+/// A plane curve as a track near 45° north, with its unit as metres.
+pub fn on_earth(points: &[[f64; 2]]) -> Curve {
+    Curve::geographic(points.iter().map(|[x, y]| [x / 78_800.0, 45.0 + y / 111_100.0]))
+        .expect("it is on the Earth")
+}
+
+pub fn scale() {
+    header(&[
+        "`drive`",
+        "index, ns a vertex",
+        "heap to build",
+        "segment, eps 0.01",
+        "exact",
+        "16 vertices, eps 0.01",
+    ]);
+    for (vertices, is_geographic) in
+        [(10_000, false), (100_000, false), (VERTICES, false), (10 * VERTICES, false), (VERTICES, true)]
+    {
+        let rng: &mut Rng = &mut Rng::with_seed(1);
+        let points: Vec<[f64; 2]> = flat(&shapes::drive(rng, vertices));
+        let make = |points: &[[f64; 2]]| {
+            if is_geographic {
+                on_earth(points)
+            } else {
+                Curve::planar(points.iter().copied()).expect("it is valid")
+            }
+        };
+        let (stored, fresh): (Curve, Curve) = (make(&points), make(&points));
+        let (memory, (seconds, ())) = heap(|| once(|| fresh.prepare()));
+        let (_folder, store) = store_of(&stored);
+        let snapshot: Snapshot = store.snapshot();
+        let mut cases = |count: usize| -> Vec<Case<'_>> {
+            let mut cases: Vec<Case<'_>> = cases(rng, &snapshot, &points, count, 10);
+            cases.iter_mut().for_each(|case| case.query = make(&corners(&case.query)));
+            cases
+        };
+        let (segments, polylines): (Vec<Case<'_>>, Vec<Case<'_>>) = (cases(2), cases(16));
+        let name: String = format!("{vertices}{}", if is_geographic { ", geographic" } else { "" });
+        row!(
+            name,
+            figure(1e9 * seconds / vertices as f64),
+            memory,
+            time(at(&segments, 0.01)),
+            time(at(&segments, 0.0)),
+            time(at(&polylines, 0.01))
+        );
+    }
+}
+
+/// The `geo` crate has only the discrete distance, which is at least the continuous one.
+pub fn short() {
+    use geo::line_measures::FrechetDistance;
+    header(&["Pairs of `drive`, in memory", "eps 0.01", "exact", "`geo`, discrete"]);
+    let rng: &mut Rng = &mut Rng::with_seed(1);
+    for (vertices, is_near) in [(10, true), (100, true), (100, false), (1000, true), (1000, false)] {
+        let pair = |_| -> [Line; 2] {
+            let line: Line = shapes::drive(rng, vertices);
+            [if is_near { noisy(rng, &line, 5.0) } else { shapes::drive(rng, vertices) }, line]
+        };
+        let lines: Vec<[Line; 2]> = (0..50).map(pair).collect();
+        let ours: Vec<[Curve; 2]> =
+            lines.iter().map(|pair| pair.each_ref().map(|line| curve(line))).collect();
+        let theirs: Vec<[geo::LineString; 2]> =
+            lines.iter().map(|pair| pair.each_ref().map(|line| flat(line).into())).collect();
+        let at = |eps: f64| time(each(&ours, |[a, b]| a.view().distance(b).eps(eps).run().expect("it runs")));
+        let name: String = format!("{vertices} vertices, {}", if is_near { "near" } else { "unrelated" });
+        row!(name, at(0.01), at(0.0), time(each(&theirs, |[a, b]| geo::Euclidean.frechet_distance(a, b))));
     }
 }

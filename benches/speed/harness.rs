@@ -36,6 +36,14 @@ pub fn repeated<R>(mut work: impl FnMut() -> R) -> f64 {
     each(&[()], |()| work())
 }
 
+/// The most megabytes of heap that one call adds, and its result.
+pub fn heap<R>(work: impl FnOnce() -> R) -> (String, R) {
+    let before: usize = crate::HEAP.current_usage();
+    crate::HEAP.reset_peak_usage();
+    let result: R = work();
+    (format!("{} MB", figure(crate::HEAP.peak_usage().saturating_sub(before) as f64 / 1e6)), result)
+}
+
 /// Three significant digits.
 pub fn figure(value: f64) -> String {
     format!("{value:.*}", (2.0 - value.log10().floor()).clamp(0.0, 6.0) as usize)

@@ -1,14 +1,36 @@
 //! `cargo bench` runs every group; `cargo bench -- segment build` runs some.
 
 mod baselines;
+mod command;
 mod distance;
 mod harness;
+mod indices;
+mod search;
 #[allow(dead_code, reason = "the tests use more shapes than the benchmarks")]
 #[path = "../../tests/suite/support/shapes.rs"]
 mod shapes;
+mod shortcut;
+mod writes;
 
-const GROUPS: &[(&str, fn())] =
-    &[("segment", distance::segment), ("polyline", distance::polyline), ("build", distance::build)];
+const GROUPS: &[(&str, fn())] = &[
+    ("segment", distance::segment),
+    ("polyline", distance::polyline),
+    ("build", distance::build),
+    ("scale", distance::scale),
+    ("short", distance::short),
+    ("indices", indices::run),
+    ("shortcut", shortcut::run),
+    ("search", search::search),
+    ("locate", search::locate),
+    ("process", command::process),
+    ("threads", command::threads),
+    ("import", command::import),
+    ("commits", writes::commits),
+    ("live", writes::live),
+];
+
+#[global_allocator]
+static HEAP: peak_alloc::PeakAlloc = peak_alloc::PeakAlloc;
 
 fn main() {
     let wanted: Vec<String> =

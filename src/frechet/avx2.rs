@@ -46,13 +46,18 @@ impl Avx2 {
         // SAFETY: the callee needs only AVX2, and `self` exists only once that was detected.
         unsafe { count_inside(points, centre, radius2) }
     }
+
+    #[inline(always)]
+    pub fn count_clear<const N: usize>(self, points: Points<'_, N>, centre: Point<N>, radius2: f64) -> usize {
+        // SAFETY: the callee needs only AVX2, and `self` exists only once that was detected.
+        unsafe { count_clear(points, centre, radius2) }
+    }
 }
 
-/// Points `first..first + 4` less `origin`, a register a coordinate. Past the end the last point
-/// repeats, which changes no result.
-#[inline]
-#[target_feature(enable = "avx2")]
-fn load<const N: usize>(points: Points<'_, N>, count: usize, first: usize, origin: Point<N>) -> [__m256d; N] {
+/// Points `first..first + 4`, a register a coordinate. Past the end the last point repeats, which
+/// changes no result. It has no target feature, because only then can inlining be forced.
+#[inline(always)]
+fn load<const N: usize>(points: Points<'_, N>, count: usize, first: usize) -> [__m256d; N] {
     let [a, b, c, d]: [Point<N>; 4] = if first + 4 <= count {
         let four: Points<'_, N> = points.slice(first..first + 4);
         [four.get(0), four.get(1), four.get(2), four.get(3)]
@@ -60,9 +65,18 @@ fn load<const N: usize>(points: Points<'_, N>, count: usize, first: usize, origi
         let last: Point<N> = points.get(count - 1);
         [points.get(first), points.get((first + 1).min(count - 1)), last, last]
     };
-    let mut lanes: [__m256d; N] = [_mm256_setzero_pd(); N];
+    let mut lanes: [__m256d; N] = [bytemuck::Zeroable::zeroed(); N];
     for k in 0..N {
-        lanes[k] = _mm256_sub_pd(_mm256_setr_pd(a[k], b[k], c[k], d[k]), _mm256_set1_pd(origin[k]));
+        lanes[k] = bytemuck::cast([a[k], b[k], c[k], d[k]]);
+    }
+    lanes
+}
+
+#[inline]
+#[target_feature(enable = "avx2")]
+fn less<const N: usize>(mut lanes: [__m256d; N], origin: Point<N>) -> [__m256d; N] {
+    for k in 0..N {
+        lanes[k] = _mm256_sub_pd(lanes[k], _mm256_set1_pd(origin[k]));
     }
     lanes
 }
@@ -110,7 +124,8 @@ fn farthest2<const N: usize>(points: Points<'_, N>, line: &Line<N>) -> f64 {
     let count: usize = points.len();
     let mut worst: __m256d = zero;
     for first in (0..count).step_by(4) {
-        let (along, across2): (__m256d, __m256d) = offsets(load(points, count, first, line.start), line);
+        let (along, across2): (__m256d, __m256d) =
+            offsets(less(load(points, count, first), line.start), line);
         let beyond: __m256d =
             _mm256_max_pd(_mm256_max_pd(_mm256_sub_pd(zero, along), _mm256_sub_pd(along, length)), zero);
         worst = _mm256_max_pd(worst, _mm256_add_pd(_mm256_mul_pd(beyond, beyond), across2));
@@ -126,7 +141,8 @@ fn window<const N: usize>(points: Points<'_, N>, line: &Line<N>, radius: f64) ->
     let mut earliest_leave: __m256d = _mm256_set1_pd(f64::INFINITY);
     let mut faults: __m256d = _mm256_setzero_pd();
     for first in (0..count).step_by(4) {
-        let (along, across2): (__m256d, __m256d) = offsets(load(points, count, first, line.start), line);
+        let (along, across2): (__m256d, __m256d) =
+            offsets(less(load(points, count, first), line.start), line);
         // A point too far from the line makes this NaN, which the unordered comparison below catches.
         let half: __m256d = _mm256_sqrt_pd(_mm256_sub_pd(radius2, across2));
         let (enter, leave): (__m256d, __m256d) = (_mm256_sub_pd(along, half), _mm256_add_pd(along, half));
@@ -148,11 +164,28 @@ fn count_inside<const N: usize>(points: Points<'_, N>, centre: Point<N>, radius2
     let radius2: __m256d = _mm256_set1_pd(radius2);
     let count: usize = points.len();
     for first in (0..count).step_by(4) {
-        let relative: [__m256d; N] = load(points, count, first, centre);
+        let relative: [__m256d; N] = less(load(points, count, first), centre);
         let outside: i32 = _mm256_movemask_pd(_mm256_cmp_pd::<_CMP_NLE_UQ>(dot(relative, relative), radius2));
         if outside != 0 {
             return first + outside.trailing_zeros() as usize;
         }
     }
     count
+}
+
+#[target_feature(enable = "avx2")]
+fn count_clear<const N: usize>(points: Points<'_, N>, centre: Point<N>, radius2: f64) -> usize {
+    let radius2: __m256d = _mm256_set1_pd(radius2);
+    let edges: usize = points.len() - 1;
+    let (starts, ends): (Points<'_, N>, Points<'_, N>) = (points.slice(0..edges), points.slice(1..edges + 1));
+    for first in (0..edges).step_by(4) {
+        let (a, b): ([__m256d; N], [__m256d; N]) =
+            (less(load(starts, edges, first), centre), less(load(ends, edges, first), centre));
+        let least: __m256d = _mm256_min_pd(dot(a, b), _mm256_min_pd(dot(a, a), dot(b, b)));
+        let near: i32 = _mm256_movemask_pd(_mm256_cmp_pd::<_CMP_LE_OQ>(least, radius2));
+        if near != 0 {
+            return first + near.trailing_zeros() as usize;
+        }
+    }
+    edges
 }

@@ -1,7 +1,7 @@
 //! Runs of vertices against a segment: the inner loops of every query.
 
 use super::{Line, Offset, Window};
-use crate::geometry::vector::{gap2, max};
+use crate::geometry::vector::{dot, gap2, max, min, sub};
 use crate::geometry::{Point, Points};
 
 /// Runs the AVX2 twin of a portable loop where the processor has it.
@@ -31,6 +31,15 @@ pub(crate) fn window<const N: usize>(points: Points<'_, N>, line: &Line<N>, radi
 #[inline]
 pub(crate) fn count_inside<const N: usize>(points: Points<'_, N>, centre: Point<N>, radius2: f64) -> usize {
     dispatch!(count_inside(points, centre, radius2))
+}
+
+/// How many of the first edges surely stay beyond a squared distance from `centre`.
+///
+/// Seen from the centre, a point of the edge `a b` has a square that is a weighted mean of a·a, a·b and
+/// b·b. So the least of the three bounds it, without a division.
+#[inline]
+pub(crate) fn count_clear<const N: usize>(points: Points<'_, N>, centre: Point<N>, radius2: f64) -> usize {
+    dispatch!(count_clear(points, centre, radius2))
 }
 
 /// The shortest leash, no shorter than `floor`, with which a walker on the segment can follow the
@@ -94,6 +103,14 @@ mod portable {
     pub fn count_inside<const N: usize>(points: Points<'_, N>, centre: Point<N>, radius2: f64) -> usize {
         points.iter().take_while(|&point| gap2(point, centre) <= radius2).count()
     }
+
+    pub fn count_clear<const N: usize>(points: Points<'_, N>, centre: Point<N>, radius2: f64) -> usize {
+        let seen = points.iter().map(|point| sub(point, centre));
+        seen.clone()
+            .zip(seen.skip(1))
+            .take_while(|&(a, b)| min(dot(a, b), min(dot(a, a), dot(b, b))) > radius2)
+            .count()
+    }
 }
 
 #[cfg(test)]
@@ -131,6 +148,18 @@ mod tests {
             assert_eq!(
                 count_inside(points, centre, radius2),
                 portable::count_inside(points, centre, radius2)
+            );
+
+            let (centre, radius2) = (all.get(count + 1), 4.0 * rng.f64());
+            let clear = count_clear(points, centre, radius2);
+            assert_eq!(clear, portable::count_clear(points, centre, radius2));
+            assert!(
+                (0..clear).all(|edge| super::super::edge::nearest(
+                    points.get(edge),
+                    points.get(edge + 1),
+                    centre
+                )
+                .1 > radius2)
             );
         }
         assert!(windows > 1000);

@@ -53,7 +53,7 @@ impl<const N: usize> Line<N> {
             return Line { start, direction: std::array::from_fn(|k| f64::from(k == 0)), length: 0.0 };
         }
         let length: f64 = length2.sqrt();
-        Line { start, direction: span.map(|c| c / length), length }
+        Line { start, direction: std::array::from_fn(|k| span[k] / length), length }
     }
 
     #[inline(always)]

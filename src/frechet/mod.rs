@@ -7,6 +7,7 @@ pub(crate) mod kernel;
 mod limit;
 mod line;
 mod narrow;
+pub(crate) mod quick;
 
 pub(crate) use limit::{Limit, Stopped, Watch};
 pub(crate) use line::{Line, Offset, Window};

@@ -9,6 +9,8 @@ const EXACT: f64 = 2e-10;
 pub(crate) const LOOSEST: f64 = 8.0;
 /// Rounding in a decision stays below this share of the largest coordinate.
 const NOISE: f64 = 1e-14;
+/// Hints are tried once the bounds are this close.
+const WORTH_A_HINT: f64 = 0.009;
 /// Sound decisions need under 200. Only an index with forged numbers could ask for more.
 const MOST_PROBES: usize = 400;
 
@@ -47,8 +49,12 @@ impl Bounds {
         Bounds { lower: max(self.lower - error, 0.0), upper: self.upper + error }
     }
 
+    pub fn wants_hint(self) -> bool {
+        self.is_within(WORTH_A_HINT, 0.0)
+    }
+
     pub fn is_within(self, eps: f64, scale: f64) -> bool {
-        self.upper <= self.lower * (1.0 + max(eps, EXACT)) + NOISE * scale
+        self.upper <= self.lower * (1.0 + max(eps, EXACT)) + 3.0 * NOISE * scale
     }
 }
 
@@ -56,19 +62,27 @@ impl Bounds {
 pub(crate) enum Verdict {
     /// The distance is at most this.
     AtMost(f64),
-    /// The distance is at least this. A value above the probe is a *witness*: a pair of points that
-    /// no matching avoids, and often the answer itself.
-    AtLeast(f64),
+    AtLeast {
+        /// The distance is at least this. A value above the probe is a *witness*: a pair of points that
+        /// no matching avoids, and often the answer itself.
+        lower: f64,
+        /// The leash at which the last obstacle would give way. It proves nothing, but close to the
+        /// answer it usually is the answer.
+        hint: Option<f64>,
+    },
 }
 
 /// A search for a distance. It tries each witness as the answer, climbs in growing steps until a
-/// probe succeeds, and bisects geometrically from there.
+/// probe succeeds, and bisects geometrically from there. Near the end it tries hints.
 pub(crate) struct Narrowing {
     pub bounds: Bounds,
     eps: f64,
     scale: f64,
     /// Whether the lower bound is a witness that has not been tried.
     witnessed: bool,
+    hint: Option<f64>,
+    /// Probes to try before anything else, the next one last.
+    opening: Vec<f64>,
     /// The next step up, until a probe succeeds.
     growth: f64,
 }
@@ -76,7 +90,22 @@ pub(crate) struct Narrowing {
 impl Narrowing {
     /// `bounds.lower` counts as a witness. `bounds.upper` must be finite by the second probe.
     pub fn new(bounds: Bounds, eps: f64, scale: f64) -> Narrowing {
-        Narrowing { bounds, eps: min(eps, LOOSEST), scale, witnessed: true, growth: 1.25 }
+        Narrowing {
+            bounds,
+            eps: min(eps, LOOSEST),
+            scale,
+            witnessed: true,
+            hint: None,
+            opening: Vec::new(),
+            growth: 1.25,
+        }
+    }
+
+    /// Opens with two probes around an estimate that tends to be a little low.
+    pub fn expect(&mut self, estimate: f64) {
+        let width: f64 = 1.0 + max(self.eps, WORTH_A_HINT / 2.0);
+        self.opening = vec![estimate, estimate * width];
+        self.growth = width * width;
     }
 
     /// Calls `decide` with a probe and the bounds so far, which it may improve, until they are tight.
@@ -89,24 +118,41 @@ impl Narrowing {
             if self.bounds.is_within(self.eps, self.scale) {
                 break;
             }
-            // Witnesses that each gain little must not crowd out the bisection.
-            let guess: bool = self.witnessed && guesses < 2;
-            guesses = if guess { guesses + 1 } else { 0 };
-            let probe: f64 = if guess { self.just_enough() } else { self.split() };
+            // Guesses that each gain little must not crowd out the bisection.
+            let guess: Option<f64> = if guesses < 2 { self.guess() } else { None };
+            guesses = guess.map_or(0, |_| guesses + 1);
+            let probe: f64 = guess.unwrap_or_else(|| self.split());
             let learnt: Bounds = match decide(probe, &mut self.bounds)? {
                 Verdict::AtMost(upper) => {
                     self.growth = f64::INFINITY;
-                    self.witnessed &= !guess;
+                    // A hint that holds is confirmed at once.
+                    guesses -= usize::from(guess.is_some() && guess == self.hint);
                     Bounds { lower: 0.0, upper }
                 }
-                Verdict::AtLeast(lower) => {
-                    self.witnessed = lower > probe;
+                Verdict::AtLeast { lower, hint } => {
+                    (self.witnessed, self.hint) = (lower > probe, hint);
                     Bounds::at_least(lower)
                 }
             };
             self.bounds = self.bounds.and(learnt);
         }
         Ok(self.bounds)
+    }
+
+    fn guess(&mut self) -> Option<f64> {
+        let Bounds { lower, upper } = self.bounds;
+        if let Some(probe) = self.opening.pop().filter(|&probe| lower < probe && probe < upper) {
+            return Some(probe);
+        } else if std::mem::take(&mut self.witnessed) {
+            return Some(self.just_enough());
+        }
+        let hint: f64 =
+            self.hint.filter(|&hint| lower < hint && hint <= upper && self.bounds.wants_hint())?;
+        if hint < upper {
+            return Some(hint);
+        }
+        self.hint = None;
+        Some((upper - 2.0 * NOISE * self.scale) / (1.0 + 0.9 * max(self.eps, EXACT)))
     }
 
     /// The largest upper bound that would end the search.

@@ -75,7 +75,7 @@ pub struct Curve {
     pub(crate) times_are_ordered: bool,
     pub(crate) properties: Properties,
     /// The spine tree, left here by the first query that needs one.
-    pub(crate) spines: OnceLock<Vec<u32>>,
+    pub(crate) spines: OnceLock<Vec<f64>>,
 }
 
 impl Curve {

@@ -39,10 +39,10 @@ pub(crate) fn lerp<const N: usize>(a: Point<N>, b: Point<N>, fraction: f64) -> P
     if fraction >= 1.0 { b } else { add_scaled(a, fraction, sub(b, a)) }
 }
 
-/// The value at a fractional index of a list.
+/// The value at a fractional index of a rising list.
 pub(crate) fn interpolate(values: &[f64], index: f64) -> f64 {
     let value = |index: f64| -> Point<1> { [values[(index as usize).min(values.len() - 1)]] };
-    lerp(value(index), value(index + 1.0), index.fract())[0]
+    min(lerp(value(index), value(index + 1.0), index.fract())[0], value(index + 1.0)[0])
 }
 
 /// The largest coordinate, ignoring signs.

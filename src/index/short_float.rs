@@ -1,8 +1,5 @@
 //! Distances in 32 bits: the high half of an `f64`. Unlike an `f32`, it spans every valid coordinate.
 
-/// A stored value exceeds the true one by at most this factor.
-pub(crate) const ROUNDING: f64 = 1.0 + 1.0 / (1 << 20) as f64;
-
 /// The smallest short float that is no less than `distance`.
 pub(crate) fn round_up(distance: f64) -> u32 {
     distance.abs().to_bits().div_ceil(1 << 32) as u32

@@ -6,6 +6,7 @@
 
 use std::cell::Cell;
 
+use super::obstacle::{Crossing, Obstacles};
 use crate::frechet::{Line, Stopped, Watch, edge};
 use crate::geometry::Point;
 use crate::geometry::vector::{gap2, max};
@@ -16,15 +17,6 @@ use crate::index::spine::{Run, Spot, Track};
 pub(super) struct Front {
     pub runs: Vec<Run>,
     next: Vec<Run>,
-}
-
-/// Where a decision failed.
-#[derive(Clone, Copy)]
-pub(super) struct Stuck {
-    /// The first vertex of the row curve that was not reached.
-    pub vertex: usize,
-    /// The first vertex of the track that the last row did not get past.
-    pub blocker: usize,
 }
 
 thread_local! {
@@ -104,18 +96,17 @@ impl Front {
         rows: &Track<'_, N>,
         radius: f64,
         watch: &Watch<'_>,
-    ) -> Result<Option<Stuck>, Stopped> {
+        obstacles: &mut Obstacles,
+    ) -> Result<(), Stopped> {
         let mut start: Point<N> = rows.head;
-        for vertex in 1..=rows.edges {
+        for row in 0..rows.edges {
+            let Some(&run) = self.runs.last() else { break };
             watch.spend(self.runs.len())?;
-            let end: Point<N> = rows.vertex(vertex);
-            let blocker: usize = self.cross(track, start, end, radius);
-            if self.runs.is_empty() {
-                return Ok(Some(Stuck { vertex, blocker }));
-            }
+            let end: Point<N> = rows.vertex(row + 1);
+            obstacles.note(Crossing { row, run, blocker: self.cross(track, start, end, radius) });
             start = end;
         }
-        Ok(None)
+        Ok(())
     }
 
     /// Whether everything that `other` has reached is reached here too.
@@ -128,19 +119,26 @@ impl Front {
     }
 }
 
-/// `None` if the two curves are within `radius`, and otherwise where that fails.
+/// Whether the two curves are within `radius`.
 pub(super) fn decide<const N: usize>(
     track: &Track<'_, N>,
     rows: &Track<'_, N>,
     radius: f64,
     watch: &Watch<'_>,
-) -> Result<Option<Stuck>, Stopped> {
+) -> Result<bool, Stopped> {
+    decide_noting(track, rows, radius, watch, &mut Obstacles::new(false))
+}
+
+pub(super) fn decide_noting<const N: usize>(
+    track: &Track<'_, N>,
+    rows: &Track<'_, N>,
+    radius: f64,
+    watch: &Watch<'_>,
+    obstacles: &mut Obstacles,
+) -> Result<bool, Stopped> {
     Front::with(|front| {
         front.start(track, rows.head, radius);
-        let stuck: Option<Stuck> = front.follow(track, rows, radius, watch)?;
-        if stuck.is_some() || front.finish(track, rows.tail, radius).is_some() {
-            return Ok(stuck);
-        }
-        Ok(Some(Stuck { vertex: rows.edges, blocker: front.runs.last().map_or(0, |run| run.last + 1) }))
+        front.follow(track, rows, radius, watch, obstacles)?;
+        Ok(front.finish(track, rows.tail, radius).is_some())
     })
 }

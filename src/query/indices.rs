@@ -25,7 +25,7 @@ pub struct Indices {
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct IndexInfo {
-    /// The spine tree. A curve of under 16 edges needs none.
+    /// The spine tree. A curve of under 32 edges needs none.
     pub spine_bytes: u64,
     /// The permutation of the whole curve.
     pub simplification_bytes: u64,

@@ -8,6 +8,7 @@ mod free_space;
 mod indices;
 mod matching;
 mod method;
+mod obstacle;
 mod polyline;
 mod ruler;
 mod search;

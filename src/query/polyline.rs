@@ -1,13 +1,21 @@
 //! The Fréchet distance between two tracks.
 
-use super::free_space::{self, Stuck};
+use super::free_space;
+use super::obstacle::Obstacles;
+use crate::frechet::quick::{self, Widest};
 use crate::frechet::{Bounds, Line, Narrowing, Stopped, Verdict, Watch, padded};
-use crate::geometry::Point;
 use crate::geometry::vector::max;
+use crate::geometry::{Point, Points};
 use crate::index::spine::Track;
 
 /// With fewer rows than this, simplifying them costs more than it saves.
 const MANY_ROWS: usize = 512;
+
+/// Up to this many edges, a greedy walk costs less than a coarse decision.
+const SHORT: usize = 4096;
+
+/// How densely a long track is sampled for an estimate.
+const SAMPLES_A_ROW: usize = 32;
 
 /// Two tracks, in the roles that make a decision cheapest.
 pub(super) struct Pair<'p, 'a, const N: usize> {
@@ -34,10 +42,18 @@ impl<'p, 'a, const N: usize> Pair<'p, 'a, N> {
             return (self.track.distance_to_segment(self.rows.head, self.rows.tail, eps), true);
         }
         let ends: Bounds = Bounds::at_least(self.track.end_gap(self.rows.head, self.rows.tail));
-        let mut search: Narrowing = Narrowing::new(known.and(ends), eps, self.scale);
+        let known: Bounds = known.and(ends);
+        let mut search: Narrowing = Narrowing::new(
+            self.quick_bounds(known.lower).map_or(known, |quick| known.and(quick)),
+            eps,
+            self.scale,
+        );
+        if let Some(estimate) = self.estimate(search.bounds.lower, eps, watch) {
+            search.expect(estimate);
+        }
         let outcome: Result<Bounds, Stopped> = search.run(|probe, bounds| {
-            let verdict: Verdict = self.probe(probe, (probe - bounds.lower) / 4.0, watch)?;
-            if matches!(verdict, Verdict::AtLeast(_)) && bounds.upper.is_infinite() {
+            let verdict: Verdict = self.probe(probe, *bounds, watch)?;
+            if matches!(verdict, Verdict::AtLeast { .. }) && bounds.upper.is_infinite() {
                 *bounds = bounds.and(self.rough());
             }
             Ok(verdict)
@@ -55,18 +71,76 @@ impl<'p, 'a, const N: usize> Pair<'p, 'a, N> {
             let line: Line<N> = Line::new(self.rows.head, self.rows.tail);
             return Ok(self.track.reach(1..self.track.edges, &line, radius) == self.track.edges);
         }
+        if let Some(is_within) = self.quick_decision(radius) {
+            return Ok(is_within);
+        }
         let mut tolerance: f64 = limit / 8.0;
         while let Some((points, error)) = self.coarse_rows(tolerance) {
             let rows: Track<'_, N> = Track::plain(&points);
-            if free_space::decide(self.track, &rows, radius + error, watch)?.is_some() {
+            if !free_space::decide(self.track, &rows, radius + error, watch)? {
                 return Ok(false);
-            } else if error == 0.0 || free_space::decide(self.track, &rows, radius - error, watch)?.is_none()
-            {
+            } else if error == 0.0 || free_space::decide(self.track, &rows, radius - error, watch)? {
                 return Ok(true);
             }
             tolerance = error / 8.0;
         }
-        Ok(free_space::decide(self.track, self.rows, radius, watch)?.is_none())
+        free_space::decide(self.track, self.rows, radius, watch)
+    }
+
+    /// The vertices of both tracks, if a pass over them is cheap.
+    #[inline]
+    fn vertices(&self) -> Option<(Points<'a, N>, Points<'a, N>)> {
+        let is_short: bool = self.track.edges <= SHORT.min(16 * self.rows.edges);
+        self.track.inner_points().zip(self.rows.inner_points()).filter(|_| is_short)
+    }
+
+    /// For tracks whose ends are within `radius`.
+    #[inline]
+    fn quick_decision(&self, radius: f64) -> Option<bool> {
+        let ((track, rows), radius2) = (self.vertices()?, radius * radius);
+        if quick::walk(track, rows, 0.9 * radius2, radius2).gap2 <= radius2 {
+            Some(true)
+        } else if quick::refutes(rows, self.track.outer_points(), radius2)
+            || quick::refutes(track, self.rows.outer_points(), radius2)
+        {
+            Some(false)
+        } else {
+            (quick::leads(track, rows, radius2) || quick::leads(rows, track, radius2)).then_some(true)
+        }
+    }
+
+    /// The width of a greedy walk, and witnesses from where it is widest. `floor` is no less than the
+    /// distance between the ends.
+    fn quick_bounds(&self, floor: f64) -> Option<Bounds> {
+        let (track, rows): (Points<'a, N>, Points<'a, N>) = self.vertices()?;
+        let Widest { gap2, vertices: [on_track, on_rows] } =
+            quick::walk(track, rows, floor * floor, f64::INFINITY);
+        if gap2 <= floor * floor {
+            return Some(Bounds::exactly(floor));
+        }
+        Some(Bounds {
+            lower: max(self.track.gap_to(rows.get(on_rows)), self.rows.gap_to(track.get(on_track))),
+            upper: gap2.sqrt(),
+        })
+    }
+
+    /// For a long track against few rows, the distance of a sample of its vertices. It proves nothing,
+    /// but saves most of the probes.
+    fn estimate(&self, floor: f64, eps: f64, watch: &Watch<'_>) -> Option<f64> {
+        let (edges, count): (usize, usize) = (self.track.edges, SAMPLES_A_ROW * self.rows.edges);
+        if edges < 16 * count {
+            return None;
+        }
+        let sample: Vec<Point<N>> = (0..=count)
+            .map(|rank| self.track.vertex((edges as u64 * rank as u64 / count as u64) as usize))
+            .collect();
+        let (sample, known): (Track<'_, N>, Bounds) = (Track::plain(&sample), Bounds::at_least(floor));
+        Some(
+            Pair::with_scale(&sample, self.rows, self.scale)
+                .measure(known, max(eps, 0.005) / 2.0, watch)
+                .0
+                .lower,
+        )
     }
 
     /// Bounds from each curve's distance to one spine.
@@ -80,47 +154,24 @@ impl<'p, 'a, const N: usize> Pair<'p, 'a, N> {
         if self.rows.edges < MANY_ROWS { None } else { self.rows.coarsened(tolerance, self.rows.edges / 3) }
     }
 
-    /// Decides `limit`. A refusal may fall short of it by twice `tolerance`.
-    fn probe(&self, limit: f64, tolerance: f64, watch: &Watch<'_>) -> Result<Verdict, Stopped> {
-        let coarse: Option<(Vec<Point<N>>, f64)> = self.coarse_rows(tolerance);
+    /// Decides `limit`, which lies within `bounds`. A refusal may fall short of it, by up to half the
+    /// way from the lower bound.
+    fn probe(&self, limit: f64, bounds: Bounds, watch: &Watch<'_>) -> Result<Verdict, Stopped> {
+        match self.quick_decision(padded(limit, self.scale)) {
+            Some(true) => return Ok(Verdict::AtMost(limit)),
+            // Close to the answer, a real refusal is worth more for its hint.
+            Some(false) if !bounds.wants_hint() => return Ok(Verdict::AtLeast { lower: limit, hint: None }),
+            _ => {}
+        }
+        let coarse: Option<(Vec<Point<N>>, f64)> = self.coarse_rows((limit - bounds.lower) / 4.0);
         let (rows, error): (Track<'_, N>, f64) =
             coarse.as_ref().map_or((*self.rows, 0.0), |(points, error)| (Track::plain(points), *error));
-        Ok(match free_space::decide(self.track, &rows, padded(limit - error, self.scale), watch)? {
-            None => Verdict::AtMost(limit),
-            Some(stuck) => Verdict::AtLeast(max(limit - 2.0 * error, self.witness(&rows, stuck, limit))),
-        })
-    }
-
-    /// A lower bound from where a decision failed: the distance of a vertex from the whole other curve.
-    fn witness(&self, rows: &Track<'_, N>, stuck: Stuck, limit: f64) -> f64 {
-        let of_rows: f64 = summit(rows, stuck.vertex, self.track, limit);
-        if of_rows > limit {
-            of_rows
-        } else {
-            max(of_rows, summit(self.track, stuck.blocker, self.rows, limit))
+        let radius: f64 = padded(limit - error, self.scale);
+        let mut obstacles: Obstacles = Obstacles::new(error == 0.0 && bounds.wants_hint());
+        if free_space::decide_noting(self.track, &rows, radius, watch, &mut obstacles)? {
+            return Ok(Verdict::AtMost(limit));
         }
+        let lower: f64 = max(limit - 2.0 * error, obstacles.witness(self.track, &rows, limit));
+        Ok(Verdict::AtLeast { lower, hint: obstacles.hint(self.track, &rows, radius) })
     }
-}
-
-/// The distance from `other` of a vertex of `walker`. If that is over `limit`, the vertices after it
-/// are often farther still, so this climbs to a local maximum.
-pub(super) fn summit<const N: usize>(
-    walker: &Track<'_, N>,
-    mut vertex: usize,
-    other: &Track<'_, N>,
-    limit: f64,
-) -> f64 {
-    let mut height: f64 = other.gap_to(walker.vertex(vertex));
-    let mut stride: usize = usize::from(height > limit);
-    let mut climbing: bool = true;
-    while stride > 0 {
-        let ahead: f64 = other.gap_to(walker.vertex(walker.edges.min(vertex + stride)));
-        if ahead > height {
-            (height, vertex) = (ahead, vertex + stride);
-        } else {
-            climbing = false;
-        }
-        stride = if climbing { stride * 2 } else { stride / 2 };
-    }
-    height
 }

@@ -74,7 +74,7 @@ pub(crate) trait Sections: Sync + std::panic::RefUnwindSafe {
 #[derive(Clone, Copy)]
 pub(crate) enum Source<'a> {
     Memory(&'a Curve),
-    Stored { name: &'a str, spines: &'a [u32], sections: &'a dyn Sections, slot: usize },
+    Stored { name: &'a str, spines: &'a [f64], sections: &'a dyn Sections, slot: usize },
 }
 
 /// The most bytes that one encoded value may take.

@@ -200,7 +200,7 @@ impl<'a> Subcurve<'a> {
     }
 
     /// The spine tree's words, built on up to `threads` threads if there are none yet.
-    pub(crate) fn spines(&self, threads: usize) -> &'a [u32] {
+    pub(crate) fn spines(&self, threads: usize) -> &'a [f64] {
         match self.source {
             Source::Memory(curve) => {
                 curve.spines.get_or_init(|| spine::build(self.points, self.dimension(), threads))
@@ -210,7 +210,7 @@ impl<'a> Subcurve<'a> {
     }
 
     #[inline]
-    pub(super) fn track_with<const N: usize>(&self, spines: &'a [u32]) -> Track<'a, N> {
+    pub(super) fn track_with<const N: usize>(&self, spines: &'a [f64]) -> Track<'a, N> {
         let tree: SpineTree<'a, N> = SpineTree::new(Points::new(self.points, self.dimension()), spines);
         Track::new(tree, self.ruler.spot(self.from), self.ruler.spot(self.to))
     }

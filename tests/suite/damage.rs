@@ -16,7 +16,7 @@ fn small(size: u32) -> Curve {
 
 /// Two packs, with a replaced curve in the first, and one that its own batch replaced in the second.
 fn stocked() -> TempDir {
-    let (folder, store) = store_of([("a", &small(3)), ("b", &small(20)), ("c", &small(2))]);
+    let (folder, store) = store_of([("a", &small(3)), ("b", &small(34)), ("c", &small(2))]);
     let mut batch = store.write();
     batch.set_indices(Indices::new().permutations().grid(1.0));
     batch
@@ -149,7 +149,7 @@ fn check_sees_through_repaired_checksums() {
     let pack = golden::format::Pack::read(&bytes);
     let record = pack.records.iter().find(|record| record.name == "long").unwrap();
     // The root's error and radius, the second prefix's error in each permutation, and a table's error.
-    for (kind, offset) in [(2, 15 * 16 + 2), (2, 15 * 16 + 6), (8, 14), (9, 22), (10, 22)] {
+    for (kind, offset) in [(2, 16 * 48 + 46), (2, 16 * 48 + 38), (8, 14), (9, 22), (10, 22)] {
         let mut forged = bytes.clone();
         forged[record.sections[&kind].start + offset] -= 0x10;
         golden::repair::pack(&mut forged);

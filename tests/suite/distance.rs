@@ -52,6 +52,21 @@ fn polylines() {
     check_followers(&[1, 2, 5, 40, 300, 1500], &[3, 4, 9, 25]);
 }
 
+/// Short pairs are mostly settled by greedy passes, and long against short starts from an estimate.
+#[test]
+fn unrelated_curves() {
+    for_each_shape(|rng, shape| {
+        for (size, other_size) in [(8, 7), (30, 40), (60, 25), (90, 90), (2500, 4)].repeat(3) {
+            let (line, other) = (shape(rng, size), shape(rng, other_size));
+            let ((from, to), (start, end)) = (some_range(rng, size), some_range(rng, other_size));
+            let (a, b) = (curve(&line), curve(&other));
+            let (part, other_part) =
+                (a.view().subcurve(from..=to).unwrap(), b.view().subcurve(start..=end).unwrap());
+            check(part, &plain::stretch(&line, from, to), other_part, &plain::stretch(&other, start, end));
+        }
+    });
+}
+
 #[test]
 fn curves_built_in_several_shares() {
     let rng = &mut Rng::with_seed(1);

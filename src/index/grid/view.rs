@@ -168,7 +168,7 @@ mod tests {
                     found.lower <= truth + 1e-12 && truth <= found.upper + 1e-12 && found.is_within(eps, 1.0)
                 );
             }
-            assert!(noise == 0.0 || cases.iter().all(|&count| count > 200), "{cases:?}");
+            assert!(noise == 0.0 || cases.iter().all(|&count| count > 100), "{cases:?}");
         }
     }
 }

@@ -2,39 +2,64 @@
 
 use std::array::from_fn;
 
-use super::view::{Axis, LEAF, Node, OFFSET_UNIT, SpineTree, record_words, tree_words};
+use super::view::{Axis, LEAF, Node, SpineTree, record_words, tree_words};
 use crate::geometry::vector::{add_scaled, magnitude, max, min, sub};
 use crate::geometry::{Point, Points, with_width};
-use crate::index::short_float;
 use crate::parallel;
 
 /// The edges that one thread takes at a time: a subtree that fits the cache.
 const SHARE: usize = 1 << 14;
+/// The `eps` of radii. Only errors have to be exact, and exactness is slow where nodes tie.
+const RADIUS_PRECISION: f64 = 1.0 / 4096.0;
 
 /// The tree of a polyline, built on up to `threads` threads.
-pub(crate) fn build(points: &[f64], dimension: usize, threads: usize) -> Vec<u32> {
+pub(crate) fn build(points: &[f64], dimension: usize, threads: usize) -> Vec<f64> {
     with_width!(dimension, N => build_in::<N>(Points::new(points, dimension), threads))
 }
 
-fn build_in<const N: usize>(points: Points<'_, N>, threads: usize) -> Vec<u32> {
-    let mut words: Vec<u32> = vec![0; tree_words(points.len(), points.dimension())];
-    let shares = words.chunks_mut(2 * SHARE / LEAF * record_words(points.dimension())).enumerate();
-    let roots: Vec<Option<Summary<N>>> = parallel::map(shares, threads, |(rank, words)| {
-        let part: Points<'_, N> = points.slice(rank * SHARE..points.len().min((rank + 1) * SHARE + 1));
-        let leaves: Vec<Summary<N>> = (0..(part.len() - 1) / LEAF)
-            .map(|leaf| Summary::of(part.slice(leaf * LEAF..(leaf + 1) * LEAF + 1)))
-            .collect();
-        fit_level(part, words, &leaves, LEAF);
-        fit_above(part, words, leaves, LEAF).filter(|_| part.len() > SHARE)
-    });
-    fit_above(points, &mut words, roots.into_iter().flatten().collect(), SHARE);
+fn build_in<const N: usize>(points: Points<'_, N>, threads: usize) -> Vec<f64> {
+    let edges: usize = points.len() - 1;
+    if edges <= SHARE {
+        return build_share(points).0;
+    }
+    let share = |first: usize| points.slice(first..edges.min(first + SHARE) + 1);
+    let shares: Vec<(Vec<f64>, Option<Summary<N>>)> =
+        parallel::map((0..edges).step_by(SHARE), threads, |first| build_share(share(first)));
+    let mut words: Vec<f64> = vec![0.0; tree_words(points.len(), points.dimension())];
+    let mut roots: Vec<Summary<N>> = Vec::new();
+    for (first, (own_words, root)) in (0..).step_by(SHARE).zip(shares) {
+        let (tree, own_edges): (SpineTree<'_, N>, usize) =
+            (SpineTree::new(share(first), &own_words), share(first).len() - 1);
+        for node in Node::sizes(LEAF, own_edges).flat_map(|size| Node::level(size, own_edges)) {
+            record_mut(points, &mut words, Node { first: first + node.first, ..node })
+                .copy_from_slice(tree.record(node));
+        }
+        roots.extend(root.filter(|_| own_edges == SHARE));
+    }
+    fit_above(points, &mut words, roots, SHARE);
     words
+}
+
+/// A whole tree, and the summary of its largest node.
+fn build_share<const N: usize>(points: Points<'_, N>) -> (Vec<f64>, Option<Summary<N>>) {
+    let mut words: Vec<f64> = vec![0.0; tree_words(points.len(), points.dimension())];
+    let leaves: Vec<Summary<N>> = Node::level(LEAF, points.len() - 1)
+        .map(|leaf| Summary::of(points.slice(leaf.first..leaf.last() + 1)))
+        .collect();
+    fit_level(points, &mut words, &leaves, LEAF);
+    let root: Option<Summary<N>> = fit_above(points, &mut words, leaves, LEAF);
+    (words, root)
+}
+
+fn record_mut<'w, const N: usize>(points: Points<'_, N>, words: &'w mut [f64], node: Node) -> &'w mut [f64] {
+    let length: usize = record_words(points.dimension());
+    &mut words[node.slot((points.len() - 1) / LEAF) * length..][..length]
 }
 
 /// Fits every level above the nodes of `edges` edges, and returns the summary of the largest node.
 fn fit_above<const N: usize>(
     points: Points<'_, N>,
-    words: &mut [u32],
+    words: &mut [f64],
     mut level: Vec<Summary<N>>,
     mut edges: usize,
 ) -> Option<Summary<N>> {
@@ -46,46 +71,35 @@ fn fit_above<const N: usize>(
     level.pop()
 }
 
-fn fit_level<const N: usize>(points: Points<'_, N>, words: &mut [u32], level: &[Summary<N>], edges: usize) {
-    let length: usize = record_words(points.dimension());
-    for (rank, summary) in level.iter().enumerate() {
-        let node: Node = Node { first: rank * edges, edges };
-        let record: Record = fit(&SpineTree::new(points, words), node, summary);
-        words[node.slot() * length..][..length].copy_from_slice(&record[..length]);
+fn fit_level<const N: usize>(points: Points<'_, N>, words: &mut [f64], level: &[Summary<N>], edges: usize) {
+    for (node, summary) in Node::level(edges, points.len() - 1).zip(level) {
+        let (axis, error): (Axis<N>, f64) = fit(&SpineTree::new(points, words), node, summary);
+        let parts: [&[f64]; 3] =
+            [&axis.start[..points.dimension()], &axis.end[..points.dimension()], &[axis.radius, error]];
+        record_mut(points, words, node)
+            .iter_mut()
+            .zip(parts.into_iter().flatten())
+            .for_each(|(word, value)| *word = *value);
     }
 }
 
-type Record = [u32; 18];
-
 /// Measures the spine, and takes the best of three axes: the spine, the least-squares line through
 /// time, and the centre of the bounding box, which suits a node that goes round and round.
-fn fit<const N: usize>(tree: &SpineTree<'_, N>, node: Node, summary: &Summary<N>) -> Record {
-    let (first, last): (Point<N>, Point<N>) = (tree.points.get(node.first), tree.points.get(node.last()));
-    let measure = |start: Point<N>, end: Point<N>| short_float::round_up(tree.measure(node, start, end));
-    let mut best: Record = [0; 18];
-    best[..2].fill(measure(first, last));
-    let unit: f64 = short_float::widen(best[0]) * OFFSET_UNIT;
-    let steps = |offset: f64| -> u32 { u32::from((offset / unit) as i16 as u16) };
-
-    let half: Point<N> = sub(summary.high, summary.low).map(|extent| extent / 2.0);
+fn fit<const N: usize>(tree: &SpineTree<'_, N>, node: Node, summary: &Summary<N>) -> (Axis<N>, f64) {
+    let (start, end): (Point<N>, Point<N>) = (tree.points.get(node.first), tree.points.get(node.last()));
+    let error: f64 = tree.measure(node, start, end, 0.0).upper;
+    let mut best: Axis<N> = Axis { start, end, radius: error };
+    let half: Point<N> = add_scaled([0.0; N], 0.5, sub(summary.high, summary.low));
     let centre: Point<N> = add_scaled(summary.low, 1.0, half);
     for ((start, end), at_best) in
         [(summary.regression(node.edges), 0.0), ((centre, centre), magnitude(half))]
     {
-        if at_best >= short_float::widen(best[1]) {
-            continue;
-        }
-        let mut candidate: Record = best;
-        for k in 0..N {
-            candidate[2 + k] = steps(start[k] - first[k]) | steps(end[k] - last[k]) << 16;
-        }
-        let axis: Axis<N> = Axis::decode(&candidate, first, last);
-        candidate[1] = measure(axis.start, axis.end);
-        if candidate[1] < best[1] {
-            best = candidate;
+        if at_best < best.radius {
+            let radius: f64 = tree.measure(node, start, end, RADIUS_PRECISION).upper;
+            best = if radius < best.radius { Axis { start, end, radius } } else { best };
         }
     }
-    best
+    (best, error)
 }
 
 /// Sums over a node's vertices but the last, taken relative to the first, and its bounding box.

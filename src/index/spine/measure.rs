@@ -4,8 +4,8 @@
 //! `1 + eps` times as long. Whatever does not fit is split until it does or raises the bound. A longer
 //! leash never undoes what was proved for a shorter one.
 
-use super::passed::{self, Passed, Pusher, SMALLEST_NODE};
-use super::view::{Node, Piece, SpineTree, Step};
+use super::passed::{self, Passed, Pusher};
+use super::view::{Axis, LEAF, Node, Piece, SpineTree, Step};
 use crate::frechet::{Bounds, LOOSEST, Line, Offset, Window, kernel};
 use crate::geometry::vector::{max, min};
 use crate::geometry::{Point, Points};
@@ -14,6 +14,9 @@ use crate::geometry::{Point, Points};
 const SCAN: usize = 160;
 /// Evenly spaced vertices that give the first lower bound.
 const SAMPLES: usize = 32;
+
+/// A dive ends in a scan of this many edges.
+const DIVE_END: usize = 256;
 
 impl<const N: usize> SpineTree<'_, N> {
     /// Bounds the shortest leash, no shorter than `floor`, with which a walker on `line` can follow
@@ -29,7 +32,8 @@ impl<const N: usize> SpineTree<'_, N> {
             let mut sweep: Sweep<'_, '_, N> =
                 Sweep { tree: self, line, passed, eps, lower: -1.0, radius: 0.0 };
             sweep.raise(kernel::leash(Points::of(&samples), line, floor));
-            self.walk(first, last, SMALLEST_NODE, |piece| match piece {
+            self.walk(first, last, DIVE_END, |piece| sweep.dive(piece));
+            self.walk(first, last, LEAF, |piece| match piece {
                 Piece::Node(node) => sweep.node(node),
                 Piece::Edges(from, to) => sweep.vertices(from, to),
             });
@@ -61,12 +65,33 @@ impl<const N: usize> Sweep<'_, '_, N> {
     /// Raises the bound to what two vertices need, in this order.
     #[inline(always)]
     fn witness(&mut self, earlier: usize, later: usize) {
-        let [a, b]: [Offset; 2] =
-            [earlier, later].map(|vertex| self.line.offset(self.tree.points.get(vertex)));
+        let (a, b): (Offset, Offset) =
+            (self.line.offset(self.tree.points.get(earlier)), self.line.offset(self.tree.points.get(later)));
         let needed2: f64 = max(max(self.line.gap2(a), self.line.gap2(b)), a.backtrack2(b));
         if needed2 > self.lower * self.lower {
             self.raise(needed2.sqrt());
         }
+    }
+
+    /// Follows the halves that may reach farthest from the segment, and raises the bound to what is
+    /// there. Without this, a curve that drifts away slowly would be scanned all along its rise.
+    fn dive(&mut self, piece: Piece) -> Step {
+        let Piece::Node(mut node) = piece else { return Step::Next };
+        let (tree, line) = (self.tree, self.line);
+        let reach = |node: Node| -> f64 {
+            let Axis { start, end, radius } = tree.axis(node);
+            max(line.gap2(line.offset(start)), line.gap2(line.offset(end))).sqrt() + radius
+        };
+        let mut farthest: f64 = reach(node);
+        while farthest > self.radius && node.edges > DIVE_END {
+            let [left, right]: [Node; 2] = node.halves();
+            let (by_left, by_right): (f64, f64) = (reach(left), reach(right));
+            (farthest, node) = if by_left > by_right { (by_left, left) } else { (by_right, right) };
+        }
+        if farthest > self.radius {
+            self.raise(kernel::farthest2(tree.points.slice(node.first..node.last()), line).sqrt());
+        }
+        Step::Next
     }
 
     #[inline(always)]

@@ -1,6 +1,6 @@
 //! The spine tree: every curve's default index.
 //!
-//! A node is an aligned run of 16, 32, 64, ... edges. Its *spine* is the segment between its end
+//! A node is an aligned run of 32, 64, 128, ... edges. Its *spine* is the segment between its end
 //! vertices, and its *error* its Fréchet distance to the spine. It also has an *axis*: a segment
 //! fitted freely, with its own Fréchet distance, the *radius*. Noise moves a spine but hardly an
 //! axis, so axes settle queries on which many spines would tie.

@@ -7,12 +7,9 @@ use std::cell::Cell;
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 
-use super::view::{Node, Piece, SpineTree};
+use super::view::{LEAF, Node, Piece, SpineTree};
 use crate::frechet::{Line, Window, kernel};
 use crate::geometry::vector::{max, min};
-
-/// Nodes smaller than this are cheaper to scan than to split further.
-pub(super) const SMALLEST_NODE: usize = 32;
 
 #[derive(Clone, Copy)]
 pub(super) struct Pusher {
@@ -87,7 +84,7 @@ impl Pusher {
 /// The two halves of a node, as nodes or as runs of vertices.
 pub(super) fn halves(node: Node) -> [Piece; 2] {
     node.halves().map(|half| match half.edges {
-        SMALLEST_NODE.. => Piece::Node(half),
+        LEAF.. => Piece::Node(half),
         _ => Piece::Edges(half.first, half.last()),
     })
 }

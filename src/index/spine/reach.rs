@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use super::passed::{self, Passed, Pusher, SMALLEST_NODE};
-use super::view::{Node, Piece, SpineTree, Step};
+use super::passed::{self, Passed, Pusher};
+use super::view::{LEAF, Node, Piece, SpineTree, Step};
 use crate::frechet::{Line, kernel};
 use crate::geometry::vector::max;
 
@@ -31,7 +31,7 @@ impl<const N: usize> SpineTree<'_, N> {
             let mut sweep: Sweep<'_, '_, N> = Sweep { tree: self, line, radius, passed, enter };
             let last: usize = vertices.end - 1;
             let mut blocked: Option<usize> = None;
-            self.walk(vertices.start, last, SMALLEST_NODE, |piece| match piece {
+            self.walk(vertices.start, last, LEAF, |piece| match piece {
                 Piece::Node(node) => sweep.node(node),
                 Piece::Edges(first, end) => {
                     blocked = sweep.vertices(first..end);

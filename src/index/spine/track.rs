@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::view::{LEAF, Piece, SpineTree, Step};
+use super::view::{Axis, LEAF, Piece, SpineTree, Step};
 use crate::frechet::{Bounds, Line, kernel};
 use crate::geometry::vector::{gap, lerp, magnitude, max};
 use crate::geometry::{Point, Points};
@@ -127,6 +127,18 @@ impl<'a, const N: usize> Track<'a, N> {
         (first <= last).then_some((first, last))
     }
 
+    /// The points of `body`.
+    #[inline]
+    pub fn inner_points(&self) -> Option<Points<'a, N>> {
+        self.body().map(|(first, last)| self.tree.points.slice(first..last + 1))
+    }
+
+    /// The points of every edge of the whole curve that the track touches.
+    #[inline]
+    pub fn outer_points(&self) -> Points<'a, N> {
+        self.tree.points.slice(self.base..self.tree.points.len().min(self.base + self.edges + 1))
+    }
+
     /// The larger of the distances between corresponding ends: a lower bound on any distance.
     #[inline]
     pub fn end_gap(&self, start: Point<N>, end: Point<N>) -> f64 {
@@ -150,13 +162,12 @@ impl<'a, const N: usize> Track<'a, N> {
         let floor: f64 = self.end_gap(start, end);
         let Some((first, last)) = self.body() else { return Bounds::exactly(floor) };
         // Each end has under a leaf of loose edges, and at most one node a level.
-        let mut corners: [Point<N>; 96] = [self.tree.points.get(first); 96];
-        let (mut count, mut error, mut least): (usize, f64, f64) = (1, 0.0, 0.0);
+        let mut corners: [Point<N>; 128] = [self.tree.points.get(first); 128];
+        let (mut count, mut error): (usize, f64) = (1, 0.0);
         self.tree.walk(first, last, LEAF, |piece| {
             let vertices: Range<usize> = match piece {
                 Piece::Node(node) => {
-                    (error, least) =
-                        (max(error, self.tree.error(node)), max(least, self.tree.least_error(node)));
+                    error = max(error, self.tree.error(node));
                     node.last()..node.last() + 1
                 }
                 Piece::Edges(from, to) => from + 1..to + 1,
@@ -168,9 +179,7 @@ impl<'a, const N: usize> Track<'a, N> {
             Step::Next
         });
         let spines: f64 = kernel::leash(Points::of(&corners[..count]), &Line::new(start, end), floor);
-        let bounds: Bounds = Bounds { lower: max(spines, least / 2.0), upper: spines + error };
-        // Where the factor is exactly 3, the rounding of stored errors could tip it over.
-        if bounds.is_within(2.0, 0.0) { bounds } else { self.distance_to_segment(start, end, 1.0) }
+        Bounds { lower: max(spines, error / 2.0), upper: spines + error }
     }
 
     /// `SpineTree::reach`, for inner vertices of the track.
@@ -186,7 +195,10 @@ impl<'a, const N: usize> Track<'a, N> {
         let size = |vertex: usize| -> f64 { magnitude(self.tree.points.get(vertex)) };
         self.tree.walk(first, last, LEAF, |piece| {
             let own: f64 = match piece {
-                Piece::Node(node) => max(size(node.first), size(node.last())) + self.tree.error(node),
+                Piece::Node(node) => {
+                    let Axis { start, end, radius } = self.tree.axis(node);
+                    max(magnitude(start), magnitude(end)) + radius
+                }
                 Piece::Edges(from, to) => (from..to + 1).map(size).fold(0.0, max),
             };
             scale = max(scale, own);

@@ -3,13 +3,17 @@
 use std::ops::Range;
 
 use super::track::{Run, Spot, Track};
-use super::view::{Axis, LEAF, Piece, Step};
+use super::view::{Axis, Piece, Step};
 use crate::frechet::{edge, kernel};
 use crate::geometry::Point;
 use crate::geometry::vector::{gap2, max, min};
 
 /// Up to this many edges, a scan beats the tree.
-const SCAN: usize = 96;
+const SCAN: usize = 256;
+/// Nodes smaller than this are cheaper to scan than to split further.
+const SMALLEST: usize = 64;
+/// Fewer edges than this are not worth a call of a vector loop.
+const FEW: usize = 4;
 
 impl<const N: usize> Track<'_, N> {
     /// Appends the runs of `edges` that lie within `radius` of `centre`, in order and with `tag`.
@@ -33,16 +37,16 @@ impl<const N: usize> Track<'_, N> {
     fn walk_near(&self, edges: Range<usize>, centre: Point<N>, radius: f64, tag: usize, runs: &mut Vec<Run>) {
         // A node may hold a little more than the track's end edges. What is true of all of it is
         // true of their part.
-        self.tree.walk(self.base + edges.start, self.base + edges.end, LEAF, |piece| {
+        self.tree.walk(self.base + edges.start, self.base + edges.end, SMALLEST, |piece| {
             match piece {
                 Piece::Node(node) => {
                     let axis: Axis<N> = self.tree.axis(node);
-                    if edge::nearest(axis.start, axis.end, centre).1 > (radius + axis.radius).powi(2) {
-                        return Step::Next;
-                    }
-                    let farthest2: f64 = max(gap2(axis.start, centre), gap2(axis.end, centre));
-                    if radius < axis.radius || farthest2 > (radius - axis.radius).powi(2) {
-                        return Step::Split;
+                    let (start2, end2): (f64, f64) = (gap2(axis.start, centre), gap2(axis.end, centre));
+                    if radius < axis.radius || max(start2, end2) > (radius - axis.radius).powi(2) {
+                        let outer2: f64 = (radius + axis.radius).powi(2);
+                        let is_near: bool = min(start2, end2) <= outer2
+                            || edge::nearest(axis.start, axis.end, centre).1 <= outer2;
+                        return if is_near { Step::Split } else { Step::Next };
                     }
                     continue_run(runs, node.first - self.base, node.last() - 1 - self.base, tag);
                 }
@@ -68,16 +72,31 @@ impl<const N: usize> Track<'_, N> {
             let start: Point<N> = self.vertex(at);
             if gap2(start, centre) <= radius2 {
                 let first: usize = at;
-                if edges.end - at > 4 {
+                if edges.end - at > FEW {
                     let rest: Range<usize> = self.base + at + 1..self.base + edges.end;
                     at += kernel::count_inside(self.tree.points.slice(rest), centre, radius2);
                 }
                 continue_run(runs, first, at, tag);
             } else if let Some((fraction, _)) = edge::free_part(start, self.vertex(at + 1), centre, radius2) {
                 runs.push(Run { start: Spot { edge: at, fraction }, last: at, tag });
+            } else {
+                at += self.count_clear(at + 1..edges.end, centre, radius2);
             }
             at += 1;
         }
+    }
+
+    /// How many of the first of `edges` surely stay beyond a squared distance from `centre`.
+    #[inline(always)]
+    fn count_clear(&self, edges: Range<usize>, centre: Point<N>, radius2: f64) -> usize {
+        if edges.len() <= FEW {
+            return 0;
+        }
+        kernel::count_clear(
+            self.tree.points.slice(self.base + edges.start..self.base + edges.end + 1),
+            centre,
+            radius2,
+        )
     }
 
     /// Where a run around `centre` ends.
@@ -90,30 +109,37 @@ impl<const N: usize> Track<'_, N> {
     /// The spot of `edges` that is nearest to `centre`, and its squared distance.
     pub fn nearest(&self, edges: Range<usize>, centre: Point<N>) -> (Spot, f64) {
         let mut best: (Spot, f64) = (Spot::vertex(edges.start), gap2(self.vertex(edges.start), centre));
-        let mut bound: f64 = best.1.sqrt();
-        self.tree.walk(self.base + edges.start, self.base + edges.end, LEAF, |piece| match piece {
+        // Looking ahead keeps the bound from creeping down one edge at a time.
+        let look_at = |best: &mut (Spot, f64), vertex: usize| {
+            let ahead2: f64 = gap2(self.vertex(vertex), centre);
+            if ahead2 < best.1 {
+                *best = (Spot::vertex(vertex), ahead2);
+            }
+        };
+        let smallest: usize = if edges.len() <= SCAN { 2 * SCAN } else { SMALLEST };
+        self.tree.walk(self.base + edges.start, self.base + edges.end, smallest, |piece| match piece {
             Piece::Node(node) => {
                 let axis: Axis<N> = self.tree.axis(node);
-                if edge::nearest(axis.start, axis.end, centre).1 >= (bound + axis.radius).powi(2) {
+                if edge::nearest(axis.start, axis.end, centre).1 >= (best.1.sqrt() + axis.radius).powi(2) {
                     return Step::Next;
                 }
-                // Looking ahead keeps the bound from creeping down one leaf at a time.
-                let middle: usize = node.middle() - self.base;
-                let ahead2: f64 = gap2(self.vertex(middle), centre);
-                if ahead2 < best.1 {
-                    (best, bound) = ((Spot::vertex(middle), ahead2), ahead2.sqrt());
-                }
+                look_at(&mut best, node.middle() - self.base);
                 Step::Split
             }
             Piece::Edges(from, to) => {
-                for edge in from - self.base..to - self.base {
-                    let (fraction, gap2): (f64, f64) =
-                        edge::nearest(self.vertex(edge), self.vertex(edge + 1), centre);
-                    if gap2 < best.1 {
-                        best = (Spot { edge, fraction }, gap2);
+                let (mut edge, end): (usize, usize) = (from - self.base, to - self.base);
+                (edge + 4..end).step_by(8).for_each(|vertex| look_at(&mut best, vertex));
+                while edge < end {
+                    edge += self.count_clear(edge..end, centre, best.1);
+                    if edge < end {
+                        let (fraction, gap2): (f64, f64) =
+                            edge::nearest(self.vertex(edge), self.vertex(edge + 1), centre);
+                        if gap2 < best.1 {
+                            best = (Spot { edge, fraction }, gap2);
+                        }
                     }
+                    edge += 1;
                 }
-                bound = min(bound, best.1.sqrt());
                 Step::Next
             }
         });

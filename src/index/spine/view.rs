@@ -1,15 +1,10 @@
 //! Reading a spine tree in place.
 
-use std::array::from_fn;
-
 use crate::frechet::{Line, Window};
 use crate::geometry::{Point, Points};
-use crate::index::short_float;
 
-/// The edges of the smallest node.
-pub(super) const LEAF: usize = 16;
-/// An axis's ends are stored as offsets from the spine's, in this share of the node's error.
-pub(super) const OFFSET_UNIT: f64 = 1.0 / 8192.0;
+/// The edges of the smallest node. Fewer are cheaper to scan than to split.
+pub(super) const LEAF: usize = 32;
 
 /// The edges from vertex `first` on. `edges` is `LEAF` times a power of two, and divides `first`.
 #[derive(Clone, Copy, Debug)]
@@ -40,21 +35,27 @@ impl Node {
         self.first + self.edges / 2
     }
 
+    #[inline(always)]
     pub fn halves(self) -> [Node; 2] {
-        [self.first, self.middle()].map(|first| Node { first, edges: self.edges / 2 })
+        let edges: usize = self.edges / 2;
+        [Node { first: self.first, edges }, Node { first: self.middle(), edges }]
     }
 
-    /// Records are in symmetric order, so a subtree's are contiguous.
+    /// Where the node's record is, in a tree of `leaves`.
+    ///
+    /// Records go level by level and hold their own coordinates. Vertices at multiples of a power of
+    /// two all compete for a few cache sets, and reading them made queries several times slower.
     #[inline(always)]
-    pub(super) fn slot(self) -> usize {
-        (2 * self.first + self.edges) / LEAF - 1
+    pub(super) fn slot(self, leaves: usize) -> usize {
+        let shift: u32 = self.edges.trailing_zeros();
+        2 * leaves - ((2 * leaves) >> (shift - LEAF.ilog2())) + (self.first >> shift)
     }
 }
 
-/// The words of one node's record: error, radius, and a pair of offsets a dimension.
+/// The words of one node's record: the axis's start and end, the radius, and the error.
 #[inline(always)]
 pub(super) fn record_words(dimension: usize) -> usize {
-    2 + dimension
+    2 * dimension + 2
 }
 
 /// The words of the tree of a curve with `vertices`.
@@ -63,11 +64,13 @@ pub(super) fn tree_words(vertices: usize, dimension: usize) -> usize {
 }
 
 /// Whether `words` can be read as a tree without any arithmetic going astray.
-pub(crate) fn is_well_formed(words: &[u32], vertices: usize, dimension: usize) -> bool {
+pub(crate) fn is_well_formed(words: &[f64], vertices: usize, dimension: usize) -> bool {
+    let is_sound = |record: &[f64]| {
+        record.iter().all(|word| word.abs() <= 1e152)
+            && record[2 * dimension..].iter().all(|&length| length >= 0.0)
+    };
     words.len() == tree_words(vertices, dimension)
-        && words
-            .chunks_exact(record_words(dimension))
-            .all(|record| short_float::is_valid(record[0].max(record[1])))
+        && words.chunks_exact(record_words(dimension)).all(is_sound)
 }
 
 /// A segment within Fréchet distance `radius` of a node.
@@ -79,19 +82,6 @@ pub(crate) struct Axis<const N: usize> {
 }
 
 impl<const N: usize> Axis<N> {
-    #[inline(always)]
-    pub(super) fn decode(record: &[u32], first: Point<N>, last: Point<N>) -> Self {
-        let unit: f64 = short_float::widen(record[0]) * OFFSET_UNIT;
-        let offset = |k: usize, shift: u32| -> f64 {
-            record.get(2 + k).map_or(0.0, |word| f64::from((word >> shift) as i16) * unit)
-        };
-        Axis {
-            start: from_fn(|k| first[k] + offset(k, 0)),
-            end: from_fn(|k| last[k] + offset(k, 16)),
-            radius: short_float::widen(record[1]),
-        }
-    }
-
     /// A window that asks at least as much as the node's own. `None` proves nothing.
     #[inline(always)]
     pub fn window(&self, line: &Line<N>, radius: f64) -> Option<Window> {
@@ -124,35 +114,32 @@ pub(crate) enum Step {
 #[derive(Clone, Copy)]
 pub(crate) struct SpineTree<'a, const N: usize> {
     pub points: Points<'a, N>,
-    words: &'a [u32],
+    words: &'a [f64],
 }
 
 impl<'a, const N: usize> SpineTree<'a, N> {
     #[inline(always)]
-    pub fn new(points: Points<'a, N>, words: &'a [u32]) -> Self {
+    pub fn new(points: Points<'a, N>, words: &'a [f64]) -> Self {
         SpineTree { points, words }
     }
 
     #[inline(always)]
-    fn record(&self, node: Node) -> &'a [u32] {
+    pub(super) fn record(&self, node: Node) -> &'a [f64] {
         let words: usize = record_words(self.points.dimension());
-        &self.words[node.slot() * words..][..words]
+        &self.words[node.slot((self.points.len() - 1) / LEAF) * words..][..words]
     }
 
-    /// The node's Fréchet distance to its spine, rounded up.
+    /// The node's Fréchet distance to its spine.
     #[inline(always)]
     pub fn error(&self, node: Node) -> f64 {
-        short_float::widen(self.record(node)[0])
-    }
-
-    /// The same, rounded down.
-    pub fn least_error(&self, node: Node) -> f64 {
-        self.error(node) / short_float::ROUNDING
+        self.record(node)[2 * self.points.dimension() + 1]
     }
 
     #[inline(always)]
     pub fn axis(&self, node: Node) -> Axis<N> {
-        Axis::decode(self.record(node), self.points.get(node.first), self.points.get(node.last()))
+        let (record, dimension): (&[f64], usize) = (self.record(node), self.points.dimension());
+        let ends: Points<'_, N> = Points::new(record, dimension);
+        Axis { start: ends.get(0), end: ends.get(1), radius: record[2 * dimension] }
     }
 
     /// Offers the edges between vertices `first` and `last` in order, as the largest nodes that fit.

@@ -7,8 +7,8 @@ use crate::frechet::{Bounds, Narrowing, Stopped, Verdict, Watch, padded};
 use crate::geometry::Point;
 use crate::geometry::vector::max;
 use crate::index::spine::{Run, Spot, Track};
-use crate::query::free_space::{self, Front, Stuck};
-use crate::query::polyline::summit;
+use crate::query::free_space::{self, Front};
+use crate::query::obstacle::Obstacles;
 
 /// A way along the track: the run it starts in, and the run it ends in.
 #[derive(Clone, Copy)]
@@ -46,26 +46,26 @@ impl<'l, 'a, const N: usize> Locating<'l, 'a, N> {
         starts: &[Run],
         least_end: usize,
         radius: f64,
-    ) -> Result<Result<Passage, Option<Stuck>>, Stopped> {
+        obstacles: &mut Obstacles,
+    ) -> Result<Option<Passage>, Stopped> {
         Front::with(|front| {
             front.runs.clear();
             front.runs.extend(starts.iter().enumerate().map(|(tag, run)| Run { tag, ..*run }));
-            let stuck: Option<Stuck> = front.follow(&self.track, self.query, radius, self.watch)?;
+            front.follow(&self.track, self.query, radius, self.watch, obstacles)?;
             Ok(front
                 .runs
                 .iter()
                 .find(|run| run.last >= least_end)
-                .map(|&end| Passage { start: starts[end.tag], end })
-                .ok_or(stuck))
+                .map(|&end| Passage { start: starts[end.tag], end }))
         })
     }
 
-    fn decide(&self, radius: f64) -> Result<Result<Passage, Option<Stuck>>, Stopped> {
-        self.passage(&self.starts(radius), self.least_end, radius)
+    fn decide(&self, radius: f64, obstacles: &mut Obstacles) -> Result<Option<Passage>, Stopped> {
+        self.passage(&self.starts(radius), self.least_end, radius, obstacles)
     }
 
     pub fn is_within(&self, limit: f64) -> Result<bool, Stopped> {
-        Ok(self.decide(padded(limit, self.scale))?.is_ok())
+        Ok(self.decide(padded(limit, self.scale), &mut Obstacles::new(false))?.is_some())
     }
 
     /// The closest stretch, within `1 + eps`.
@@ -76,7 +76,7 @@ impl<'l, 'a, const N: usize> Locating<'l, 'a, N> {
         if known.upper.is_finite() {
             // The bound may come from a decision at one padding, on a track that was cut elsewhere.
             let radius: f64 = padded(padded(known.upper, self.scale), self.scale);
-            best = self.decide(radius)?.ok().map(|passage| (passage, radius));
+            best = self.decide(radius, &mut Obstacles::new(false))?.map(|passage| (passage, radius));
         }
         let point: Point<N> = self.track.point(spot);
         let upper: f64 = if best.is_some() {
@@ -87,17 +87,15 @@ impl<'l, 'a, const N: usize> Locating<'l, 'a, N> {
         let lower: f64 = max(known.lower, max(head_gap2.sqrt(), self.track.gap_to(self.query.tail)));
         let bounds: Bounds =
             Narrowing::new(Bounds::at_least(lower).and(Bounds { lower: 0.0, upper }), eps, self.scale).run(
-                |probe, _| {
-                    let radius: f64 = padded(probe, self.scale);
-                    Ok(match self.decide(radius)? {
-                        Ok(passage) => {
-                            best = Some((passage, radius));
-                            Verdict::AtMost(probe)
-                        }
-                        Err(stuck) => Verdict::AtLeast(stuck.map_or(probe, |stuck| {
-                            max(probe, summit(self.query, stuck.vertex, &self.track, probe))
-                        })),
-                    })
+                |probe, bounds| {
+                    let (radius, mut obstacles): (f64, Obstacles) =
+                        (padded(probe, self.scale), Obstacles::new(bounds.wants_hint()));
+                    if let Some(passage) = self.decide(radius, &mut obstacles)? {
+                        best = Some((passage, radius));
+                        return Ok(Verdict::AtMost(probe));
+                    }
+                    let lower: f64 = max(probe, obstacles.witness_on_rows(&self.track, self.query, probe));
+                    Ok(Verdict::AtLeast { lower, hint: obstacles.hint(&self.track, self.query, radius) })
                 },
             )?;
         let ends: [Spot; 2] = best.map_or(Ok([spot; 2]), |(passage, radius)| self.ends(passage, radius))?;
@@ -112,8 +110,7 @@ impl<'l, 'a, const N: usize> Locating<'l, 'a, N> {
         // Ending later in the same run is always possible; starting later is not.
         let to: Spot = nearest(end, self.query.tail);
         let from: Spot = nearest(start, self.query.head).earlier(to);
-        let holds: bool =
-            free_space::decide(&self.track.part(from, to), self.query, radius, self.watch)?.is_none();
+        let holds: bool = free_space::decide(&self.track.part(from, to), self.query, radius, self.watch)?;
         Ok([if holds { from } else { start.start }, to])
     }
 
@@ -130,8 +127,12 @@ impl<'l, 'a, const N: usize> Locating<'l, 'a, N> {
             // Ways cannot cross without meeting, so later starts end no earlier and can wait.
             let tried: &[Run] = &starts[next..starts.len().min(next + count)];
             // One visit to the query's end is one occurrence, however short the query is.
-            let Ok(Passage { end, .. }) =
-                self.passage(tried, ends.last().map_or(0, |end| end.last + 1), radius)?
+            let Some(Passage { end, .. }) = self.passage(
+                tried,
+                ends.last().map_or(0, |end| end.last + 1),
+                radius,
+                &mut Obstacles::new(false),
+            )?
             else {
                 (next, count) = (next + count, 2 * count);
                 continue;

@@ -82,7 +82,7 @@ impl<const N: usize> Solver<'_, '_, N> {
             let Some(route) = decide(problem, rows, padded(probe - error, problem.scale), toll, self.watch)?
             else {
                 self.bounds = self.bounds.and(Bounds::at_least(probe - 2.0 * error));
-                return Ok(Verdict::AtLeast(probe - 2.0 * error));
+                return Ok(Verdict::AtLeast { lower: probe - 2.0 * error, hint: None });
             };
             let upper: f64 = if toll == Toll::Triple { 3.0 * probe } else { probe };
             if upper < self.bounds.upper {

@@ -61,7 +61,7 @@ impl Rescue {
     fn save(&mut self, record: Record<'_>, space: Space, faulty: &[Section]) -> Result<()> {
         let points: &[f64] = record.words(Section::Points);
         let needs_spines: bool = faulty.contains(&Section::Spines);
-        let spines: Vec<u32> = if needs_spines {
+        let spines: Vec<f64> = if needs_spines {
             spine::build(points, space.embedded_dimension(), parallel::cores())
         } else {
             Vec::new()

@@ -176,7 +176,7 @@ impl<'a> Record<'a> {
                         && anchors.is_sorted_by(|a, b| a < b))
             }
             Section::Spines => {
-                length.is_multiple_of(4) && spine::is_well_formed(self.words(section), points, dimension)
+                length.is_multiple_of(8) && spine::is_well_formed(self.words(section), points, dimension)
             }
             Section::Degrees if space == Space::Geographic => {
                 length == 16 * self.vertices(space) && space.check(self.words(section)).is_ok()

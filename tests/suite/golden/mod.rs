@@ -101,13 +101,12 @@ fn check_indices(bytes: &[u8], record: &Record) {
         assert!(truth - 1e-9 <= stored && stored <= truth * ratio + 1e-9, "{stored} for {truth}")
     };
 
-    for (first, size) in nodes(16) {
-        let (mut node, part) = (at(2, 16 * ((2 * first + size) / 16 - 1)), &line[first..=first + size]);
-        let (error, radius, mut ends) =
-            (node.short_float(), node.short_float(), [part[0].clone(), part[size].clone()]);
-        assert_near(error, plain::frechet(part, &ends), 1.000_001);
-        (0..4).for_each(|k| ends[k % 2][k / 2] += f64::from(node.number(2) as i16) * error / 8192.0);
-        assert_near(radius, plain::frechet(part, &ends), 1.000_001);
+    for (first, size) in nodes(32) {
+        let (leaves, part) = (edges / 32, &line[first..=first + size]);
+        let mut node = at(2, 48 * (2 * leaves - 2 * leaves / (size / 32) + first / size));
+        let axis = [(); 2].map(|()| vec![node.float(), node.float()]);
+        assert_near(node.float(), plain::frechet(part, &axis), 1.001);
+        assert_near(node.float(), plain::frechet(part, &[part[0].clone(), part[size].clone()]), 1.0);
     }
     let check_prefix = |entries: &mut Cursor<'_>, part: &[Vec<f64>], count: usize| {
         let mut prefix: Vec<(usize, f64)> =

@@ -1,0 +1,148 @@
+//! Whole runs of the command.
+
+use std::fs::{self, File};
+use std::io::{BufWriter, Write};
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+
+use fastrand::Rng;
+use serde_json::json;
+
+use crate::harness::*;
+use crate::search::tracks;
+use crate::shapes::{self, Line, curve, noisy};
+
+fn jaywalk(verb: &str, store: &Path) -> Command {
+    let mut command: Command = Command::new(env!("CARGO_BIN_EXE_jaywalk"));
+    command.arg(verb).arg(store).stdout(Stdio::null()).stderr(Stdio::null());
+    command
+}
+
+fn run(command: &mut Command) {
+    assert!(command.status().expect("the command starts").success());
+}
+
+/// Asks the kernel, through GNU `dd`, to forget a folder's files.
+fn evict(folder: &Path) -> bool {
+    fs::read_dir(folder).expect("the folder is there").flatten().all(|file| {
+        let input: String = format!("if={}", file.path().display());
+        Command::new("dd")
+            .args([&input, "iflag=nocache", "count=0", "status=none"])
+            .status()
+            .is_ok_and(|status| status.success())
+    })
+}
+
+pub fn process() {
+    header(&["Start, open, one segment query", "cached", "cold page cache"]);
+    for vertices in [1000, 1_000_000, 10_000_000] {
+        let line: Line = shapes::drive(&mut Rng::with_seed(1), vertices);
+        let (folder, store) = store_of(&curve(&line));
+        drop(store);
+        let ask = || {
+            run(jaywalk("distance", folder.path())
+                .args(["a", &json!([line[0], line[vertices - 1]]).to_string()]))
+        };
+        let cached: f64 = repeated(ask);
+        let mut cold: Vec<f64> = (0..5).filter(|_| evict(folder.path())).map(|_| once(ask).0).collect();
+        cold.sort_by(f64::total_cmp);
+        row!(
+            format!("{vertices} vertices"),
+            time(cached),
+            cold.get(cold.len() / 2).map_or("no `dd`".to_owned(), |&seconds| time(seconds))
+        );
+    }
+}
+
+pub fn threads() {
+    header(&["`batch`, on a million vertices of `drive`", "one thread", "two", "ratio"]);
+    let rng: &mut Rng = &mut Rng::with_seed(1);
+    let line: Line = shapes::drive(rng, 1_000_000);
+    let ((folder, _store), scratch) = (store_of(&curve(&line)), folder());
+    for (vertices, count) in [(2, 200_000), (16, 3000)] {
+        let request = |_| -> String {
+            let first: usize = rng.usize(0..250_000);
+            let picks: Line =
+                (0..vertices).map(|rank| line[first + rank * 750_000 / (vertices - 1)].clone()).collect();
+            format!(
+                "{}\n",
+                json!({"op": "distance", "curve": "a", "from": first, "to": first + 750_000, "query": noisy(rng, &picks, 1.0)})
+            )
+        };
+        let requests: PathBuf = scratch.path().join("requests");
+        fs::write(&requests, (0..count).map(request).collect::<String>()).expect("the file is written");
+        let on = |threads: &str| {
+            once(|| {
+                run(jaywalk("batch", folder.path())
+                    .args(["--threads", threads])
+                    .stdin(File::open(&requests).expect("it opens")))
+            })
+            .0
+        };
+        let mut rounds: Vec<(f64, f64)> = (0..5).map(|_| (on("1"), on("2"))).collect();
+        rounds.sort_by(|a, b| (a.0 / a.1).total_cmp(&(b.0 / b.1)));
+        let (one, two): (f64, f64) = rounds[2];
+        row!(format!("{count} queries of {vertices} vertices"), time(one), time(two), figure(one / two));
+    }
+}
+
+/// The most anonymous memory of a running process, in megabytes; Linux only.
+fn watch_memory(mut command: Command) -> Option<f64> {
+    let mut child: std::process::Child = command.spawn().expect("the command starts");
+    let mut most: Option<f64> = None;
+    while child.try_wait().expect("it can be waited for").map(|status| assert!(status.success())).is_none() {
+        let status: String = fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap_or_default();
+        let kilobytes: Option<f64> = status
+            .lines()
+            .find_map(|line| line.strip_prefix("RssAnon:")?.trim_end_matches("kB").trim().parse().ok());
+        most = kilobytes.map(|kilobytes| kilobytes * 1024e-6).into_iter().chain(most).reduce(f64::max);
+        std::thread::sleep(std::time::Duration::from_millis(4));
+    }
+    most
+}
+
+pub fn import() {
+    header(&["CSV", "million vertices/s, with index and commit", "memory"]);
+    let long = || -> Box<dyn Iterator<Item = Line>> {
+        Box::new([shapes::drive(&mut Rng::with_seed(1), 4_000_000)].into_iter())
+    };
+    let cases: [(&str, bool, Box<dyn Iterator<Item = Line>>); 3] = [
+        ("one curve of 4 million", false, long()),
+        ("the same as longitude, latitude and time", true, long()),
+        ("a million curves of 50", false, Box::new(tracks(1_000_000))),
+    ];
+    for (name, is_geographic, lines) in cases {
+        let folder: tempfile::TempDir = folder();
+        let (table, mut vertices): (PathBuf, usize) = (folder.path().join("table.csv"), 0);
+        let write = || -> std::io::Result<()> {
+            let mut out: BufWriter<File> = BufWriter::new(File::create(&table)?);
+            writeln!(out, "{}", if is_geographic { "id,lon,lat,time" } else { "id,x,y" })?;
+            for (rank, line) in lines.enumerate() {
+                for vertex in line {
+                    vertices += 1;
+                    let time: jaywalk::Time =
+                        jaywalk::Time::from_unix_micros((1_700_000_000 + vertices as i64) * 1_000_000);
+                    match is_geographic {
+                        true => writeln!(
+                            out,
+                            "track-{rank},{:.7},{:.7},{time}",
+                            vertex[0] / 78_800.0,
+                            45.0 + vertex[1] / 111_100.0
+                        )?,
+                        false => writeln!(out, "track-{rank},{:.3},{:.3}", vertex[0], vertex[1])?,
+                    }
+                }
+            }
+            out.into_inner()?.sync_all()
+        };
+        write().expect("the table is written");
+        let mut command: Command = jaywalk("import", &folder.path().join("store"));
+        command.arg(&table);
+        let (seconds, memory): (f64, Option<f64>) = once(|| watch_memory(command));
+        row!(
+            name,
+            figure(vertices as f64 / seconds / 1e6),
+            memory.map_or("not measured".to_owned(), |megabytes| format!("{} MB", figure(megabytes)))
+        );
+    }
+}
