@@ -8,7 +8,7 @@ use jaywalk::{Curve, Method, Shortcut, Snapshot, Subcurve};
 use crate::harness::*;
 use crate::shapes::{Line, curve, noisy};
 
-const TIME_LIMIT: Duration = Duration::from_secs(30);
+const TIME_LIMIT: Duration = Duration::from_secs(10);
 
 /// A copy with noise of 1, and every 500 vertices a burst of 1 to 5 that are 200 to 2,000 away.
 fn spoilt(rng: &mut Rng, line: &Line) -> (Curve, Vec<bool>) {

@@ -82,7 +82,7 @@ pub(crate) struct Narrowing {
     witnessed: bool,
     hint: Option<f64>,
     /// Probes to try before anything else, the next one last.
-    opening: Vec<f64>,
+    pub opening: Vec<f64>,
     /// The next step up, until a probe succeeds.
     growth: f64,
 }
@@ -152,7 +152,12 @@ impl Narrowing {
             return Some(hint);
         }
         self.hint = None;
-        Some((upper - 2.0 * NOISE * self.scale) / (1.0 + 0.9 * max(self.eps, EXACT)))
+        Some(Narrowing::just_below(upper, self.eps, self.scale))
+    }
+
+    /// A probe whose refusal would end a search with this upper bound.
+    pub fn just_below(upper: f64, eps: f64, scale: f64) -> f64 {
+        (upper - 2.0 * NOISE * scale) / (1.0 + 0.99 * max(min(eps, LOOSEST), EXACT))
     }
 
     /// The largest upper bound that would end the search.

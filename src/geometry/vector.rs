@@ -41,8 +41,8 @@ pub(crate) fn lerp<const N: usize>(a: Point<N>, b: Point<N>, fraction: f64) -> P
 
 /// The value at a fractional index of a rising list.
 pub(crate) fn interpolate(values: &[f64], index: f64) -> f64 {
-    let value = |index: f64| -> Point<1> { [values[(index as usize).min(values.len() - 1)]] };
-    min(lerp(value(index), value(index + 1.0), index.fract())[0], value(index + 1.0)[0])
+    let [before, after]: [f64; 2] = [0, 1].map(|step| values[(index as usize + step).min(values.len() - 1)]);
+    min(before + index.fract() * (after - before), after)
 }
 
 /// The largest coordinate, ignoring signs.

@@ -1,7 +1,7 @@
 use jaywalk::{Cut, Method, Shortcut};
 
 use crate::support::plain::{self, Rules};
-use crate::support::shapes::{Line, curve};
+use crate::support::shapes::{Line, curve, drive, mapped, noisy};
 use crate::support::*;
 
 /// The kept vertices lie within `upper`, and no dropped run can come back.
@@ -90,6 +90,35 @@ fn any_number_of_shortcuts() {
 #[test]
 fn a_limit_on_shortcuts() {
     check_rules(12, &[0, 1, 2, 4].map(|most| Rules { shortcuts: Some(most), ..Rules::default() }));
+}
+
+/// Long enough for horizons, blocks of stops, and gaps that the quick search gives up on.
+#[test]
+fn long_curves_with_long_detours() {
+    for_each_shape(|rng, shape| {
+        let whole = shape(rng, 90);
+        let mut cut = follower(rng, &whole, 70);
+        let (at, detour) = (rng.usize(1..70), [3, 300][rng.usize(0..2)]);
+        cut.splice(at..at, mapped(shape(rng, detour), |c| c + 3.0 * extent(&whole)));
+        let found = curve(&whole).view().shortcut_distance(&curve(&cut)).eps(0.0).run().unwrap();
+        let (rules, room) = (Rules::default(), room(found.upper, &[&whole, &cut]));
+        assert!(
+            found.upper <= found.lower + room
+                && (found.lower <= room || !plain::within(&whole, &cut, found.lower - room, rules))
+        );
+        check_route(&found, &whole, &cut, &plain::positions(0.0, (cut.len() - 1) as f64), rules, room);
+    });
+}
+
+#[test]
+fn bursts_of_outliers_go_and_good_points_stay() {
+    let rng = &mut fastrand::Rng::with_seed(1);
+    let road = drive(rng, 5000);
+    let mut fixes = noisy(rng, &road, 1.0);
+    let is_outlier = |vertex: usize| (250..=250 + vertex / 500 % 5).contains(&(vertex % 500));
+    (0..5000).filter(|&vertex| is_outlier(vertex)).for_each(|vertex| fixes[vertex][1] += 900.0);
+    let found = curve(&road).view().shortcut_distance(&curve(&fixes)).run().unwrap();
+    assert!(found.kept.len() > 4930 && !found.kept.iter().any(|&vertex| is_outlier(vertex as usize)));
 }
 
 #[test]

@@ -5,6 +5,7 @@
 
 use super::gates::{Gates, Source, Toll, Tunnels};
 use super::problem::{Problem, Route};
+use super::targets::Targets;
 use crate::frechet::{Stopped, Watch};
 use crate::geometry::Point;
 use crate::geometry::vector::gap2;
@@ -13,6 +14,13 @@ use crate::query::free_space::Front;
 
 /// A decision gives up past this many gates and jumps (about 1 GB), plus 8 for each vertex.
 const MOST_RECORDS: usize = 24 << 20;
+
+/// `Toll::Near` looks this many edges back from the farthest one reached,
+const BAND: usize = 64;
+/// takes this many targets beyond it,
+const AHEAD: usize = 2;
+/// and gives up when this many stops in a row reach nothing.
+const PATIENCE: usize = 256;
 
 /// How a reached run came about: runs carry the index of their latest jump as their tag.
 #[derive(Clone, Copy)]
@@ -38,8 +46,8 @@ struct Decision<'p, 'a, const N: usize> {
     jumps: Vec<Jump>,
 }
 
-/// A route within `radius`, or with [`Toll::Triple`] within three times that. `None` proves that
-/// there is none within `radius`. Only `rows`, which hold the first and last stop, are looked at; the
+/// A route within `radius`, or with [`Toll::Triple`] within three times that. Except with
+/// [`Toll::Near`], `None` proves that there is none within `radius`. Only `rows`, which hold the first and last stop, are looked at; the
 /// route keeps the other stops wherever it does not jump.
 pub(super) fn decide<const N: usize>(
     problem: &Problem<'_, N>,
@@ -51,7 +59,8 @@ pub(super) fn decide<const N: usize>(
     let tunnels: Tunnels<'_, '_, N> = Tunnels { problem, radius, toll, watch };
     let mut decision: Decision<'_, '_, N> =
         Decision { tunnels, layers: vec![Layer::default()], jumps: Vec::new() };
-    let mut targets: Vec<Run> = Vec::new();
+    let mut targets: Targets = Targets::default();
+    let (mut farthest, mut last_reached): (usize, usize) = (0, 0);
     for (rank, &stop) in rows.iter().enumerate() {
         let point: Point<N> = problem.cut.point(stop);
         let may_begin: bool =
@@ -66,16 +75,36 @@ pub(super) fn decide<const N: usize>(
         if records > MOST_RECORDS + 8 * (problem.cut.count + problem.whole.edges) {
             return Err(Stopped);
         }
-        targets.clear();
-        let edges: usize = if may_begin { problem.whole.edges } else { horizon };
-        problem.whole.runs_near(0..edges, point, radius, 0, &mut targets);
-        watch.spend(1 + targets.len() * decision.layers.len())?;
-        for target in &targets {
+        if toll == Toll::Near && rank > last_reached + PATIENCE {
+            break;
+        }
+        let first: usize = if toll == Toll::Near { farthest.saturating_sub(BAND) } else { 0 };
+        if toll == Toll::Near && rank.is_multiple_of(BAND) {
+            decision
+                .layers
+                .iter_mut()
+                .for_each(|layer| layer.gates.forget_before(first.saturating_sub(BAND)));
+        }
+        targets.find(
+            problem,
+            rows,
+            rank,
+            first..if may_begin { problem.whole.edges } else { horizon },
+            radius,
+        );
+        watch.spend(1 + targets.runs.len() * decision.layers.len())?;
+        if toll == Toll::Near {
+            targets.runs.truncate(targets.runs.partition_point(|run| run.last < farthest) + AHEAD);
+        }
+        for target in &targets.runs {
             decision.settle(target, stop, may_begin && target.start == Spot::START)?;
         }
         for layer in &mut decision.layers {
             std::mem::swap(&mut layer.front.runs, &mut layer.settled);
             layer.settled.clear();
+            if let Some(run) = layer.front.runs.last() {
+                (farthest, last_reached) = (farthest.max(run.last), rank);
+            }
             layer.front.runs.iter().for_each(|run| layer.gates.add(&decision.tunnels, run, stop));
         }
         if (problem.trim || rank == rows.len() - 1)

@@ -16,7 +16,13 @@ pub(super) enum Toll {
     /// The one from the nearest gate, if its price is within three times the radius. If it is not,
     /// no tunnel to the same place is within the radius (the paper's monotonicity lemma).
     Triple,
+    /// As `Exact`, but only near the farthest point reached, and from the nearest gates. This finds
+    /// most routes quickly, and proves nothing when it does not.
+    Near,
 }
+
+/// The gates that `Toll::Near` tries for one target.
+const NEAREST_GATES: usize = 48;
 
 /// A reached run, by the stop it was reached at and its tag.
 #[derive(Clone, Copy)]
@@ -78,7 +84,21 @@ impl Gates {
             }
         }
 
-        if self.widest.range(run.last..).next().is_none_or(|(_, (start, _))| run.start <= *start) {
+        self.widen(run, source);
+        if run.last >= self.frontier {
+            self.frontier = run.last + 8 + self.horizon.saturating_sub(run.last) / 4;
+            self.horizon = tunnels.horizon(self.frontier);
+        }
+    }
+
+    fn widen(&mut self, run: &Run, source: Source) {
+        // Most runs lie beyond all others, and the end of a map is found without comparing keys.
+        if self.widest.last_key_value().is_none_or(|(&last, _)| last <= run.last) {
+            while let Some(inner) = self.widest.last_entry().filter(|entry| run.start <= entry.get().0) {
+                inner.remove();
+            }
+            self.widest.entry(run.last).or_insert((run.start, source));
+        } else if self.widest.range(run.last..).next().is_none_or(|(_, (start, _))| run.start <= *start) {
             while let Some((&last, (start, _))) = self.widest.range(..run.last).next_back()
                 && run.start <= *start
             {
@@ -86,11 +106,11 @@ impl Gates {
             }
             self.widest.insert(run.last, (run.start, source));
         }
+    }
 
-        if run.last >= self.frontier {
-            self.frontier = run.last + 8 + self.horizon.saturating_sub(run.last) / 4;
-            self.horizon = tunnels.horizon(self.frontier);
-        }
+    /// Drops what ends before `edge`.
+    pub fn forget_before(&mut self, edge: usize) {
+        (self.tags, self.widest) = (self.tags.split_off(&Gate::before(edge)), self.widest.split_off(&edge));
     }
 
     /// The earliest spot of `target`, a free run at `stop`, at which a tunnel can end.
@@ -116,7 +136,9 @@ impl Gates {
                 return Ok(Some((target.start, Source { stop: gate.stop, tag })));
             }
             // Giving up late only costs time, so the test for it is made ever more rarely.
-            if tunnels.toll == Toll::Triple || ((rank + 1).is_power_of_two() && !affords(3.0)?) {
+            let has_tried_enough: bool =
+                tunnels.toll == Toll::Triple || (tunnels.toll == Toll::Near && rank == NEAREST_GATES);
+            if has_tried_enough || ((rank + 1).is_power_of_two() && !affords(3.0)?) {
                 break;
             }
         }

@@ -10,6 +10,7 @@ mod gates;
 mod problem;
 mod restore;
 mod solve;
+mod targets;
 
 pub use ask::{Shortcut, ShortcutQuery};
 

@@ -46,18 +46,20 @@ pub(super) fn solve<const N: usize>(
 
 impl<const N: usize> Solver<'_, '_, N> {
     fn run(&mut self, method: Method, eps: f64) -> Result<(), Stopped> {
-        // The paper's decision tries one tunnel a target, so it is the cheap way to get close.
-        self.narrow(Toll::Triple, 0.5)?;
-        self.tighten(0.1);
-        if method != Method::Fast {
-            self.narrow(Toll::Exact, eps)
-        } else if self.bounds.is_within(2.0 + eps, self.problem.scale) {
-            Ok(())
-        } else {
-            self.narrow(Toll::Triple, eps / 3.0)?;
-            self.tighten(0.01);
-            Ok(())
+        if method == Method::Fast {
+            self.narrow(Toll::Triple, 0.5, None)?;
+            self.tighten(0.1);
+            if !self.bounds.is_within(2.0 + eps, self.problem.scale) {
+                self.narrow(Toll::Triple, eps / 3.0, None)?;
+                self.tighten(0.01);
+            }
+            return Ok(());
         }
+        // The route that is found near the diagonal is usually the best, and one exact refusal proves it.
+        self.narrow(Toll::Near, eps / 2.0, None)?;
+        // That can be slow. The paper's decision gives bounds to fall back on, and mends a bad route.
+        self.narrow(Toll::Triple, 3.0, Some(self.bounds.upper / 3.99))?;
+        self.narrow(Toll::Exact, eps, Some(Narrowing::just_below(self.bounds.upper, eps, self.problem.scale)))
     }
 
     /// A route is usually much closer than three times the radius that found it.
@@ -67,12 +69,14 @@ impl<const N: usize> Solver<'_, '_, N> {
         self.bounds.lower = min(self.bounds.lower, self.bounds.upper);
     }
 
-    /// Narrows the least radius that `toll` accepts to within `1 + eps`.
-    fn narrow(&mut self, toll: Toll, eps: f64) -> Result<(), Stopped> {
+    /// Narrows the least radius that `toll` accepts to within `1 + eps`, trying `first` first.
+    fn narrow(&mut self, toll: Toll, eps: f64, first: Option<f64>) -> Result<(), Stopped> {
         let problem: &Problem<'_, N> = self.problem;
         let mut search: Narrowing = Narrowing::new(self.bounds, eps, problem.scale);
+        search.opening.extend(first);
         search.run(|probe, bounds| {
-            let tolerance: f64 = (probe - bounds.lower) / 4.0;
+            // A refusal of the first probe must not fall short of it.
+            let tolerance: f64 = if first == Some(probe) { 0.0 } else { (probe - bounds.lower) / 4.0 };
             let coarse: Route = problem.simplified(tolerance);
             let (rows, error): (&[usize], f64) = if 2 * coarse.len() < self.distinct.len() {
                 (&coarse, tolerance)
@@ -81,7 +85,9 @@ impl<const N: usize> Solver<'_, '_, N> {
             };
             let Some(route) = decide(problem, rows, padded(probe - error, problem.scale), toll, self.watch)?
             else {
-                self.bounds = self.bounds.and(Bounds::at_least(probe - 2.0 * error));
+                if toll != Toll::Near {
+                    self.bounds = self.bounds.and(Bounds::at_least(probe - 2.0 * error));
+                }
                 return Ok(Verdict::AtLeast { lower: probe - 2.0 * error, hint: None });
             };
             let upper: f64 = if toll == Toll::Triple { 3.0 * probe } else { probe };

@@ -1,0 +1,64 @@
+//! The runs of the whole curve near each stop: the paper's near vertex-edge pairs.
+
+use std::ops::Range;
+
+use super::problem::Problem;
+use crate::geometry::Point;
+use crate::geometry::vector::{gap2, max};
+use crate::index::spine::Run;
+
+/// Consecutive stops are mostly close together, so the spine tree is asked once for this many.
+const BLOCK: usize = 32;
+/// Stretches this close are scanned as one.
+const BRIDGE: usize = 32;
+
+#[derive(Default)]
+pub(super) struct Targets {
+    pub runs: Vec<Run>,
+    /// The edges that may be near some stop of the current block.
+    stretches: Vec<Range<usize>>,
+}
+
+impl Targets {
+    /// Finds the runs of `edges` near `rows[rank]`. Ranks must come in order, from 0.
+    pub fn find<const N: usize>(
+        &mut self,
+        problem: &Problem<'_, N>,
+        rows: &[usize],
+        rank: usize,
+        edges: Range<usize>,
+        radius: f64,
+    ) {
+        if rank.is_multiple_of(BLOCK) {
+            self.survey(problem, &rows[rank..rows.len().min(rank + BLOCK)], radius);
+        }
+        self.runs.clear();
+        let ahead: &[Range<usize>] =
+            &self.stretches[self.stretches.partition_point(|stretch| stretch.end <= edges.start)..];
+        for stretch in ahead.iter().take_while(|stretch| stretch.start < edges.end) {
+            let clipped: Range<usize> = stretch.start.max(edges.start)..stretch.end.min(edges.end);
+            problem.whole.runs_near(clipped, problem.cut.point(rows[rank]), radius, 0, &mut self.runs);
+        }
+    }
+
+    fn survey<const N: usize>(&mut self, problem: &Problem<'_, N>, block: &[usize], radius: f64) {
+        let centre: Point<N> = problem.cut.point(block[block.len() / 2]);
+        let spread: f64 =
+            block.iter().map(|&stop| gap2(problem.cut.point(stop), centre)).fold(0.0, max).sqrt();
+        self.runs.clear();
+        problem.whole.runs_near(
+            0..problem.whole.edges,
+            centre,
+            (spread + radius) * (1.0 + 1e-9),
+            0,
+            &mut self.runs,
+        );
+        self.stretches.clear();
+        for run in &self.runs {
+            match self.stretches.last_mut() {
+                Some(stretch) if run.start.edge < stretch.end + BRIDGE => stretch.end = run.last + 1,
+                _ => self.stretches.push(run.start.edge..run.last + 1),
+            }
+        }
+    }
+}
