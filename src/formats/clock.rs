@@ -35,7 +35,9 @@ impl Clock {
                 .or_else(|| Offset::UTC.to_timestamp(parts.to_datetime().ok()?).ok())
                 .map(time);
         }
-        if let Ok(number) = text.parse() {
+        if text.as_bytes().get(4) != Some(&b'-')
+            && let Ok(number) = text.parse()
+        {
             return from_number(number);
         }
         text.parse()

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::path::Path;
 
 use super::{Event, Fault, Reader};
-use crate::{Curve, Property, Space, Time};
+use crate::{Curve, Property, Space};
 
 /// What a file says about its coordinates.
 #[derive(Clone, Copy, PartialEq)]
@@ -21,8 +21,8 @@ pub(super) enum Claim {
 pub(super) struct Line {
     pub dimension: usize,
     pub coordinates: Vec<f64>,
-    /// One for each vertex, or none.
-    pub times: Vec<Option<Time>>,
+    /// A raw time for each vertex, or none at all.
+    pub times: Vec<i64>,
 }
 
 pub(super) struct Collector<'a> {
@@ -144,8 +144,11 @@ impl<'a> Collector<'a> {
                 line.coordinates.chunks(line.dimension).flat_map(|vertex| [vertex[0], vertex[1]]).collect();
         }
         let curve = Curve::new(space, line.coordinates);
-        let curve =
-            if line.times.is_empty() { curve } else { curve.and_then(|curve| curve.with_times(line.times)) };
+        let curve = if line.times.is_empty() {
+            curve
+        } else {
+            curve.and_then(|curve| curve.with_raw_times(line.times))
+        };
         curve.map_err(|error| error.to_string())
     }
 

@@ -178,7 +178,7 @@ fn take_times(properties: &mut Value, lines: &mut [Line]) -> Option<bool> {
             .as_str()
             .map_or_else(|| clock::from_number(value.as_f64()?), |text| Clock::default().read(text.trim()))
     };
-    let mut times = all.map(time);
+    let mut times = all.map(time).map(Time::to_raw);
     lines.iter_mut().for_each(|line| line.times = times.by_ref().take(vertices(line)).collect());
     holder.remove(key);
     Some(true)

@@ -132,7 +132,7 @@ impl Parser {
         check_vertex(&vertex, out.options.geographic != Some(false))?;
         let mut line: Line = self.lines.pop().unwrap_or(Line { dimension: 2, ..Line::default() });
         line.coordinates.extend(vertex);
-        line.times.push(None);
+        line.times.push(Time::to_raw(None));
         self.lines.push(line);
         Ok(())
     }
@@ -146,7 +146,7 @@ impl Parser {
                     out.skip("time that is unreadable (see --time-format)");
                 }
                 if let Some(last) = self.lines.last_mut().and_then(|line| line.times.last_mut()) {
-                    *last = time;
+                    *last = Time::to_raw(time);
                 }
             }
             Some(Element::Property(key)) => {

@@ -116,7 +116,8 @@ impl<'r> Text<'r> {
             // A character may be cut by the end of the chunk, but not by the end of the file.
             let is_utf8: bool = str::from_utf8(&self.raw)
                 .map_or_else(|error| error.error_len().is_none() && !self.ended, |_| true);
-            self.choose(if is_utf8 { UTF_8 } else { WINDOWS_1252 }, true);
+            // Anything else fails as UTF-8, with a message that names the line and the flag.
+            self.choose(if !is_utf8 && seems_western(&self.raw) { WINDOWS_1252 } else { UTF_8 }, true);
         }
         let start: usize = self.text.len();
         if let Some(decoder) = &mut self.decoder {
@@ -211,6 +212,15 @@ fn count_newlines(bytes: &[u8]) -> usize {
         .chunks(255)
         .map(|chunk| usize::from(chunk.iter().map(|&byte| u8::from(byte == b'\n')).sum::<u8>()))
         .sum()
+}
+
+/// Whether bytes that are not UTF-8 may be Windows-1252. There, accents stand among ASCII letters and
+/// hardly ever spell UTF-8; other scripts come in runs.
+fn seems_western(bytes: &[u8]) -> bool {
+    let balance = |chunk: std::str::Utf8Chunk<'_>| {
+        chunk.invalid().len() as i64 - chunk.valid().chars().filter(|c| !c.is_ascii()).count() as i64
+    };
+    bytes.utf8_chunks().map(balance).sum::<i64>() > 0 && bytes.split(u8::is_ascii).all(|run| run.len() < 5)
 }
 
 /// The encoding of a file without a byte-order mark, if its start gives it away.

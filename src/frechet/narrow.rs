@@ -88,7 +88,7 @@ pub(crate) struct Narrowing {
 }
 
 impl Narrowing {
-    /// `bounds.lower` counts as a witness. `bounds.upper` must be finite by the second probe.
+    /// `bounds.lower` counts as a witness. `bounds.upper` must be finite.
     pub fn new(bounds: Bounds, eps: f64, scale: f64) -> Narrowing {
         Narrowing {
             bounds,
@@ -108,10 +108,10 @@ impl Narrowing {
         self.growth = width * width;
     }
 
-    /// Calls `decide` with a probe and the bounds so far, which it may improve, until they are tight.
+    /// Calls `decide` with a probe and the bounds so far, until they are tight.
     pub fn run(
         &mut self,
-        mut decide: impl FnMut(f64, &mut Bounds) -> Result<Verdict, Stopped>,
+        mut decide: impl FnMut(f64, Bounds) -> Result<Verdict, Stopped>,
     ) -> Result<Bounds, Stopped> {
         let mut guesses: usize = 0;
         for _ in 0..MOST_PROBES {
@@ -122,7 +122,7 @@ impl Narrowing {
             let guess: Option<f64> = if guesses < 2 { self.guess() } else { None };
             guesses = guess.map_or(0, |_| guesses + 1);
             let probe: f64 = guess.unwrap_or_else(|| self.split());
-            let learnt: Bounds = match decide(probe, &mut self.bounds)? {
+            let learnt: Bounds = match decide(probe, self.bounds)? {
                 Verdict::AtMost(upper) => {
                     self.growth = f64::INFINITY;
                     // A hint that holds is confirmed at once.

@@ -123,9 +123,15 @@ impl Curve {
     ///
     /// # Errors
     /// [`Error::Invalid`] unless there are as many as vertices.
-    pub fn with_times<T: Into<Option<Time>>>(mut self, times: impl IntoIterator<Item = T>) -> Result<Curve> {
+    pub fn with_times<T: Into<Option<Time>>>(self, times: impl IntoIterator<Item = T>) -> Result<Curve> {
+        let raw: Vec<i64> =
+            times.into_iter().take(self.vertex_count() + 1).map(|time| Time::to_raw(time.into())).collect();
+        self.with_raw_times(raw)
+    }
+
+    pub(crate) fn with_raw_times(mut self, raw: Vec<i64>) -> Result<Curve> {
         let vertices: usize = self.vertex_count();
-        self.times = times.into_iter().take(vertices + 1).map(|time| Time::to_raw(time.into())).collect();
+        self.times = raw;
         if self.times.len() != vertices {
             return Err(Error::invalid("times", format!("the curve's {vertices} vertices need one each")));
         }

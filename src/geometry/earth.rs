@@ -9,12 +9,14 @@ use geographiclib_rs::{DirectGeodesic, Geodesic, InverseGeodesic};
 
 use super::Point;
 use super::vector::{gap, gap2};
-use crate::{Error, Result};
+use crate::{Error, Result, parallel};
 
 /// The longest straight piece, in metres. It sags 0.079 m.
 pub(crate) const LONGEST_PIECE: f64 = 2000.0;
 /// The most points that dividing one curve may add: 100 million kilometres of long edges.
 const MOST_ADDED: f64 = 5e7;
+/// The vertices that one thread converts at a time.
+const SHARE: usize = 1 << 16;
 const RADIUS: f64 = 6_378_137.0;
 const FLATTENING: f64 = 1.0 / 298.257_223_563;
 const ECCENTRICITY2: f64 = FLATTENING * (2.0 - FLATTENING);
@@ -30,7 +32,14 @@ pub(crate) struct Embedding {
 }
 
 pub(crate) fn embed(vertices: &[[f64; 2]]) -> Result<Embedding> {
-    let corners: Vec<Point<3>> = vertices.iter().map(|&vertex| to_centred(vertex)).collect();
+    let mut corners: Vec<Point<3>> = vec![[0.0; 3]; vertices.len()];
+    parallel::map(
+        corners.chunks_mut(SHARE).zip(vertices.chunks(SHARE)),
+        parallel::cores(),
+        |(corners, vertices)| {
+            corners.iter_mut().zip(vertices).for_each(|(corner, &vertex)| *corner = to_centred(vertex));
+        },
+    );
     let long_edges = corners.array_windows().filter(|[a, b]| is_long(*a, *b));
     let added: f64 = long_edges.map(|[a, b]| gap(*a, *b) / LONGEST_PIECE).sum();
     if added == 0.0 {
@@ -92,7 +101,13 @@ pub(crate) fn to_degrees<const N: usize>(point: Point<N>) -> [f64; 2] {
 }
 
 fn wrap(longitude: f64) -> f64 {
-    if longitude.abs() <= 180.0 { longitude } else { (longitude % 360.0 + 540.0) % 360.0 - 180.0 }
+    // A remainder is slow, and the compiler would compute it for every longitude.
+    #[cold]
+    #[inline(never)]
+    fn around(longitude: f64) -> f64 {
+        (longitude % 360.0 + 540.0) % 360.0 - 180.0
+    }
+    if longitude.abs() <= 180.0 { longitude } else { around(longitude) }
 }
 
 struct Arc {

@@ -2,6 +2,8 @@
 
 mod curve;
 pub(crate) mod earth;
+#[cfg(feature = "geo-types")]
+mod interop;
 mod points;
 mod space;
 mod time;

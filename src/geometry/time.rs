@@ -75,7 +75,7 @@ impl FromStr for Time {
 
     fn from_str(text: &str) -> Result<Time, Error> {
         let iso = || -> Option<i64> {
-            let pieces: Pieces<'_> = Pieces::parse(text.trim_end_matches(" UTC")).ok()?;
+            let pieces: Pieces<'_> = Pieces::parse(text.strip_suffix(" UTC").unwrap_or(text)).ok()?;
             let civil: DateTime = DateTime::from_parts(pieces.date(), pieces.time().unwrap_or_default());
             Some(pieces.to_numeric_offset().unwrap_or(Offset::UTC).to_timestamp(civil).ok()?.as_microsecond())
         };

@@ -44,8 +44,13 @@ pub(super) fn bounds<const N: usize>(
         });
     }
     points.push(track.tail);
-    let (simplified, complete): (Bounds, bool) =
-        Pair::new(&Track::plain(&points), query).measure(Bounds::at_least(0.0), 0.1, watch);
+    let simple: Track<'_, N> = Track::plain(&points);
+    let pair: Pair<'_, '_, N> = Pair::new(&simple, query);
+    // A factor of 2 keeps the promise. More precision only shows where the error is small beside it.
+    let (simplified, complete): (Bounds, bool) = match pair.measure(Bounds::at_least(0.0), 1.0, watch) {
+        (rough, true) if rough.lower > 2.0 * error => pair.measure(rough, 0.1, watch),
+        rough => rough,
+    };
     let floor: f64 = max(error / ERROR_OVER_DISTANCE, track.end_gap(query.head, query.tail));
     (simplified.give_or_take(error).and(Bounds::at_least(floor)), complete)
 }

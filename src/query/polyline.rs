@@ -43,22 +43,15 @@ impl<'p, 'a, const N: usize> Pair<'p, 'a, N> {
         }
         let ends: Bounds = Bounds::at_least(self.track.end_gap(self.rows.head, self.rows.tail));
         let known: Bounds = known.and(ends);
-        let mut search: Narrowing = Narrowing::new(
-            self.quick_bounds(known.lower).map_or(known, |quick| known.and(quick)),
-            eps,
-            self.scale,
-        );
-        if let Some(estimate) = self.estimate(search.bounds.lower, eps, watch) {
+        let first: Bounds = self.quick_bounds(known.lower).unwrap_or_else(|| self.rough());
+        let mut search: Narrowing = Narrowing::new(known.and(first), eps, self.scale);
+        if !search.bounds.is_within(eps, self.scale)
+            && let Some(estimate) = self.estimate(search.bounds.lower, eps, watch)
+        {
             search.expect(estimate);
         }
-        let outcome: Result<Bounds, Stopped> = search.run(|probe, bounds| {
-            let verdict: Verdict = self.probe(probe, *bounds, watch)?;
-            if matches!(verdict, Verdict::AtLeast { .. }) && bounds.upper.is_infinite() {
-                *bounds = bounds.and(self.rough());
-            }
-            Ok(verdict)
-        });
-        outcome.map_or_else(|Stopped| (search.bounds.and(self.rough()), false), |bounds| (bounds, true))
+        let is_complete: bool = search.run(|probe, bounds| self.probe(probe, bounds, watch)).is_ok();
+        (search.bounds, is_complete)
     }
 
     /// Whether the distance is at most `limit`.

@@ -15,9 +15,11 @@ pub(super) struct Lock(File);
 impl Lock {
     pub fn for_writing(folder: &Path, wait: Duration) -> Result<Lock> {
         let path: PathBuf = folder.join(LOCK);
-        let file: File = File::options().create(true).truncate(false).write(true).open(&path).at(&path)?;
         let started: Instant = Instant::now();
         loop {
+            // Opened anew each time: the writer being waited for may delete a store that it had just made.
+            let file: File =
+                File::options().create(true).truncate(false).write(true).open(&path).at(&path)?;
             match file.try_lock() {
                 Ok(()) => return Ok(Lock(file)),
                 Err(TryLockError::Error(cause)) => return Err(cause).at(&path),

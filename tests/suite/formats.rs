@@ -76,7 +76,7 @@ fn one_track_in_many_tables() {
         "Walks of 2024, part 1\n\nname,Lat (deg),Lng (deg),Date,Time\n,,,,\nZoë,51.5,-0.125,2024/05/21,08:00:00\nZoë,51.625,-0.25,2024/05/21,08:00:05\n,,,,\n",
         "sep=;\n track_id ; lat ; lon ; t \n \"Zoë\" ; 51.5 ; -0.125 ; 1716278400 \n Zoë ; 51.625 ; -0.25 ; 1716278405 \n",
         "trip\tlatitude\tlongitude\tdatetime\nZoë\t51.5N\t0.125W\t5/21/2024 8:00 AM\nZoë\tN 51°37'30\"\t0° 15' W\t5/21/2024 8:00:05 AM\n",
-        "id,lat,N/S,lon,E/W,utc\nZoë,51.5,N,0.125,W,1716278400000\nZoë,51.625,N,0.25,W,1716278405000\n",
+        "id,lat,N/S,lon,E/W,utc\n-,degrees_north,,[°],,ms\nZoë,51.5,N,0.125,W,1716278400000\nZoë,51.625,N,0.25,W,1716278405000\n",
         "# logger 7, firmware 2.1\nid lon lat time\nZoë  -0.125 51.5 2024-05-21T09:00+01\n# pause\nid lon lat time\nZoë -0.25\t51.625 2024-05-21T08:00:05\n",
         "\"id\",\"location-long\",\"location-lat\",\"timestamp\",\"note\"\n\"Zoë\",\"-0,125\",\"51,5\",\"2024-05-21 08:00\",\"a;b\nc\"\n\"Zoë\",,,,\n\"Zoë\",\"-0,25\",\"51,625\",\"2024-05-21 08:00:05\",\n",
         "id,geom,time\nZoë,SRID=4326;POINT(-0.125 51.5),1716278400\nZoë,SRID=4326;POINT(-0.25 51.625),1716278405\n",
@@ -209,6 +209,23 @@ fn ambiguity_and_faults_name_the_line_or_the_flag() {
     ] {
         assert_refused(path, text.as_bytes(), message);
     }
+    let fleet: String = (0..10_000).map(|row| format!("{},0,0\n", row % 5000)).collect();
+    assert_refused(
+        "t.csv",
+        format!("id,x,y\n{fleet}").as_bytes(),
+        "line 5002: column \"id\" seemed to count rows",
+    );
+    let cyrillic = b"id,x,y\n\xcc\xee\xf1\xea\xe2\xe0,1,2\n";
+    assert_refused(
+        "t.csv",
+        &cyrillic[..],
+        "line 2 is not valid UTF-8; name the file's encoding with --encoding",
+    );
+    assert_eq!(
+        read_with(&Reader::new().encoding("windows-1251"), "t.csv", &cyrillic[..]).unwrap().0[0].0,
+        "Москва"
+    );
+    assert_refused("t.csv", &b"id,x,y\n\xc3\xa9,1,2\n\xe9,1,2\n"[..], "line 3 is not valid UTF-8");
     assert_refused("t.csv.gz", &gzip(b"x,y\n1,2\n")[..20], "gzip");
 }
 

@@ -108,7 +108,7 @@ fn budgets_are_kept_or_refused_before_any_work() {
 
     assert_eq!(store.index(Indices::new().grid(1.0).budget(needed)).run().unwrap().bytes, needed);
     assert_eq!((indices("a").grid_tables, indices("a").grid_bytes + indices("b").grid_bytes), (1, needed));
-    assert!(matches!(missing(Method::Grid), Ok(_)));
+    assert!(missing(Method::Grid).is_ok());
 
     let reported = AtomicU64::new(0);
     let job = store

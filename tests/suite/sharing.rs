@@ -242,3 +242,19 @@ fn a_feed_that_pauses_is_durable() {
     child.kill().and_then(|()| child.wait()).unwrap();
     assert_eq!(shell.json("seal s t")["vertices"], 3);
 }
+
+#[test]
+fn handles_and_results_cross_threads() {
+    fn shared<T: Send + Sync>(value: T) -> T {
+        value
+    }
+    let (_folder, store) = store_of([("a", &level(0, 9))]);
+    let (snapshot, query) = (shared(&store).snapshot(), level(2, 9));
+    let (search, distance) =
+        (shared(snapshot.search(&query)), shared(snapshot.curve("a").unwrap().distance(&query)));
+    let batch = shared(store.write());
+    let answers = std::thread::scope(|scope| {
+        scope.spawn(move || (batch.commit(), search.nearest(1), distance.run())).join().unwrap()
+    });
+    assert_eq!((answers.0.is_ok(), answers.1.unwrap()[0].lower, answers.2.unwrap().lower), (true, 2.0, 2.0));
+}

@@ -17,6 +17,8 @@ const MOST_COLUMNS: usize = 16384;
 pub(super) struct Sample {
     pub separator: u8,
     pub header: Option<Vec<String>>,
+    /// Without a header, the line of the first row.
+    pub header_line: u64,
     /// Rows that end before this line are titles and the header.
     pub first_line: u64,
     pub rows: Vec<StringRecord>,
@@ -40,7 +42,9 @@ impl Sample {
         }
         let header: Option<usize> = find_header(&rows[..rows.len().min(PREAMBLE)], options);
         let first: usize = match header {
-            Some(header) => header + 1,
+            Some(header) => {
+                header + 1 + usize::from(rows.get(header + 1).is_some_and(|(_, row)| is_units(row)))
+            }
             // A first row that is partly numbers is a faulty row, not a title.
             None => {
                 rows.iter().position(|(_, row)| is_data(row, options) || is_number(cell(row, 0))).ok_or_else(
@@ -48,17 +52,15 @@ impl Sample {
                 )?
             }
         };
-        let first_line: u64 =
-            rows.get(header.unwrap_or(first)).map_or(0, |(line, _)| line + u64::from(header.is_some()));
+        let line_of = |row: usize| rows.get(row).map_or(0, |(line, _)| *line);
+        // A row that the sample could not split must still be met.
+        let first_line: u64 = if header.is_some() { line_of(first - 1) + 1 } else { line_of(first) };
+        let header_line: u64 = line_of(header.unwrap_or(first));
         let header: Option<Vec<String>> = header.map(|header| titles(&rows[header].1));
-        let mut sample: Sample = Sample { separator, header, first_line, rows: Vec::new() };
+        let mut sample: Sample = Sample { separator, header, header_line, first_line, rows: Vec::new() };
         sample.rows =
             rows.drain(first..).map(|(_, row)| row).filter(|row| !sample.is_blank_or_header(row)).collect();
         if sample.rows.is_empty() { Err(NO_CURVE.to_owned()) } else { Ok(sample) }
-    }
-
-    pub fn header_line(&self) -> u64 {
-        self.first_line - u64::from(self.header.is_some())
     }
 
     pub fn width(&self) -> usize {
@@ -100,7 +102,7 @@ impl Sample {
             other => format!("`{}`", char::from(other)),
         };
         let header: String = if self.header.is_some() {
-            format!("header on line {}", self.header_line())
+            format!("header on line {}", self.header_line)
         } else {
             "no header".to_owned()
         };
@@ -181,6 +183,17 @@ fn used(row: &StringRecord) -> usize {
 
 fn is_blank(row: &StringRecord) -> bool {
     used(row) == 0
+}
+
+/// Whether a row only gives the units of the columns above it.
+fn is_units(row: &StringRecord) -> bool {
+    (0..row.len()).map(|column| cell(row, column).to_lowercase()).all(|text| {
+        let is_bracketed: bool =
+            text.starts_with(['(', '[']) && text.ends_with([')', ']']) && !is_geometry(&text);
+        is_bracketed
+            || text.starts_with("deg")
+            || ["", "-", "°", "m", "km", "ft", "s", "ms", "utc", "m/s", "km/h"].contains(&text.as_str())
+    })
 }
 
 fn is_comment(row: &StringRecord) -> bool {

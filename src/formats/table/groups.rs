@@ -43,6 +43,10 @@ impl Groups {
         Groups { numbers, last_id, timed, dimension: 0, words, stretches, spilled }
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.numbers.is_empty()
+    }
+
     #[inline]
     pub fn push(&mut self, id: &str, vertex: &[f64], time: Option<Time>) -> Result<(), Fault> {
         if self.dimension != vertex.len() && std::mem::replace(&mut self.dimension, vertex.len()) != 0 {
@@ -91,30 +95,27 @@ impl Groups {
         let heads = self.spilled.iter_mut().map(|file| Ok((read_head(file)?, file)));
         let mut files: Vec<(Option<[usize; 2]>, &mut BufReader<File>)> =
             heads.collect::<io::Result<_>>().map_err(spill_fault)?;
-        let mut words: Vec<u64> = Vec::new();
+        let mut read_back: Vec<u64> = Vec::new();
         for (name, curve) in names {
-            words.clear();
+            let mut line: Line = Line { dimension: self.dimension, ..Line::default() };
+            let mut add = |words: &[u64]| {
+                for row in words.chunks_exact(self.dimension + usize::from(self.timed)) {
+                    line.coordinates.extend(row[..self.dimension].iter().map(|&bits| f64::from_bits(bits)));
+                    line.times.extend(row.get(self.dimension).map(|&raw| raw as i64));
+                }
+            };
             for (head, file) in &mut files {
                 while let Some([_, length]) = head.filter(|[next, _]| *next == curve) {
-                    let start: usize = words.len();
-                    words.resize(start + length, 0);
-                    file.read_exact(bytemuck::cast_slice_mut(&mut words[start..])).map_err(spill_fault)?;
+                    read_back.resize(length, 0);
+                    file.read_exact(bytemuck::cast_slice_mut(&mut read_back)).map_err(spill_fault)?;
+                    add(&read_back);
                     *head = read_head(file).map_err(spill_fault)?;
                 }
             }
             while let Some(stretch) = stretches.next_if(|stretch| stretch.curve == curve) {
-                words.extend_from_slice(&self.words[stretch.words]);
+                add(&self.words[stretch.words]);
             }
-            let rows = words.chunks_exact(self.dimension + usize::from(self.timed));
-            let mut coordinates: Vec<f64> = Vec::with_capacity(rows.len() * self.dimension);
-            rows.clone().for_each(|row| {
-                coordinates.extend(row[..self.dimension].iter().map(|&bits| f64::from_bits(bits)))
-            });
-            let times: Vec<Option<Time>> = rows
-                .filter_map(|row| row.get(self.dimension))
-                .map(|&raw| Time::from_raw(raw as i64))
-                .collect();
-            sink(name.into(), Line { dimension: self.dimension, coordinates, times })?;
+            sink(name.into(), line)?;
         }
         Ok(())
     }
@@ -137,7 +138,7 @@ mod tests {
     fn spilled_rows_come_back_in_order() {
         let mut rng = fastrand::Rng::with_seed(1);
         let mut groups = Groups::new(true);
-        let mut expected: Vec<(String, Vec<f64>, Vec<Option<Time>>)> = Vec::new();
+        let mut expected: Vec<(String, Vec<f64>, Vec<i64>)> = Vec::new();
         for row in 0..500 {
             let (id, time) = (rng.u8(0..9).to_string(), rng.bool().then(|| Time::from_unix_micros(row)));
             groups.push(&id, &[row as f64, -1.0], time).unwrap();
@@ -146,7 +147,7 @@ mod tests {
             }
             let (_, coordinates, times) = expected.iter_mut().find(|(name, _, _)| *name == id).unwrap();
             coordinates.extend([row as f64, -1.0]);
-            times.push(time);
+            times.push(Time::to_raw(time));
         }
         assert!(groups.spilled.len() > 10);
         let mut found = Vec::new();

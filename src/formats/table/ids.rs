@@ -93,6 +93,13 @@ pub(super) fn choose(
     }
 }
 
+/// A column called `id` that was passed over as a count of rows, and its first value. If that comes
+/// again, there were only more curves than the sample has rows.
+pub(super) fn row_counter(sample: &Sample) -> Option<(usize, &str)> {
+    let column: usize = sample.header.iter().flatten().position(|title| rank(title) == Some(Rank::Bare))?;
+    Some((column, sample.values(column).next()?))
+}
+
 /// Whether rows that agree in one column always agree in another.
 fn determines(sample: &Sample, column: usize, other: usize) -> bool {
     let mut seen: HashMap<&str, &str> = HashMap::new();

@@ -28,7 +28,7 @@ const SAMPLE_LINES: usize = 8;
 pub(super) fn read(mut text: Text<'_>, out: &mut Collector<'_>) -> Result<(), Fault> {
     let start: &str = text.peek(SAMPLE_BYTES, SAMPLE_LINES).map_err(|error| error.to_string())?;
     let sample: Sample = Sample::take(start, out.options)?;
-    out.line = Some(sample.header_line());
+    out.line = Some(sample.header_line);
     let columns: Columns = Columns::choose(&sample, out.options)?;
     out.note(format!("{}; {}", sample.describe(), columns.describe(&sample)))?;
     let geographic: bool = match columns.shape {
@@ -36,8 +36,17 @@ pub(super) fn read(mut text: Text<'_>, out: &mut Collector<'_>) -> Result<(), Fa
         Shape::Geometry(_) => false,
     };
     let groups: Groups = Groups::new(columns.time.is_some());
-    let mut table: Table<'_> =
-        Table { columns, sample: &sample, geographic, groups, vertex: Vec::new(), joined: String::new() };
+    let counter: Option<(usize, &str)> =
+        ids::row_counter(&sample).filter(|_| columns.id.is_none() && out.options.id_column.is_none());
+    let mut table: Table<'_> = Table {
+        columns,
+        sample: &sample,
+        geographic,
+        counter,
+        groups,
+        vertex: Vec::new(),
+        joined: String::new(),
+    };
 
     let meter = text.meter.clone();
     let mut rows: Rows<Text<'_>> = Rows::new(text, sample.separator);
@@ -72,6 +81,8 @@ struct Table<'s> {
     columns: Columns,
     sample: &'s Sample,
     geographic: bool,
+    /// See `ids::row_counter`.
+    counter: Option<(usize, &'s str)>,
     groups: Groups,
     vertex: Vec<f64>,
     joined: String,
@@ -139,6 +150,14 @@ impl Table<'_> {
         check_vertex(&self.vertex, self.geographic)?;
         if let (Some(column), "") = (self.columns.id, id) {
             return Err(format!("column {}: the id is missing", self.sample.title(column)));
+        }
+        if let Some((column, _)) =
+            self.counter.filter(|&(column, first)| cell(row, column) == first && !self.groups.is_empty())
+        {
+            return Err(format!(
+                "column {} seemed to count rows, but repeats: pass it, or `none`, as --id-column",
+                self.sample.title(column)
+            ));
         }
         let time: Option<Time> = self.time(row, out);
         self.groups.push(id, &self.vertex, time)

@@ -14,14 +14,17 @@ use crate::store::disk::Operation;
 /// sled's files, by their paths within the store.
 type Foreign = BTreeMap<PathBuf, Arc<Vec<u8>>>;
 
+/// A name that went, and one that came.
+type Change = (Option<PathBuf>, Option<(PathBuf, usize)>);
+
 #[derive(Clone, Default)]
 struct Model {
     /// Each file's bytes, and how many of them are synced.
     files: Vec<(Vec<u8>, usize)>,
     names: BTreeMap<PathBuf, usize>,
     synced_names: BTreeMap<PathBuf, usize>,
-    /// Since the folder was synced: a name that went, and one that came.
-    changes: Vec<(Option<PathBuf>, Option<(PathBuf, usize)>)>,
+    /// Since the folder was synced.
+    changes: Vec<Change>,
     foreign: Foreign,
     synced_foreign: Foreign,
     steps_returned: usize,

@@ -86,7 +86,7 @@ impl Chunk {
     }
 
     pub fn into_curve(self) -> Result<Curve> {
-        Curve::new(self.space(), self.coordinates)?.with_times(self.times.into_iter().map(Time::from_raw))
+        Curve::new(self.space(), self.coordinates)?.with_raw_times(self.times)
     }
 
     fn key(&self) -> Vec<u8> {

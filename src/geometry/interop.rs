@@ -1,0 +1,68 @@
+//! Conversions from and to `geo-types`, which does not say what its coordinates mean.
+
+use geo_types::{Coord, Line, LineString, Point};
+
+use crate::{Curve, Error, Result, Space};
+
+impl Curve {
+    /// A curve through `geo-types` coordinates, such as a `LineString` or a polygon's ring, in
+    /// [`Space::Geographic`] or the plane. Needs the `geo-types` feature. O(n).
+    ///
+    /// ```
+    /// use jaywalk::{Curve, Space};
+    ///
+    /// let line = geo_types::LineString::from(vec![(13.40, 52.52), (13.41, 52.52)]);
+    /// let track = Curve::from_coords(Space::Geographic, line.coords().copied())?;
+    /// assert_eq!(geo_types::LineString::try_from(&track)?, line);
+    /// assert_eq!(Curve::try_from(&line)?.space(), Space::Planar(2));
+    /// # Ok::<(), jaywalk::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As for [`Curve::new`], and [`Error::WrongSpace`] for a space of another dimension than 2.
+    pub fn from_coords(space: Space, coords: impl IntoIterator<Item = impl Into<Coord>>) -> Result<Curve> {
+        require_plane(space)?;
+        Curve::new(space, coords.into_iter().flat_map(|coord| <[f64; 2]>::from(coord.into())).collect())
+    }
+}
+
+fn require_plane(space: Space) -> Result<()> {
+    if space.dimension() == 2 { Ok(()) } else { Space::Planar(2).require(space) }
+}
+
+/// As a planar curve.
+impl TryFrom<&LineString> for Curve {
+    type Error = Error;
+
+    fn try_from(line: &LineString) -> Result<Curve> {
+        Curve::from_coords(Space::Planar(2), line.coords().copied())
+    }
+}
+
+/// As a planar segment.
+impl TryFrom<Line> for Curve {
+    type Error = Error;
+
+    fn try_from(line: Line) -> Result<Curve> {
+        Curve::from_coords(Space::Planar(2), [line.start, line.end])
+    }
+}
+
+/// As a planar curve of one vertex.
+impl TryFrom<Point> for Curve {
+    type Error = Error;
+
+    fn try_from(point: Point) -> Result<Curve> {
+        Curve::from_coords(Space::Planar(2), [point])
+    }
+}
+
+/// For a geographic or a 2-D curve.
+impl TryFrom<&Curve> for LineString {
+    type Error = Error;
+
+    fn try_from(curve: &Curve) -> Result<LineString> {
+        require_plane(curve.space())?;
+        Ok(curve.vertices().map(|vertex| Coord { x: vertex[0], y: vertex[1] }).collect())
+    }
+}
