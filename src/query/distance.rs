@@ -1,11 +1,8 @@
 //! The Fréchet distance, as users ask for it.
 
-use std::sync::atomic::AtomicBool;
-use std::time::Duration;
-
 use super::matching::{Matching, matching};
 use super::polyline::Pair;
-use super::{DEFAULT_EPS, Method, Section, Subcurve, by_grid, by_permutation};
+use super::{DEFAULT_EPS, Method, Section, Subcurve, by_grid, by_permutation, pair_options};
 use crate::error::non_negative;
 use crate::frechet::{Bounds, Limit, Watch};
 use crate::geometry::with_width;
@@ -95,20 +92,7 @@ impl<'a> DistanceQuery<'a> {
         DistanceQuery { method, ..self }
     }
 
-    /// Also finds a [`Matching`], at the cost of one more decision and O(n) memory.
-    pub fn matching(self, matching: bool) -> Self {
-        Self { matching, ..self }
-    }
-
-    /// Stops after about this long, with the bounds reached so far and `complete` false.
-    pub fn time_limit(self, limit: Duration) -> Self {
-        Self { limit: Limit { time: Some(limit), ..self.limit }, ..self }
-    }
-
-    /// Stops in the same way soon after any thread sets `flag`.
-    pub fn cancel_on(self, flag: &'a AtomicBool) -> Self {
-        Self { limit: Limit { cancel: Some(flag), ..self.limit }, ..self }
-    }
+    pair_options!();
 
     /// Computes the bounds.
     ///

@@ -1,8 +1,6 @@
 //! The shortcut distance, as users ask for it.
 
 use std::ops::RangeInclusive;
-use std::sync::atomic::AtomicBool;
-use std::time::Duration;
 
 use super::problem::{Problem, Route};
 use super::solve::{self, Solution};
@@ -15,7 +13,7 @@ use crate::geometry::{Point, with_width};
 use crate::index::spine::{Spot, Track};
 use crate::query::matching::matching;
 use crate::query::ruler::Ruler;
-use crate::query::{DEFAULT_EPS, Matching, Method, Subcurve};
+use crate::query::{DEFAULT_EPS, Matching, Method, Subcurve, pair_options};
 
 /// Bounds on a shortcut distance, and the cut curve that achieves the upper one.
 #[derive(Clone, Debug, PartialEq)]
@@ -104,20 +102,7 @@ impl<'a> ShortcutQuery<'a> {
         ShortcutQuery { rules: Rules { trim, ..self.rules }, ..self }
     }
 
-    /// Also finds a [`Matching`], at the cost of one more decision and O(n) memory.
-    pub fn matching(self, matching: bool) -> Self {
-        Self { matching, ..self }
-    }
-
-    /// Stops after about this long, with the bounds reached so far and `complete` false.
-    pub fn time_limit(self, limit: Duration) -> Self {
-        Self { limit: Limit { time: Some(limit), ..self.limit }, ..self }
-    }
-
-    /// Stops in the same way soon after any thread sets `flag`.
-    pub fn cancel_on(self, flag: &'a AtomicBool) -> Self {
-        Self { limit: Limit { cancel: Some(flag), ..self.limit }, ..self }
-    }
+    pair_options!();
 
     /// Computes the bounds and the kept vertices.
     ///

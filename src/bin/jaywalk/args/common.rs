@@ -1,0 +1,89 @@
+//! Arguments that many commands take.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::Args;
+use jaywalk::Store;
+
+use crate::failure::Outcome;
+use crate::request::Mark;
+
+/// A store that is to be changed.
+#[derive(Args)]
+pub struct Writable {
+    /// The store's folder
+    pub store: PathBuf,
+    /// How long to wait for another writer to finish
+    #[arg(long, value_name = "SECONDS", default_value = "5", value_parser = seconds, display_order = 800)]
+    wait: Duration,
+}
+
+impl Writable {
+    pub fn open(&self, create: bool) -> Outcome<Store> {
+        Ok(Store::options().create(create).wait(self.wait).open(&self.store)?)
+    }
+}
+
+/// How to read files.
+#[derive(Args)]
+#[command(next_help_heading = "Reading files (worked out from the file unless given)")]
+pub struct Reading {
+    /// Coordinates are Euclidean
+    #[arg(long, conflicts_with = "geographic")]
+    pub planar: bool,
+    /// Coordinates are longitude and latitude
+    #[arg(long)]
+    pub geographic: bool,
+    /// Coordinate columns, by header or by number from 1; x or longitude first
+    #[arg(long, value_name = "X,Y,..", value_delimiter = ',')]
+    pub columns: Vec<String>,
+    /// The column or property that names curves, or `none`
+    #[arg(long, value_name = "C")]
+    pub id_column: Option<String>,
+    /// The column of times, `DATE+TIME` for two, or `none`
+    #[arg(long, value_name = "C")]
+    pub time_column: Option<String>,
+    /// How times are written, such as '%d/%m/%Y %H:%M'
+    #[arg(long, value_name = "FORMAT")]
+    pub time_format: Option<String>,
+    /// The character between cells, `tab` or `space`
+    #[arg(long, value_name = "CHAR", value_parser = separator)]
+    pub separator: Option<char>,
+    /// The decimal mark
+    #[arg(long, value_name = "MARK", value_parser = [".", ","])]
+    pub decimal: Option<String>,
+    /// The text encoding, such as windows-1251
+    #[arg(long, value_name = "NAME")]
+    pub encoding: Option<String>,
+    /// Make a curve of each segment of a GPX track
+    #[arg(long)]
+    pub split_segments: bool,
+}
+
+/// A stretch of a stored curve.
+#[derive(Args)]
+pub struct Stretch {
+    /// Start at this position or time
+    #[arg(long, value_name = "P", allow_negative_numbers = true)]
+    pub from: Option<Mark>,
+    /// End at this position or time
+    #[arg(long, value_name = "P", allow_negative_numbers = true)]
+    pub to: Option<Mark>,
+}
+
+pub fn duration(seconds: f64) -> Result<Duration, String> {
+    Duration::try_from_secs_f64(seconds).map_err(|_| "expected a number of seconds, not negative".to_owned())
+}
+
+fn seconds(text: &str) -> Result<Duration, String> {
+    duration(text.parse().unwrap_or(f64::NAN))
+}
+
+fn separator(text: &str) -> Result<char, String> {
+    match text {
+        "tab" | "\\t" => Ok('\t'),
+        "space" => Ok(' '),
+        _ => text.parse().map_err(|_| "expected one character, `tab` or `space`".to_owned()),
+    }
+}
