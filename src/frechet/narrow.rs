@@ -22,6 +22,12 @@ pub(crate) fn padded(radius: f64, scale: f64) -> f64 {
     min(radius, 1e152) * (1.0 + 1e-12) + NOISE * scale
 }
 
+/// The radius at which to walk again what a decision at `radius` has accepted. That had its padding,
+/// or in the paper's tunnels three times as much.
+pub(crate) fn roomy(radius: f64, scale: f64) -> f64 {
+    padded(padded(radius, 0.0), 5.0 * scale)
+}
+
 /// An interval around a distance.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Bounds {

@@ -2,7 +2,7 @@
 
 use super::free_space::Front;
 use crate::Space;
-use crate::frechet::{Line, Stopped, Watch, padded};
+use crate::frechet::{Line, Stopped, Watch, roomy};
 use crate::geometry::vector::{gap2, max, min};
 use crate::geometry::{Point, earth};
 use crate::index::spine::{Run, Spot, Track};
@@ -43,9 +43,7 @@ pub(super) fn matching<const N: usize>(
 ) -> Option<Matching> {
     let long: usize = usize::from(tracks[0].edges < tracks[1].edges);
     let (track, rows): (&Track<'_, N>, &Track<'_, N>) = (tracks[long], tracks[1 - long]);
-    // The bound was found at one padding; a second keeps it clear of rounding here.
-    let scale: f64 = max(track.scale(), rows.scale());
-    let radius: f64 = padded(padded(upper, scale), scale);
+    let radius: f64 = roomy(upper, max(track.scale(), rows.scale()));
     let corners: Vec<Spot> = corners(track, rows, &path(track, rows, radius, watch).ok()??);
 
     let mut pairs: Vec<[f64; 2]> = Vec::with_capacity(track.edges + rows.edges + 1);

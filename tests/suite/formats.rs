@@ -248,7 +248,17 @@ fn limits_refuse_endless_input() {
 
 #[test]
 fn what_is_written_reads_back() {
-    let names = ["=SUM(A1)", "'-1", "a,b;\"c\"\n<d>&amp;", " ../../etc ", "#1", "007", "NA", "\"q\""];
+    let names = [
+        "a 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 21 22 23 24 25 26 27 28 29 b",
+        "=SUM(A1)",
+        "'-1",
+        "a,b;\"c\"\n<d>&amp;",
+        " ../../etc ",
+        "#1",
+        "007",
+        "NA",
+        "\"q\"",
+    ];
     let awkward = [[-359.1, 1e-7], [0.1 + 0.2, -90.0], [-0.0, -89.999_999_999_999_99]];
     let times = [Some(Time::from_unix_micros(-1)), None, Some(Time::from_unix_micros(1_700_000_000_123_456))];
     for format in [Format::Csv, Format::GeoJson, Format::Gpx, Format::Wkt] {

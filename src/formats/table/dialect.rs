@@ -34,7 +34,7 @@ impl Sample {
             [b's', b'e', b'p', b'=', separator] => Some(*separator),
             _ => None,
         };
-        let best = || SEPARATORS.into_iter().rev().max_by_key(|&separator| fitness(text, separator));
+        let best = || SEPARATORS.into_iter().rev().max_by_key(|&separator| fitness(text, separator, options));
         let separator: u8 = options.separator.map(|c| c as u8).or(declared).or_else(best).unwrap_or(b',');
         let mut rows: Vec<Numbered> = split(text, separator, MOST_ROWS);
         if rows.iter().any(|(_, row)| row.len() > MOST_COLUMNS) {
@@ -124,12 +124,12 @@ fn split(text: &str, separator: u8, most: usize) -> Vec<Numbered> {
     found
 }
 
-/// How much data a separator lays bare: numbers and whole geometries count for it, and cells that
+/// Whether a separator lays bare a header that names the coordinates, and how much data: numbers and whole geometries count for it, and cells that
 /// another separator would split count against it.
-fn fitness(text: &str, separator: u8) -> i64 {
+fn fitness(text: &str, separator: u8, options: &Reader) -> (bool, i64) {
     if !text.as_bytes().contains(&separator) {
         // Any absent separator gives single cells; blanks stand for all of them.
-        return if separator == b' ' { single_cells(text) } else { i64::MIN };
+        return (false, if separator == b' ' { single_cells(text) } else { i64::MIN });
     }
     let worth = |text: &str| -> i64 {
         if is_number(text) {
@@ -141,10 +141,15 @@ fn fitness(text: &str, separator: u8) -> i64 {
         }
     };
     let rows: Vec<Numbered> = split(text, separator, PREAMBLE);
-    // Blanks split titles and sentences too, so rows count only if they are as wide as the last.
-    let width: usize = rows.last().map_or(0, |(_, row)| row.len());
-    let rows = rows.iter().map(|(_, row)| row).filter(|row| separator != b' ' || row.len() >= 2.min(width));
-    rows.flat_map(|row| (0..row.len().min(MOST_COLUMNS)).map(|column| worth(cell(row, column)))).sum()
+    let heads = |[(_, row), (_, next)]: &[Numbered; 2]| {
+        (2..=MOST_COLUMNS).contains(&row.len())
+            && row.len() == next.len()
+            && !is_data(row, options)
+            && super::columns::names_coordinates(&titles(row), options)
+    };
+    let cells =
+        rows.iter().flat_map(|(_, row)| (0..row.len().min(MOST_COLUMNS)).map(|column| cell(row, column)));
+    (rows.array_windows().any(heads), cells.map(worth).sum())
 }
 
 fn single_cells(text: &str) -> i64 {

@@ -3,7 +3,7 @@
 //! This is the free-space decision with a free start and a free end: it sets out from every run near
 //! the query's first vertex, which the spine tree finds without reading the rest of the track.
 
-use crate::frechet::{Bounds, Narrowing, Stopped, Verdict, Watch, padded};
+use crate::frechet::{Bounds, Narrowing, Stopped, Verdict, Watch, padded, roomy};
 use crate::geometry::Point;
 use crate::geometry::vector::max;
 use crate::index::spine::{Run, Spot, Track};
@@ -74,8 +74,7 @@ impl<'l, 'a, const N: usize> Locating<'l, 'a, N> {
         // Until a passage is found, the stretch is a single point.
         let mut best: Option<(Passage, f64)> = None;
         if known.upper.is_finite() {
-            // The bound may come from a decision at one padding, on a track that was cut elsewhere.
-            let radius: f64 = padded(padded(known.upper, self.scale), self.scale);
+            let radius: f64 = roomy(known.upper, self.scale);
             best = self.decide(radius, &mut Obstacles::new(false))?.map(|passage| (passage, radius));
         }
         let point: Point<N> = self.track.point(spot);

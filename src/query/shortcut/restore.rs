@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use super::problem::{Problem, Route};
-use crate::frechet::{Stopped, Watch, padded};
+use crate::frechet::{Stopped, Watch, roomy};
 use crate::query::free_space::Front;
 
 /// Leaves `route` within `upper`, and so that no dropped run can be put back, nor any single vertex
@@ -17,8 +17,7 @@ pub(super) fn restore<const N: usize>(
     upper: f64,
     watch: &Watch<'_>,
 ) -> Result<(), Stopped> {
-    // The route was found at one padding; a second keeps it clear of rounding here.
-    let radius: f64 = padded(padded(upper, problem.scale), problem.scale);
+    let radius: f64 = roomy(upper, problem.scale);
     while route.len() < problem.cut.count {
         let before: usize = route.len();
         let shortcuts: usize = route.array_windows().filter(|[a, b]| b - a > 1).count();
