@@ -46,11 +46,16 @@ pub(super) fn bounds<const N: usize>(
     points.push(track.tail);
     let simple: Track<'_, N> = Track::plain(&points);
     let pair: Pair<'_, '_, N> = Pair::new(&simple, query);
-    // A factor of 2 keeps the promise. More precision only shows where the error is small beside it.
-    let (simplified, complete): (Bounds, bool) = match pair.measure(Bounds::at_least(0.0), 1.0, watch) {
-        (rough, true) if rough.lower > 2.0 * error => pair.measure(rough, 0.1, watch),
-        rough => rough,
-    };
+    // Precision only shows where the error is small beside it. Stopping after the first step leaves a
+    // factor of at most 5 × 4.2, and after the second one under 15.
+    let mut simplified: (Bounds, bool) = (pair.rough(), true);
+    if simplified.0.upper > 4.0 * error {
+        simplified = pair.measure(simplified.0, 1.0, watch);
+    }
+    if simplified.1 && simplified.0.lower > 2.0 * error {
+        simplified = pair.measure(simplified.0, 0.1, watch);
+    }
+    let (simplified, complete): (Bounds, bool) = simplified;
     let floor: f64 = max(error / ERROR_OVER_DISTANCE, track.end_gap(query.head, query.tail));
     (simplified.give_or_take(error).and(Bounds::at_least(floor)), complete)
 }

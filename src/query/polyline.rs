@@ -137,7 +137,7 @@ impl<'p, 'a, const N: usize> Pair<'p, 'a, N> {
     }
 
     /// Bounds from each curve's distance to one spine.
-    fn rough(&self) -> Bounds {
+    pub fn rough(&self) -> Bounds {
         let to_spine = |track: &Track<'a, N>| track.distance_to_segment(self.rows.head, self.rows.tail, 0.25);
         let (a, b): (Bounds, Bounds) = (to_spine(self.track), to_spine(self.rows));
         Bounds { lower: max(max(a.lower - b.upper, b.lower - a.upper), 0.0), upper: a.upper + b.upper }
