@@ -89,6 +89,8 @@ pub(crate) struct Narrowing {
     hint: Option<f64>,
     /// Probes to try before anything else, the next one last.
     pub opening: Vec<f64>,
+    /// The next step down from an estimate, until a probe fails.
+    descent: Option<f64>,
     /// The next step up, until a probe succeeds.
     growth: f64,
 }
@@ -103,15 +105,16 @@ impl Narrowing {
             witnessed: true,
             hint: None,
             opening: Vec::new(),
+            descent: None,
             growth: 1.25,
         }
     }
 
-    /// Opens with two probes around an estimate that tends to be a little low.
+    /// Opens with two probes at an estimate, and moves away from it in growing steps.
     pub fn expect(&mut self, estimate: f64) {
         let width: f64 = 1.0 + max(self.eps, WORTH_A_HINT / 2.0);
         self.opening = vec![estimate, estimate * width];
-        self.growth = width * width;
+        (self.growth, self.descent) = (width * width, Some(width));
     }
 
     /// Calls `decide` with a probe and the bounds so far, until they are tight.
@@ -136,7 +139,7 @@ impl Narrowing {
                     Bounds { lower: 0.0, upper }
                 }
                 Verdict::AtLeast { lower, hint } => {
-                    (self.witnessed, self.hint) = (lower > probe, hint);
+                    (self.witnessed, self.hint, self.descent) = (lower > probe, hint, None);
                     Bounds::at_least(lower)
                 }
             };
@@ -177,6 +180,8 @@ impl Narrowing {
         let middle: f64 = max(lower, upper / 256.0).sqrt() * upper.sqrt();
         let step: f64 = if lower > 0.0 { lower * self.growth } else { middle };
         self.growth *= self.growth;
-        max(min(middle, step), self.just_enough())
+        let down: f64 = self.descent.map_or(0.0, |descent| upper / descent);
+        self.descent = self.descent.map(|descent| descent * descent);
+        max(max(min(middle, step), down), self.just_enough())
     }
 }
