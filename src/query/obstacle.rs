@@ -54,10 +54,17 @@ impl Obstacles {
         summit(rows, self.last.map_or(0, |last| last.row + 1), track, limit)
     }
 
-    /// That, or the same for the vertex that was not passed.
-    pub fn witness<const N: usize>(&self, track: &Track<'_, N>, rows: &Track<'_, N>, limit: f64) -> f64 {
+    /// That, or the same for the vertex that was not passed. `rows` may be some vertices of the true
+    /// rows, and within `error` of them: those vertices are true, but the edges between them are not.
+    pub fn witness<const N: usize>(
+        &self,
+        track: &Track<'_, N>,
+        rows: &Track<'_, N>,
+        error: f64,
+        limit: f64,
+    ) -> f64 {
         let on_rows: f64 = self.witness_on_rows(track, rows, limit);
-        if on_rows > limit { on_rows } else { max(on_rows, summit(track, self.blocker, rows, limit)) }
+        if on_rows > limit { on_rows } else { max(on_rows, summit(track, self.blocker, rows, limit) - error) }
     }
 
     /// The least leash over `radius` at which the front would get farther.

@@ -164,7 +164,7 @@ impl<'p, 'a, const N: usize> Pair<'p, 'a, N> {
         if free_space::decide_noting(self.track, &rows, radius, watch, &mut obstacles)? {
             return Ok(Verdict::AtMost(limit));
         }
-        let lower: f64 = max(limit - 2.0 * error, obstacles.witness(self.track, &rows, limit));
+        let lower: f64 = max(limit - 2.0 * error, obstacles.witness(self.track, &rows, error, limit));
         Ok(Verdict::AtLeast { lower, hint: obstacles.hint(self.track, &rows, radius) })
     }
 }

@@ -102,6 +102,24 @@ fn two_long_stored_stretches() {
     }
 }
 
+/// Dividing edges changes no distance, so brute force on a few corners gives that of long curves.
+#[test]
+fn long_pairs_with_few_corners() {
+    for_each_shape(|rng, shape| {
+        for _ in 0..30 {
+            let sizes = [rng.usize(3..7), rng.usize(3..7)];
+            let [a, mut b] = sizes.map(|size| shape(rng, size));
+            (b[0], b[sizes[1] - 1]) = (a[0].clone(), a[sizes[0] - 1].clone());
+            let truth = plain::frechet(&a, &b);
+            let [long_a, long_b] = [&a, &b].map(|line| curve(&shapes::divided(line, 300)));
+            for eps in [0.0, 0.01, 0.5] {
+                let found = long_a.view().distance(&long_b).eps(eps).run().unwrap();
+                assert_brackets((found.lower, found.upper), truth, 1.0 + eps, room(truth, &[&a, &b]));
+            }
+        }
+    });
+}
+
 #[test]
 fn a_curve_is_at_distance_zero_from_itself() {
     for_each_shape(|rng, shape| {

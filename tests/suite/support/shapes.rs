@@ -38,6 +38,15 @@ pub fn noisy(rng: &mut Rng, line: &[Vec<f64>], deviation: f64) -> Line {
     mapped(line.to_vec(), |c| c + gauss(rng, deviation))
 }
 
+/// The same path, with each edge in `pieces`.
+pub fn divided(line: &[Vec<f64>], pieces: usize) -> Line {
+    let point = |step: usize| {
+        let (a, b) = (&line[step / pieces], &line[step.div_ceil(pieces)]);
+        a.iter().zip(b).map(|(a, b)| a + (b - a) * (step % pieces) as f64 / pieces as f64).collect()
+    };
+    (0..=(line.len() - 1) * pieces).map(point).collect()
+}
+
 /// A winding road: steps of 10, with noise of 3.
 pub fn drive(rng: &mut Rng, n: usize) -> Line {
     let (mut x, mut y, mut heading): (f64, f64, f64) = (0.0, 0.0, 0.0);
