@@ -86,9 +86,9 @@ pub enum Error {
     #[non_exhaustive]
     OverBudget { needed: u64, budget: u64 },
 
-    /// A search that reached its time limit, was cancelled, or needed too much memory for a shortcut
-    /// distance.
-    #[error("the search was stopped before it had an answer")]
+    /// A query that has no partial answer reached its time limit, was cancelled, or needed too much memory
+    /// for a shortcut distance.
+    #[error("the query was stopped before it had an answer")]
     Stopped,
 
     /// A path that holds something other than a store.

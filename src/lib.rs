@@ -9,6 +9,12 @@ mod index;
 mod parallel;
 mod query;
 mod store;
+mod thresholds;
+#[cfg(feature = "trials")]
+#[doc(hidden)]
+pub mod trial;
+#[cfg(not(feature = "trials"))]
+mod trial;
 
 pub use error::{Error, Result};
 pub use geometry::{Curve, Property, Space, Time};

@@ -18,7 +18,7 @@ pub(crate) fn map<T: Send, R: Send>(
     work: impl Fn(T) -> R + Sync,
 ) -> Vec<R> {
     let threads: usize = threads.min(items.len());
-    if threads <= 1 {
+    if threads <= 1 || crate::trial::is_running() {
         return items.map(work).collect();
     }
     let queue = Mutex::new(items.enumerate());

@@ -1,4 +1,4 @@
-//! Queries on curves full of ties, against brute force.
+//! Queries on curves full of ties, against brute force. The first five bytes say which thresholds are shrunk.
 #![no_main]
 
 #[allow(dead_code, reason = "the tests use more of it")]
@@ -8,7 +8,7 @@ mod plain;
 #[path = "../../tests/suite/support/shapes.rs"]
 mod shapes;
 
-use jaywalk::{Curve, Method, Store, Subcurve};
+use jaywalk::{Curve, Indices, Method, Store, Subcurve, trial};
 use plain::Rules;
 use shapes::{Line, curve};
 
@@ -27,6 +27,29 @@ fn line(bytes: &[u8], stretch: usize, scale: f64, shift: f64) -> Line {
 }
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
+    if let Some((&[a, b, c, d, e, extra], rest)) = data.split_first_chunk() {
+        trial::run(u64::from_le_bytes([a, b, c, d, e, 0, 0, 0]), || ask(extra, rest));
+    }
+});
+
+/// Stores a curve and its halves, for as long as the folder is kept.
+fn store_of(whole: &Curve, indices: Indices) -> (tempfile::TempDir, Store) {
+    let folder = tempfile::tempdir().unwrap();
+    let store = Store::open(&folder).unwrap();
+    let mut batch = store.write();
+    batch.set_indices(indices);
+    batch.insert("a", whole).unwrap();
+    batch.set_indices(Indices::new());
+    let last = *whole.view().range().end();
+    for (rank, from) in [0.0, 0.1, 0.2, 0.3, 0.4, 0.5].into_iter().enumerate() {
+        let half = whole.view().subcurve(from * last..=(from + 0.5) * last).unwrap();
+        batch.insert(&format!("b{rank}"), &half.to_curve().unwrap()).unwrap();
+    }
+    batch.commit().unwrap();
+    (folder, store)
+}
+
+fn ask(extra: u8, data: &[u8]) {
     let Some((&[mode, size, from, to], points)) = data[..data.len().min(40)].split_first_chunk() else {
         return;
     };
@@ -39,8 +62,10 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
         [(1.0, 0.0), (0.1, 0.0), (1e-3, 1e6), (1e100, 0.0)][usize::from(mode % 4)];
     let (stretch, eps): (usize, f64) =
         ([1, 1, 4, 16][usize::from(mode / 4 % 4)], [0.0, 0.1][usize::from(mode / 16 % 2)]);
-    let (whole_line, query_line): (Line, Line) =
-        (line(stored, stretch, scale, shift), line(query, 1, scale, shift));
+    let (whole_line, query_line): (Line, Line) = (
+        line(stored, stretch, scale, shift),
+        line(query, [1, 1, 2, 5][usize::from(extra % 4)], scale, shift),
+    );
     let last: f64 = (whole_line.len() - 1) as f64;
     let from: f64 = (f64::from(from) / 4.0).min(last);
     let to: f64 = (last - f64::from(to) / 4.0).max(from);
@@ -57,7 +82,40 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     };
     let strict: Rules = Rules { shortcuts: Some(0), ..Rules::default() };
     match mode / 32 {
+        1 if extra >= 128 => {
+            // Grid tables for the usual thresholds would take too long to build.
+            let grid = query_line.len() <= 2 && whole_line.len() < 40;
+            let (_folder, store) =
+                store_of(&whole, if grid { Indices::new().grid(1.0) } else { Indices::new().permutations() });
+            let snapshot = store.snapshot();
+            let (method, ratio) = if grid { (Method::Grid, 3.0) } else { (Method::Permutation, 23.0) };
+            let stored = snapshot.curve("a").unwrap().subcurve(from..=to).unwrap();
+            let found = stored.distance(&query).method(method).run().unwrap();
+            check(found.lower, found.upper, ratio, &part_line, strict);
+            let simple = stored.simplify().vertices(usize::from(size / 8) + 2).unwrap();
+            let kept: Line = simple.kept.iter().map(|&position| plain::at(&whole_line, position)).collect();
+            assert!(plain::is_within(&part_line, &kept, simple.distance + room(simple.distance)));
+
+            let search = snapshot.search(&query).prefix(["", "b", "b1"][usize::from(extra / 4 % 3)]);
+            let (ranked, few) = (search.eps(0.0).nearest(7).unwrap(), search.eps(eps).nearest(2).unwrap());
+            assert!(few.iter().zip(&ranked).all(|(a, b)| a.name == b.name));
+            for one in few {
+                let line: Line = snapshot
+                    .curve(&one.name)
+                    .unwrap()
+                    .to_curve()
+                    .unwrap()
+                    .vertices()
+                    .map(<[f64]>::to_vec)
+                    .collect();
+                check(one.lower, one.upper, 1.0 + eps, &line, strict);
+            }
+        }
         0 | 1 => {
+            if query_line.len() <= 2 {
+                let found = part.distance(&query).method(Method::Spine).run().unwrap();
+                check(found.lower, found.upper, 3.0, &part_line, strict);
+            }
             let found = part.distance(&query).eps(eps).matching(true).run().unwrap();
             check(found.lower, found.upper, 1.0 + eps, &part_line, strict);
             assert!(
@@ -66,27 +124,23 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
             );
         }
         2 => {
-            let folder: tempfile::TempDir = tempfile::tempdir().unwrap();
-            let store: Store = Store::open(&folder).unwrap();
-            let mut batch = store.write();
-            batch.insert("a", &whole).and_then(|()| batch.commit()).unwrap();
+            let (_folder, store) = store_of(&whole, Indices::new());
             let snapshot = store.snapshot();
-            let best = snapshot.locate(&query).eps(eps).nearest(1).unwrap().remove(0);
+            let locate = snapshot.locate(&query).curve("a").eps(eps);
+            let best = locate.nearest(1).unwrap().remove(0);
             check(best.lower, best.upper, 1.0 + eps, &whole_line, Rules { anywhere: true, ..strict });
-            let all = snapshot
-                .locate(&query)
-                .eps(eps)
-                .all_within(best.upper + scale * f64::from(size / 8) / 4.0)
-                .unwrap();
-            assert!(!all.is_empty());
+            let (locate, limit) =
+                (locate.either_direction(extra >= 128), best.upper + scale * f64::from(size / 8) / 4.0);
+            let mut all = locate.all_within(limit).unwrap();
+            assert!(!all.is_empty() && all.len() == locate.eps(1.0).all_within(limit).unwrap().len());
+            all.sort_by(|a, b| a.from.total_cmp(&b.from).then(a.to.total_cmp(&b.to)));
+            assert!(all.is_sorted_by(|a, b| a.to <= b.from) && all.iter().all(|one| one.upper <= limit));
             for one in all.iter().chain([&best]) {
-                check(
-                    one.lower,
-                    one.upper,
-                    1.0 + eps,
-                    &plain::stretch(&whole_line, one.from, one.to),
-                    strict,
-                );
+                let mut stretch = plain::stretch(&whole_line, one.from, one.to);
+                if one.reversed {
+                    stretch.reverse();
+                }
+                check(one.lower, one.upper, 1.0 + eps, &stretch, strict);
             }
         }
         variant => {
@@ -105,4 +159,4 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
             assert!(found.complete && plain::is_within(&part_line, &kept, found.upper + room(found.upper)));
         }
     }
-});
+}

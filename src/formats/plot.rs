@@ -143,7 +143,9 @@ impl Plot {
         curves[0].space().require(curves[1].space())?;
         let projection: Projection = Projection::around(&curves[0]);
         let unit: &str = if curves[0].space() == Space::Geographic { " m" } else { "" };
-        let (lower, upper): (String, String) = (canvas::figure(lower), canvas::figure(upper));
+        let resolution = curves[0].resolution().min(curves[1].resolution());
+        let visible = |length: f64| if length <= resolution { 0.0 } else { length };
+        let [lower, upper] = [lower, upper].map(visible).map(canvas::figure);
         let title: String = if lower == upper {
             format!("{kind} {upper}{unit}")
         } else {
@@ -153,7 +155,7 @@ impl Plot {
             [0, 1].map(|side| projection.vertex(&leash.points[side], leash.positions[side], &curves[side]))
         };
         let leash: Option<([Xy; 2], f64)> =
-            matching.map(|matching| (ends(&matching.widest), matching.widest.length));
+            matching.map(|matching| (ends(&matching.widest), visible(matching.widest.length)));
         Ok((
             Plot { title, unit, is_map: curves[0].space().dimension() > 1, layers: Vec::new(), leash },
             projection,

@@ -7,6 +7,9 @@ use std::time::{Duration, Instant};
 /// Steps between two looks at the clock: some tens of microseconds.
 const STEPS_PER_LOOK: usize = 2048;
 
+/// The edges that a scan passes in the time of one step.
+const EDGES_A_STEP: usize = 32;
+
 /// When the caller wants a query to give up.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Limit<'a> {
@@ -39,6 +42,12 @@ impl Watch<'_> {
     pub fn spend(&self, steps: usize) -> Result<(), Stopped> {
         self.steps.set(self.steps.get().saturating_add(steps));
         if self.steps.get() < STEPS_PER_LOOK { Ok(()) } else { self.look() }
+    }
+
+    /// Accounts for a step that may have read `edges`, however few it did read.
+    #[inline]
+    pub fn scan(&self, edges: usize) -> Result<(), Stopped> {
+        self.spend(1 + edges / EDGES_A_STEP)
     }
 
     #[cold]

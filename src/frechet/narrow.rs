@@ -2,6 +2,7 @@
 
 use super::Stopped;
 use crate::geometry::vector::{max, min};
+use crate::trial;
 
 /// The relative width at which an interval counts as exact.
 const EXACT: f64 = 2e-10;
@@ -9,6 +10,10 @@ const EXACT: f64 = 2e-10;
 pub(crate) const LOOSEST: f64 = 8.0;
 /// Rounding in a decision stays below this share of the largest coordinate.
 const NOISE: f64 = 1e-14;
+/// Answers are promised to this share of the largest coordinate.
+pub(crate) const RESOLUTION: f64 = 1e-12;
+/// No two valid points are this far apart, and its square is finite.
+const FARTHEST: f64 = 1e152;
 /// Hints are tried once the bounds are this close.
 const WORTH_A_HINT: f64 = 0.009;
 /// Sound decisions need under 200. Only an index with forged numbers could ask for more.
@@ -18,8 +23,7 @@ const MOST_PROBES: usize = 400;
 /// `scale` is the largest coordinate involved.
 #[inline]
 pub(crate) fn padded(radius: f64, scale: f64) -> f64 {
-    // No two valid points are this far apart, and the square stays finite.
-    min(radius, 1e152) * (1.0 + 1e-12) + NOISE * scale
+    min(radius, FARTHEST) * (1.0 + 1e-12) + NOISE * scale
 }
 
 /// The radius at which to walk again what a decision at `radius` has accepted. That had its padding,
@@ -44,6 +48,10 @@ impl Bounds {
         Bounds { lower, upper: f64::INFINITY }
     }
 
+    pub fn at_most(upper: f64) -> Bounds {
+        Bounds { lower: 0.0, upper }
+    }
+
     /// What both intervals allow. Rounding cannot leave it inverted.
     pub fn and(self, other: Bounds) -> Bounds {
         let upper: f64 = min(self.upper, other.upper);
@@ -55,12 +63,30 @@ impl Bounds {
         Bounds { lower: max(self.lower - error, 0.0), upper: self.upper + error }
     }
 
+    /// These bounds, without a lower one that was only taken over from `known`.
+    pub fn beyond(self, known: Bounds) -> Bounds {
+        if self.lower > known.lower { self } else { Bounds::at_most(self.upper) }
+    }
+
     pub fn wants_hint(self) -> bool {
         self.is_within(WORTH_A_HINT, 0.0)
     }
 
     pub fn is_within(self, eps: f64, scale: f64) -> bool {
         self.upper <= self.lower * (1.0 + max(eps, EXACT)) + 3.0 * NOISE * scale
+    }
+
+    /// In a trial, has a plain decision accept `upper` and refuse just under `lower`, with the room for
+    /// rounding that users are told of.
+    #[inline]
+    pub fn confirm(self, scale: impl FnOnce() -> f64, accepts: impl Fn(f64) -> Result<bool, Stopped>) {
+        if !trial::is_running() {
+            return;
+        }
+        let noise = RESOLUTION * scale();
+        let (under, over) = (self.lower * (1.0 - 1e-9) - noise, self.upper * (1.0 + 1e-9) + noise);
+        assert!(under <= 0.0 || !accepts(min(under, FARTHEST)).unwrap_or(false), "{self:?} is too high");
+        assert!(over >= FARTHEST || accepts(over).unwrap_or(true), "{self:?} is too low");
     }
 }
 
@@ -76,6 +102,15 @@ pub(crate) enum Verdict {
         /// answer it usually is the answer.
         hint: Option<f64>,
     },
+}
+
+impl Verdict {
+    pub fn bounds(&self) -> Bounds {
+        match *self {
+            Verdict::AtMost(upper) => Bounds::at_most(upper),
+            Verdict::AtLeast { lower, .. } => Bounds::at_least(lower),
+        }
+    }
 }
 
 /// A search for a distance. It tries each witness as the answer, climbs in growing steps until a
@@ -131,19 +166,18 @@ impl Narrowing {
             let guess: Option<f64> = if guesses < 2 { self.guess() } else { None };
             guesses = guess.map_or(0, |_| guesses + 1);
             let probe: f64 = guess.unwrap_or_else(|| self.split());
-            let learnt: Bounds = match decide(probe, self.bounds)? {
-                Verdict::AtMost(upper) => {
+            let verdict = decide(probe, self.bounds)?;
+            match verdict {
+                Verdict::AtMost(_) => {
                     self.growth = f64::INFINITY;
                     // A hint that holds is confirmed at once.
                     guesses -= usize::from(guess.is_some() && guess == self.hint);
-                    Bounds { lower: 0.0, upper }
                 }
                 Verdict::AtLeast { lower, hint } => {
                     (self.witnessed, self.hint, self.descent) = (lower > probe, hint, None);
-                    Bounds::at_least(lower)
                 }
-            };
-            self.bounds = self.bounds.and(learnt);
+            }
+            self.bounds = self.bounds.and(verdict.bounds());
         }
         Ok(self.bounds)
     }

@@ -9,14 +9,13 @@ use geographiclib_rs::{DirectGeodesic, Geodesic, InverseGeodesic};
 
 use super::Point;
 use super::vector::{gap, gap2};
+use crate::thresholds::EARTH_SHARE;
 use crate::{Error, Result, parallel};
 
 /// The longest straight piece, in metres. It sags 0.079 m.
 pub(crate) const LONGEST_PIECE: f64 = 2000.0;
 /// The most points that dividing one curve may add: 100 million kilometres of long edges.
 const MOST_ADDED: f64 = 5e7;
-/// The vertices that one thread converts at a time.
-const SHARE: usize = 1 << 16;
 const RADIUS: f64 = 6_378_137.0;
 const FLATTENING: f64 = 1.0 / 298.257_223_563;
 const ECCENTRICITY2: f64 = FLATTENING * (2.0 - FLATTENING);
@@ -33,8 +32,11 @@ pub(crate) struct Embedding {
 
 pub(crate) fn embed(vertices: &[[f64; 2]]) -> Result<Embedding> {
     let mut corners: Vec<Point<3>> = vec![[0.0; 3]; vertices.len()];
+    if vertices.len() > EARTH_SHARE.get() {
+        EARTH_SHARE.passed();
+    }
     parallel::map(
-        corners.chunks_mut(SHARE).zip(vertices.chunks(SHARE)),
+        corners.chunks_mut(EARTH_SHARE.get()).zip(vertices.chunks(EARTH_SHARE.get())),
         parallel::cores(),
         |(corners, vertices)| {
             corners.iter_mut().zip(vertices).for_each(|(corner, &vertex)| *corner = to_centred(vertex));

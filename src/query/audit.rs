@@ -2,7 +2,7 @@
 
 use super::stops::Stops;
 use super::{Section, Subcurve};
-use crate::frechet::padded;
+use crate::frechet::{Watch, padded};
 use crate::geometry::vector::gap;
 use crate::geometry::{earth, with_width};
 use crate::index::permutation::{PRECISION, Permutation};
@@ -32,8 +32,9 @@ impl Subcurve<'_> {
             Section::Properties => self.properties().is_ok(),
             Section::Permutation => {
                 let stops: Stops<'_, N> = Stops::new(self, track);
-                Permutation(bytemuck::cast_slice(self.section(section)?))
-                    .is_true(noise(), |from, to| stops.price(from, to, PRECISION))
+                Permutation(bytemuck::cast_slice(self.section(section)?)).is_true(noise(), |from, to| {
+                    stops.price(from, to, PRECISION, &Watch::default()).unwrap_or(f64::MAX)
+                })
             }
             Section::NodePermutations => {
                 self.node_permutations()?.is_none_or(|all| all.is_true(track.tree, noise()))

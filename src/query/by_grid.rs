@@ -8,6 +8,7 @@ use crate::geometry::Point;
 use crate::geometry::vector::{max, min};
 use crate::index::grid::{Snap, Table, Tables};
 use crate::index::spine::{Node, Piece, Spot, Step, Track};
+use crate::thresholds::GRID_LEAVES;
 
 /// The bounds from a single look-up, if the track is just one stretch that has a table.
 pub(super) fn at_once<const N: usize>(
@@ -76,6 +77,7 @@ pub(super) fn bounds<const N: usize>(
         .map(|along| Candidate { along, cost: head.distance_to_segment(start, line.at(along), table_eps) })
         .collect();
     for (node, table) in nodes {
+        GRID_LEAVES.passed();
         let snap =
             |vertex: usize, along: f64| -> Snap { table.snap(track.tree.points.get(vertex), line.at(along)) };
         let starts: Vec<Snap> = reached.iter().map(|from| snap(node.first, from.along)).collect();

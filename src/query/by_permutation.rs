@@ -7,6 +7,7 @@ use crate::geometry::Point;
 use crate::geometry::vector::max;
 use crate::index::permutation::{NodePermutations, Permutation};
 use crate::index::spine::{Piece, Step, Track};
+use crate::thresholds::{PERMUTATION_LEAVES, STORED_SHARE};
 
 /// A prefix of 2k + 1 vertices has three in a row that any curve of k edges must match to one edge.
 /// That bounds the distance below by half the least weight. The prefix's error is at most twice that
@@ -24,14 +25,16 @@ pub(super) fn bounds<const N: usize>(
     let mut error: f64 = 0.0;
     if let Some((first, last)) = track.body() {
         points.push(track.tree.points.get(first));
-        track.tree.walk(first, last, NodePermutations::SMALLEST, |piece| {
+        track.tree.walk(first, last, PERMUTATION_LEAVES.edges(), |piece| {
             match piece {
                 Piece::Edges(from, to) => points.extend(track.tree.points.slice(from + 1..to + 1).iter()),
                 Piece::Node(node) => {
                     let order: Permutation<'_> = permutations.of(node);
                     if order.0.len() < count {
+                        STORED_SHARE.passed();
                         return Step::Split;
                     }
+                    PERMUTATION_LEAVES.passed();
                     error = max(error, order.error(count));
                     points.extend(
                         order.prefix(count)[1..]

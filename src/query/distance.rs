@@ -8,7 +8,7 @@ use crate::frechet::{Bounds, Limit, Watch};
 use crate::geometry::with_width;
 use crate::index::grid::Tables;
 use crate::index::spine::{Spot, Track};
-use crate::{Error, Result, parallel};
+use crate::{Error, Result, parallel, trial};
 
 /// From this `eps` up, a whole curve's grid table often settles a query by itself.
 const WORTH_A_LOOK_UP: f64 = 0.25;
@@ -56,20 +56,13 @@ impl<'a> Subcurve<'a> {
         }
     }
 
-    /// Whether the Fréchet distance to `query` is at most `distance`. A tie counts as within. This
-    /// costs one of the several decisions that [`Subcurve::distance`] makes.
+    /// Whether the Fréchet distance to `query` is at most `distance`: [`DistanceQuery::within`], without
+    /// a limit.
     ///
     /// # Errors
-    /// [`Error::WrongSpace`], and [`Error::Invalid`]
-    /// for a negative or non-finite distance.
+    /// [`Error::WrongSpace`], and [`Error::Invalid`] for a negative or non-finite distance.
     pub fn within(&self, query: impl Into<Subcurve<'a>>, distance: f64) -> Result<bool> {
-        let query: Subcurve<'a> = query.into();
-        self.space().require(query.space())?;
-        let distance: f64 = non_negative("distance", distance)?;
-        Ok(with_width!(self.dimension(), N => {
-            let (curve, query): (Track<'a, N>, Track<'a, N>) = tracks(self, &query);
-            Pair::new(&curve, &query).within(distance, &Watch::default()).is_ok_and(|within| within)
-        }))
+        self.distance(query).within(distance)
     }
 }
 
@@ -107,6 +100,22 @@ impl<'a> DistanceQuery<'a> {
         self.curve.space().require(self.query.space())?;
         non_negative("eps", self.eps.unwrap_or(DEFAULT_EPS))?;
         with_width!(self.curve.dimension(), N => self.run_in::<N>())
+    }
+
+    /// Whether the distance is at most `distance`. A tie counts as within. This costs one of the several
+    /// decisions that [`DistanceQuery::run`] makes. The answer is exact, so of the options only the time
+    /// limit and the cancel flag apply.
+    ///
+    /// # Errors
+    /// [`Error::WrongSpace`], [`Error::Invalid`] for a negative or non-finite distance, and
+    /// [`Error::Stopped`].
+    pub fn within(&self, distance: f64) -> Result<bool> {
+        self.curve.space().require(self.query.space())?;
+        let (distance, watch) = (non_negative("distance", distance)?, self.limit.start());
+        with_width!(self.curve.dimension(), N => {
+            let (curve, query) = tracks::<N>(&self.curve, &self.query);
+            Ok(Pair::new(&curve, &query).within(distance, &watch)?)
+        })
     }
 
     fn run_in<const N: usize>(&self) -> Result<Distance> {
@@ -152,6 +161,9 @@ impl<'a> DistanceQuery<'a> {
             }
             Method::Fast => return Err(self.method.refused("is for the shortcut distance")),
         };
+        if trial::is_running() {
+            Pair::new(&curve, &query).confirm(bounds);
+        }
         let position =
             |side: usize, spot: Spot| [&self.curve, &self.query][side].position([&curve, &query][side], spot);
         let matched = || matching([&curve, &query], bounds.upper, self.curve.space(), position, &watch);

@@ -62,7 +62,8 @@ impl Front {
         start: Point<N>,
         end: Point<N>,
         radius: f64,
-    ) -> usize {
+        watch: &Watch<'_>,
+    ) -> Result<usize, Stopped> {
         let line: Line<N> = Line::new(start, end);
         self.next.clear();
         // Edges before this were entered from the side, and so are open along their whole length.
@@ -84,9 +85,10 @@ impl Front {
             let limit: usize = self.runs.get(rank + 1).map_or(track.edges, |next| next.start.edge + 1);
             entered = track.reach(run.last + 1..limit, &line, radius);
             track.runs_near(first..entered, end, radius, run.tag, &mut self.next);
+            watch.scan(entered.saturating_sub(first))?;
         }
         std::mem::swap(&mut self.runs, &mut self.next);
-        entered
+        Ok(entered)
     }
 
     /// Crosses every row of `rows`, unless the front dies out first.
@@ -101,9 +103,8 @@ impl Front {
         let mut start: Point<N> = rows.head;
         for row in 0..rows.edges {
             let Some(&run) = self.runs.last() else { break };
-            watch.spend(self.runs.len())?;
             let end: Point<N> = rows.vertex(row + 1);
-            obstacles.note(Crossing { row, run, blocker: self.cross(track, start, end, radius) });
+            obstacles.note(Crossing { row, run, blocker: self.cross(track, start, end, radius, watch)? });
             start = end;
         }
         Ok(())

@@ -1,10 +1,12 @@
 //! The optional indices: which to build, how large they would be, and what a curve has.
 
 use super::{Section, Source, Subcurve};
+use crate::frechet::Watch;
 use crate::geometry::with_width;
 use crate::index::grid::{self, Plan, Tables};
 use crate::index::permutation::{self, Entry, NodePermutations};
 use crate::index::spine::Track;
+use crate::thresholds::GRID_LEAVES;
 use crate::{Error, Result, parallel};
 
 /// Without a budget, a curve's grid tables may take this much more than its coordinates.
@@ -94,7 +96,7 @@ impl Indices {
         };
         let allowance = |curve: &Subcurve<'_>| {
             size_of_val(curve.points) as u64
-                + if curve.edges() >= Plan::SMALLEST { GRID_ALLOWANCE } else { 8 }
+                + if curve.edges() >= GRID_LEAVES.edges() { GRID_ALLOWANCE } else { 8 }
         };
         let budget: u64 = self.budget.unwrap_or_else(|| fixed + total(&allowance));
         let least: IndexPlan = with_tables(1 << 31);
@@ -103,7 +105,7 @@ impl Indices {
         } else if let Some(eps) = self.grid.filter(|eps| !Plan::EPS.contains(eps)) {
             return Err(bad_eps(eps));
         }
-        let mut finer = (Plan::SMALLEST.ilog2()..31).map(|level| with_tables(1 << level));
+        let mut finer = (GRID_LEAVES.edges().ilog2()..31).map(|level| with_tables(1 << level));
         Ok(finer.find(|plan| plan.bytes <= budget).unwrap_or(least))
     }
 
@@ -126,7 +128,10 @@ impl IndexPlan {
     ) -> Result<Vec<(Section, Vec<u8>)>> {
         let mut sections: Vec<(Section, Vec<u8>)> = Vec::new();
         if self.indices.simplification {
-            sections.push((Section::Permutation, bytemuck::cast_slice(&curve.build_permutation()).to_vec()));
+            sections.push((
+                Section::Permutation,
+                bytemuck::cast_slice(&curve.build_permutation(&Watch::default())?).to_vec(),
+            ));
             progress(sections[0].1.len() as u64);
         }
         with_width!(curve.dimension(), N => {

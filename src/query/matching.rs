@@ -6,6 +6,7 @@ use crate::frechet::{Line, Stopped, Watch, roomy};
 use crate::geometry::vector::{gap2, max, min};
 use crate::geometry::{Point, earth};
 use crate::index::spine::{Run, Spot, Track};
+use crate::thresholds::HISTORY;
 
 /// A way to walk two curves within the `upper` of a distance.
 #[derive(Clone, Debug, PartialEq)]
@@ -44,7 +45,7 @@ pub(super) fn matching<const N: usize>(
     let long: usize = usize::from(tracks[0].edges < tracks[1].edges);
     let (track, rows): (&Track<'_, N>, &Track<'_, N>) = (tracks[long], tracks[1 - long]);
     let radius: f64 = roomy(upper, max(track.scale(), rows.scale()));
-    let corners: Vec<Spot> = corners(track, rows, &path(track, rows, radius, watch).ok()??);
+    let corners: Vec<Spot> = corners(track, rows, &path(track, rows, radius, watch).ok()??, watch).ok()?;
 
     let mut pairs: Vec<[f64; 2]> = Vec::with_capacity(track.edges + rows.edges + 1);
     let mut widest: (f64, [Spot; 2]) = (-1.0, [Spot::START; 2]);
@@ -88,19 +89,19 @@ fn path<const N: usize>(
 ) -> Result<Option<Vec<Run>>, Stopped> {
     // Here a run's tag is the index of its parent; in the front, its own. The first is its own parent.
     let mut history: Vec<Run> = Vec::new();
-    let mut limit: usize = 1 << 16;
+    let mut limit: usize = HISTORY.get();
     let mut front: Front = Front::default();
     front.start(track, rows.head, radius);
     for vertex in 0..=rows.edges {
         if vertex > 0 {
-            front.cross(track, rows.vertex(vertex - 1), rows.vertex(vertex), radius);
+            front.cross(track, rows.vertex(vertex - 1), rows.vertex(vertex), radius, watch)?;
         }
-        watch.spend(front.runs.len())?;
         for run in &mut front.runs {
             history.push(*run);
             run.tag = history.len() - 1;
         }
         if history.len() > limit {
+            HISTORY.passed();
             forget_dead_ends(&mut history, &mut front.runs);
             limit = limit.max(2 * history.len());
         }
@@ -132,15 +133,21 @@ fn forget_dead_ends(history: &mut Vec<Run>, front: &mut [Run]) {
 
 /// A spot for each vertex of `rows`. Any spots of the path's runs will do if they are in order, so each
 /// is the nearest one; the leash is then wide only where it has to be.
-fn corners<const N: usize>(track: &Track<'_, N>, rows: &Track<'_, N>, path: &[Run]) -> Vec<Spot> {
+fn corners<const N: usize>(
+    track: &Track<'_, N>,
+    rows: &Track<'_, N>,
+    path: &[Run],
+    watch: &Watch<'_>,
+) -> Result<Vec<Spot>, Stopped> {
     let mut corners: Vec<Spot> = vec![Spot::START; path.len()];
     corners[rows.edges] = track.end();
     for vertex in (1..rows.edges).rev() {
         let (run, next): (&Run, Spot) = (&path[vertex], corners[vertex + 1]);
         let nearest: Spot = track.nearest(run.start.edge..run.last.min(next.edge) + 1, rows.vertex(vertex)).0;
         corners[vertex] = nearest.later(run.start).earlier(next);
+        watch.scan(run.last - run.start.edge)?;
     }
-    corners
+    Ok(corners)
 }
 
 /// For each of some vertices, the fraction of `line` to match it to: its foot, as far as order allows.

@@ -42,7 +42,7 @@ macro_rules! pair_options {
             Self { matching, ..self }
         }
 
-        /// Stops after about this long, with the bounds reached so far and `complete` false.
+        /// Stops after about this long. `run` then gives the bounds reached so far, with `complete` false.
         pub fn time_limit(self, limit: std::time::Duration) -> Self {
             Self { limit: Limit { time: Some(limit), ..self.limit }, ..self }
         }

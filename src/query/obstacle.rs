@@ -4,9 +4,7 @@ use crate::frechet::{Line, Offset};
 use crate::geometry::Point;
 use crate::geometry::vector::{max, min};
 use crate::index::spine::{Run, Track};
-
-/// The most rows that are looked at again for a hint.
-const LOOK_BACK: usize = 256;
+use crate::thresholds::LOOK_BACK;
 
 /// How the last run of a front fared in one row.
 #[derive(Clone, Copy)]
@@ -38,8 +36,9 @@ impl Obstacles {
             if crossing.blocker > self.blocker {
                 stopped.clear();
             }
-            stopped
-                .extend((crossing.blocker >= self.blocker && stopped.len() < LOOK_BACK).then_some(crossing));
+            stopped.extend(
+                (crossing.blocker >= self.blocker && stopped.len() < LOOK_BACK.get()).then_some(crossing),
+            );
         }
         (self.last, self.blocker) = (Some(crossing), self.blocker.max(crossing.blocker));
     }
@@ -84,13 +83,14 @@ impl Obstacles {
         });
         // The last vertex comes within reach of an edge that was entered.
         let Crossing { row, run: Run { start, .. }, blocker } = self.last?;
+        LOOK_BACK.passed();
         let target: Point<N> = rows.vertex(row + 1);
         let touching: f64 = track.nearest(start.edge..blocker, target).1.sqrt();
         // The walker need not have gone so far along its first edge.
         let edge: Line<N> = Line::new(track.vertex(start.edge), track.vertex(start.edge + 1));
         let before = (0..=row)
             .rev()
-            .take(LOOK_BACK)
+            .take(LOOK_BACK.get())
             .map_while(|vertex| Some((edge.window(rows.vertex(vertex), radius)?.enter, vertex)));
         let waiting: f64 = before.max_by(|a, b| a.0.total_cmp(&b.0)).map_or(0.0, |(_, pusher)| {
             let (earlier, later): (Offset, Offset) = (edge.offset(rows.vertex(pusher)), edge.offset(target));

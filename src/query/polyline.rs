@@ -7,15 +7,7 @@ use crate::frechet::{Bounds, Line, Narrowing, Stopped, Verdict, Watch, padded};
 use crate::geometry::vector::max;
 use crate::geometry::{Point, Points};
 use crate::index::spine::Track;
-
-/// With fewer rows than this, simplifying them costs more than it saves.
-const MANY_ROWS: usize = 512;
-
-/// Up to this many edges, a greedy walk costs less than a coarse decision.
-const SHORT: usize = 4096;
-
-/// How densely a long track is sampled for an estimate.
-const SAMPLES_A_ROW: usize = 32;
+use crate::thresholds::{EDGES_A_SAMPLE, FEWER_ROWS, MANY_ROWS, SAMPLES_A_ROW, SHORT, SHORT_A_ROW};
 
 /// Two tracks, in the roles that make a decision cheapest.
 pub(super) struct Pair<'p, 'a, const N: usize> {
@@ -38,24 +30,49 @@ impl<'p, 'a, const N: usize> Pair<'p, 'a, N> {
 
     /// Bounds within `1 + eps` and `true`, or those reached when the watch ran out and `false`.
     pub fn measure(&self, known: Bounds, eps: f64, watch: &Watch<'_>) -> (Bounds, bool) {
+        let (bounds, is_complete) = self.narrow(known, eps, watch);
+        self.confirm(bounds.beyond(known));
+        (bounds, is_complete)
+    }
+
+    /// Whether the distance is at most `limit`.
+    pub fn within(&self, limit: f64, watch: &Watch<'_>) -> Result<bool, Stopped> {
+        let is_within = self.decide(limit, watch)?;
+        self.confirm(if is_within { Bounds::at_most(limit) } else { Bounds::at_least(limit) });
+        Ok(is_within)
+    }
+
+    /// In a trial, holds `bounds` against the decision that reads every edge.
+    #[inline]
+    pub fn confirm(&self, bounds: Bounds) {
+        bounds.confirm(
+            || max(self.track.scale(), self.rows.scale()),
+            |radius| free_space::decide(&self.track.without_tree(), self.rows, radius, &Watch::default()),
+        );
+    }
+
+    fn narrow(&self, known: Bounds, eps: f64, watch: &Watch<'_>) -> (Bounds, bool) {
         if self.rows.edges == 1 {
             return (self.track.distance_to_segment(self.rows.head, self.rows.tail, eps), true);
         }
         let ends: Bounds = Bounds::at_least(self.track.end_gap(self.rows.head, self.rows.tail));
         let known: Bounds = known.and(ends);
         let first: Bounds = self.quick_bounds(known.lower).unwrap_or_else(|| self.rough());
+        self.confirm(first.beyond(known));
         let mut search: Narrowing = Narrowing::new(known.and(first), eps, self.scale);
         if !search.bounds.is_within(eps, self.scale)
             && let Some(estimate) = self.estimate(search.bounds.lower, eps, watch)
         {
             search.expect(estimate);
         }
-        let is_complete: bool = search.run(|probe, bounds| self.probe(probe, bounds, watch)).is_ok();
+        let probe = |limit, bounds| {
+            self.probe(limit, bounds, watch).inspect(|verdict| self.confirm(verdict.bounds()))
+        };
+        let is_complete: bool = search.run(probe).is_ok();
         (search.bounds, is_complete)
     }
 
-    /// Whether the distance is at most `limit`.
-    pub fn within(&self, limit: f64, watch: &Watch<'_>) -> Result<bool, Stopped> {
+    fn decide(&self, limit: f64, watch: &Watch<'_>) -> Result<bool, Stopped> {
         let radius: f64 = padded(limit, self.scale);
         if self.track.end_gap(self.rows.head, self.rows.tail) > radius {
             return Ok(false);
@@ -83,8 +100,14 @@ impl<'p, 'a, const N: usize> Pair<'p, 'a, N> {
     /// The vertices of both tracks, if a pass over them is cheap.
     #[inline]
     fn vertices(&self) -> Option<(Points<'a, N>, Points<'a, N>)> {
-        let is_short: bool = self.track.edges <= SHORT.min(16 * self.rows.edges);
-        self.track.inner_points().zip(self.rows.inner_points()).filter(|_| is_short)
+        if self.track.edges > SHORT.get() {
+            SHORT.passed();
+            return None;
+        } else if self.track.edges > SHORT_A_ROW.get() * self.rows.edges {
+            SHORT_A_ROW.passed();
+            return None;
+        }
+        self.track.inner_points().zip(self.rows.inner_points())
     }
 
     /// For tracks whose ends are within `radius`.
@@ -120,10 +143,12 @@ impl<'p, 'a, const N: usize> Pair<'p, 'a, N> {
     /// For a long track against few rows, the distance of a sample of its vertices. It proves nothing,
     /// but saves most of the probes.
     fn estimate(&self, floor: f64, eps: f64, watch: &Watch<'_>) -> Option<f64> {
-        let (edges, count): (usize, usize) = (self.track.edges, SAMPLES_A_ROW * self.rows.edges);
-        if edges < 16 * count {
+        let (edges, count): (usize, usize) = (self.track.edges, SAMPLES_A_ROW.get() * self.rows.edges);
+        if edges < EDGES_A_SAMPLE.get() * count {
             return None;
         }
+        SAMPLES_A_ROW.passed();
+        EDGES_A_SAMPLE.passed();
         let sample: Vec<Point<N>> = (0..=count)
             .map(|rank| self.track.vertex((edges as u64 * rank as u64 / count as u64) as usize))
             .collect();
@@ -144,7 +169,11 @@ impl<'p, 'a, const N: usize> Pair<'p, 'a, N> {
     }
 
     fn coarse_rows(&self, tolerance: f64) -> Option<(Vec<Point<N>>, f64)> {
-        if self.rows.edges < MANY_ROWS { None } else { self.rows.coarsened(tolerance, self.rows.edges / 3) }
+        if self.rows.edges < MANY_ROWS.get() {
+            return None;
+        }
+        MANY_ROWS.passed();
+        self.rows.coarsened(tolerance, self.rows.edges / FEWER_ROWS.get()).inspect(|_| FEWER_ROWS.passed())
     }
 
     /// Decides `limit`, which lies within `bounds`. A refusal may fall short of it, by up to half the

@@ -1,10 +1,13 @@
 //! Simplification, by the universal vertex permutation.
 
 use std::borrow::Cow;
+use std::sync::atomic::AtomicBool;
+use std::time::Duration;
 
 use super::stops::Stops;
 use super::{Section, Subcurve};
 use crate::error::non_negative;
+use crate::frechet::{Limit, Stopped, Watch};
 use crate::geometry::with_width;
 use crate::index::permutation::{self, Entry, PRECISION, Permutation};
 use crate::{Error, Result};
@@ -27,28 +30,41 @@ pub struct Simplified {
 #[must_use = "a query does nothing until it is given a size or a tolerance"]
 pub struct SimplifyQuery<'a> {
     curve: Subcurve<'a>,
+    limit: Limit<'a>,
 }
 
 impl<'a> Subcurve<'a> {
     /// Asks for a simplification. Each one of a curve holds the vertices of all smaller ones.
     pub fn simplify(&self) -> SimplifyQuery<'a> {
-        SimplifyQuery { curve: *self }
+        SimplifyQuery { curve: *self, limit: Limit::default() }
     }
 
-    pub(super) fn build_permutation(&self) -> Vec<Entry> {
+    pub(super) fn build_permutation(&self, watch: &Watch<'_>) -> Result<Vec<Entry>, Stopped> {
         with_width!(self.dimension(), N => {
             let stops: Stops<'a, N> = Stops::new(self, self.indexed_track());
-            permutation::build(stops.count, |from, to| stops.price(from, to, PRECISION))
+            permutation::build(stops.count, |from, to| stops.price(from, to, PRECISION, watch))
         })
     }
 }
 
-impl SimplifyQuery<'_> {
+impl<'a> SimplifyQuery<'a> {
+    /// Fails with [`Error::Stopped`] after about this long.
+    pub fn time_limit(mut self, limit: Duration) -> Self {
+        self.limit.time = Some(limit);
+        self
+    }
+
+    /// Fails with [`Error::Stopped`] soon after any thread sets `flag`.
+    pub fn cancel_on(mut self, flag: &'a AtomicBool) -> Self {
+        self.limit.cancel = Some(flag);
+        self
+    }
+
     /// The best `count` vertices, or all if there are no more. With `2k - 1` of them, the distance is at
     /// most 11 times that of any curve of `k` vertices.
     ///
     /// # Errors
-    /// [`Error::Invalid`] if `count` leaves no room for both ends, and [`Error::Damaged`].
+    /// [`Error::Invalid`] if `count` leaves no room for both ends, [`Error::Stopped`] and [`Error::Damaged`].
     pub fn vertices(&self, count: usize) -> Result<Simplified> {
         if count < self.curve.vertex_count().min(2) {
             return Err(Error::invalid(
@@ -62,7 +78,8 @@ impl SimplifyQuery<'_> {
     /// The shortest prefix of the permutation whose `distance` is at most `tolerance`.
     ///
     /// # Errors
-    /// [`Error::Invalid`] for a negative or non-finite tolerance, and [`Error::Damaged`].
+    /// [`Error::Invalid`] for a negative or non-finite tolerance, [`Error::Stopped`] and
+    /// [`Error::Damaged`].
     pub fn tolerance(&self, tolerance: f64) -> Result<Simplified> {
         let tolerance: f64 = non_negative("tolerance", tolerance)?;
         self.prefix(|order| order.count_within(tolerance))
@@ -72,7 +89,7 @@ impl SimplifyQuery<'_> {
         let stored: &[u8] =
             if self.curve.is_whole() { self.curve.section(Section::Permutation)? } else { &[] };
         let entries: Cow<'_, [Entry]> = if stored.is_empty() {
-            self.curve.build_permutation().into()
+            self.curve.build_permutation(&self.limit.start())?.into()
         } else {
             bytemuck::cast_slice(stored).into()
         };

@@ -3,7 +3,7 @@
 use super::Subcurve;
 use super::polyline::Pair;
 use crate::Space;
-use crate::frechet::{Bounds, Watch};
+use crate::frechet::{Bounds, Stopped, Watch};
 use crate::geometry::{Point, earth};
 use crate::index::spine::{Spot, Track};
 
@@ -67,14 +67,18 @@ impl<'a, const N: usize> Stops<'a, N> {
     }
 
     /// An upper bound, within `1 + eps`, on the Fréchet distance between a leg and what it replaces.
-    pub fn price(&self, from: usize, to: usize, eps: f64) -> f64 {
+    pub fn price(&self, from: usize, to: usize, eps: f64, watch: &Watch<'_>) -> Result<f64, Stopped> {
         let part: Track<'a, N> = self
             .track
             .part(Spot::vertex(self.vertex(from)), Spot { edge: self.vertex(to) - 1, fraction: 1.0 });
+        watch.scan(part.edges)?;
         if !self.bends(part.head, part.tail) {
-            return part.distance_to_segment(part.head, part.tail, eps).upper;
+            return Ok(part.distance_to_segment(part.head, part.tail, eps).upper);
         }
         let leg: Vec<Point<N>> = earth::geodesic(part.head, part.tail);
-        Pair::new(&part, &Track::plain(&leg)).measure(Bounds::at_least(0.0), eps, &Watch::default()).0.upper
+        watch.spend(leg.len())?;
+        let (bounds, is_complete) =
+            Pair::new(&part, &Track::plain(&leg)).measure(Bounds::at_least(0.0), eps, watch);
+        if is_complete { Ok(bounds.upper) } else { Err(Stopped) }
     }
 }

@@ -6,12 +6,11 @@ use std::ops::{Bound, RangeBounds, RangeInclusive};
 
 use super::ruler::Ruler;
 use super::source::{Section, Source, decode};
-use crate::geometry::{Points, Properties, earth, vector};
+use crate::frechet::RESOLUTION;
+use crate::geometry::{Points, Properties, earth, vector, with_width};
 use crate::index::spine::{self, SpineTree, Spot, Track};
+use crate::thresholds::WORTH_A_TREE;
 use crate::{Curve, Error, Property, Result, Space, Time, parallel};
-
-/// A curve in memory with more points than this is worth a spine tree.
-const WORTH_A_TREE: usize = 512;
 
 /// A borrowed stretch of a curve, stored or in memory. Copying one is free.
 ///
@@ -93,6 +92,13 @@ impl<'a> Subcurve<'a> {
     /// The number of vertices, with ends that lie inside edges. O(1).
     pub fn vertex_count(&self) -> usize {
         if self.from == self.to { 1 } else { (self.to.ceil() - self.from.floor()) as usize + 1 }
+    }
+
+    /// The length below which a distance to this stretch is lost in rounding: about `1e-12` of its largest
+    /// coordinate, and some micrometres on the Earth. An exact match may measure this much. O(log n) for a
+    /// stored curve.
+    pub fn resolution(&self) -> f64 {
+        RESOLUTION * with_width!(self.dimension(), N => self.track::<N>().scale())
     }
 
     /// The whole curve's properties.
@@ -196,7 +202,11 @@ impl<'a> Subcurve<'a> {
     #[inline]
     pub(crate) fn indexed_track<const N: usize>(&self) -> Track<'a, N> {
         let track: Track<'a, N> = self.track();
-        if track.edges > WORTH_A_TREE { self.track_with(self.spines(parallel::cores())) } else { track }
+        if track.edges <= WORTH_A_TREE.get() {
+            return track;
+        }
+        WORTH_A_TREE.passed();
+        self.track_with(self.spines(parallel::cores()))
     }
 
     /// The spine tree's words, built on up to `threads` threads if there are none yet.

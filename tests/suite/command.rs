@@ -35,6 +35,21 @@ fn import_ask_and_remove() {
 }
 
 #[test]
+fn rounding_is_shown_as_zero() {
+    let shell = Shell::new();
+    shell.write("line.txt", "0 0\n70 10\n100 30\n");
+    shell.ok("import s line.txt");
+    let part = "'LINESTRING(23.1 3.3, 70 10, 79.9 16.6)'";
+    let upper = shell.json(&format!("locate s {part} --nearest 1"))["matches"][0]["upper"].as_f64().unwrap();
+    assert!(0.0 < upper && upper < 1e-10);
+    assert_eq!(shell.ok(&format!("locate s {part} --nearest 1")), "line\t0\tfrom 0.33 to 1.33\n");
+    let text = shell.ok(&format!("distance s line {part} --from 0.33 --to 1.33 --matching --plot p.svg"));
+    assert!(text.starts_with("distance: 0\nwidest leash: 0,"), "{text}");
+    assert!(!std::fs::read_to_string(shell.path("p.svg")).unwrap().contains("e-1"));
+    assert_eq!(shell.ok("distance s line 'POINT(0 1e-8)' --to 0"), "distance: 1e-8\n");
+}
+
+#[test]
 fn failures_name_their_cause_and_change_nothing() {
     let shell = stocked();
     let before = contents(&shell.path("s"));

@@ -5,7 +5,7 @@ use crate::support::shapes::{self, curve, noisy};
 use crate::support::*;
 
 /// Holds every way of asking against the brute-force distance.
-fn check(part: Subcurve<'_>, part_line: &[Vec<f64>], query: Subcurve<'_>, query_line: &[Vec<f64>]) {
+pub fn check(part: Subcurve<'_>, part_line: &[Vec<f64>], query: Subcurve<'_>, query_line: &[Vec<f64>]) {
     let truth = plain::frechet(part_line, query_line);
     let room = room(truth, &[part_line, query_line]);
     for eps in [0.0, 0.01, 0.5, 1e300] {
@@ -24,46 +24,50 @@ fn check(part: Subcurve<'_>, part_line: &[Vec<f64>], query: Subcurve<'_>, query_
     }
 }
 
-fn check_followers(sizes: &[usize], query_sizes: &[usize]) {
-    for_each_shape(|rng, shape| {
-        for &size in sizes {
-            let line = shape(rng, size);
-            let in_memory = curve(&line);
-            let (_folder, store) = store_of([("a", &in_memory.clone())]);
-            let snapshot = store.snapshot();
-            for &query_size in query_sizes {
-                let (from, to) = some_range(rng, size);
-                let part_line = plain::stretch(&line, from, to);
-                let query_line = follower(rng, &part_line, query_size);
-                let whole = if rng.u8(0..4) == 0 { in_memory.view() } else { snapshot.curve("a").unwrap() };
-                check(whole.subcurve(from..=to).unwrap(), &part_line, curve(&query_line).view(), &query_line);
-            }
+pub fn check_followers(rng: &mut Rng, shape: shapes::Shape, sizes: &[usize], query_sizes: &[usize]) {
+    for &size in sizes {
+        let line = shape(rng, size);
+        let in_memory = curve(&line);
+        let (_folder, store) = store_of([("a", &in_memory.clone())]);
+        let snapshot = store.snapshot();
+        for &query_size in query_sizes {
+            let (from, to) = some_range(rng, size);
+            let part_line = plain::stretch(&line, from, to);
+            let query_line = follower(rng, &part_line, query_size);
+            let whole = if rng.u8(0..4) == 0 { in_memory.view() } else { snapshot.curve("a").unwrap() };
+            check(whole.subcurve(from..=to).unwrap(), &part_line, curve(&query_line).view(), &query_line);
         }
-    });
+    }
 }
 
 #[test]
 fn points_and_segments() {
-    check_followers(&[1, 2, 17, 200, 1025, 4000], &[1, 2, 2, 2, 2, 2]);
+    for_each_shape(|rng, shape| {
+        check_followers(rng, shape, &[1, 2, 17, 200, 1025, 4000], &[1, 2, 2, 2, 2, 2])
+    });
 }
 
 #[test]
 fn polylines() {
-    check_followers(&[1, 2, 5, 40, 300, 1500], &[3, 4, 9, 25]);
+    for_each_shape(|rng, shape| check_followers(rng, shape, &[1, 2, 5, 40, 300, 1500], &[3, 4, 9, 25]));
+}
+
+pub fn check_unrelated(rng: &mut Rng, shape: shapes::Shape, sizes: &[(usize, usize)]) {
+    for (size, other_size) in sizes.repeat(3) {
+        let (line, other) = (shape(rng, size), shape(rng, other_size));
+        let ((from, to), (start, end)) = (some_range(rng, size), some_range(rng, other_size));
+        let (a, b) = (curve(&line), curve(&other));
+        let (part, other_part) =
+            (a.view().subcurve(from..=to).unwrap(), b.view().subcurve(start..=end).unwrap());
+        check(part, &plain::stretch(&line, from, to), other_part, &plain::stretch(&other, start, end));
+    }
 }
 
 /// Short pairs are mostly settled by greedy passes, and long against short starts from an estimate.
 #[test]
 fn unrelated_curves() {
     for_each_shape(|rng, shape| {
-        for (size, other_size) in [(8, 7), (30, 40), (60, 25), (90, 90), (2500, 4)].repeat(3) {
-            let (line, other) = (shape(rng, size), shape(rng, other_size));
-            let ((from, to), (start, end)) = (some_range(rng, size), some_range(rng, other_size));
-            let (a, b) = (curve(&line), curve(&other));
-            let (part, other_part) =
-                (a.view().subcurve(from..=to).unwrap(), b.view().subcurve(start..=end).unwrap());
-            check(part, &plain::stretch(&line, from, to), other_part, &plain::stretch(&other, start, end));
-        }
+        check_unrelated(rng, shape, &[(8, 7), (30, 40), (60, 25), (90, 90), (2500, 4)])
     });
 }
 
@@ -103,21 +107,23 @@ fn two_long_stored_stretches() {
 }
 
 /// Dividing edges changes no distance, so brute force on a few corners gives that of long curves.
+pub fn check_divided(rng: &mut Rng, shape: shapes::Shape, rounds: usize, pieces: usize) {
+    for _ in 0..rounds {
+        let sizes = [rng.usize(3..7), rng.usize(3..7)];
+        let [a, mut b] = sizes.map(|size| shape(rng, size));
+        (b[0], b[sizes[1] - 1]) = (a[0].clone(), a[sizes[0] - 1].clone());
+        let truth = plain::frechet(&a, &b);
+        let [long_a, long_b] = [&a, &b].map(|line| curve(&shapes::divided(line, pieces)));
+        for eps in [0.0, 0.01, 0.5] {
+            let found = long_a.view().distance(&long_b).eps(eps).run().unwrap();
+            assert_brackets((found.lower, found.upper), truth, 1.0 + eps, room(truth, &[&a, &b]));
+        }
+    }
+}
+
 #[test]
 fn long_pairs_with_few_corners() {
-    for_each_shape(|rng, shape| {
-        for _ in 0..30 {
-            let sizes = [rng.usize(3..7), rng.usize(3..7)];
-            let [a, mut b] = sizes.map(|size| shape(rng, size));
-            (b[0], b[sizes[1] - 1]) = (a[0].clone(), a[sizes[0] - 1].clone());
-            let truth = plain::frechet(&a, &b);
-            let [long_a, long_b] = [&a, &b].map(|line| curve(&shapes::divided(line, 300)));
-            for eps in [0.0, 0.01, 0.5] {
-                let found = long_a.view().distance(&long_b).eps(eps).run().unwrap();
-                assert_brackets((found.lower, found.upper), truth, 1.0 + eps, room(truth, &[&a, &b]));
-            }
-        }
-    });
+    for_each_shape(|rng, shape| check_divided(rng, shape, 30, 300));
 }
 
 #[test]

@@ -7,10 +7,15 @@ mod formats;
 mod geographic;
 mod golden;
 mod indices;
+mod limits;
 mod matching;
+mod occurrences;
 mod public_data;
+mod real_tracks;
 mod search;
 mod sharing;
 mod shortcut;
 mod store;
 mod support;
+#[cfg(feature = "trials")]
+mod trials;

@@ -43,44 +43,40 @@ fn walk(matching: &Matching, sides: [Side; 2], (lower, upper): (f64, f64)) {
     }
 }
 
+pub fn check_matchings(rng: &mut Rng, shape: shapes::Shape, rounds: usize, long: usize) {
+    for _ in 0..rounds {
+        let (size, query_size) = ([1, 2, 9, 60, long][rng.usize(0..5)], [1, 2, 6, 40][rng.usize(0..4)]);
+        let line = shape(rng, size);
+        let (from, to) = some_range(rng, size);
+        let query_line = follower(rng, &plain::stretch(&line, from, to), query_size);
+        let query_line = with_spikes(rng, query_line);
+        let (stored, query, eps) = (curve(&line), curve(&query_line), [0.0, 0.1][rng.usize(0..2)]);
+        let part = stored.view().subcurve(from..=to).unwrap();
+        let whole = || {
+            [
+                Side::of(&line, plain::positions(from, to)),
+                Side::of(&query_line, plain::positions(0.0, (query_size - 1) as f64)),
+            ]
+        };
+
+        let found = part.distance(&query).eps(eps).matching(true).run().unwrap();
+        walk(found.matching.as_ref().unwrap(), whole(), (found.lower, found.upper));
+        assert!(!Plot::distance(part, query.view(), &found).unwrap().to_string().contains("NaN"));
+
+        let (cut, k, source) =
+            if size < 100 && rng.bool() { (Cut::Stored, 0, &line) } else { (Cut::Query, 1, &query_line) };
+        let found =
+            part.shortcut_distance(&query).cut(cut).trim(rng.bool()).eps(eps).matching(true).run().unwrap();
+        let mut sides = whole();
+        sides[k] = Side::of(source, found.kept.clone());
+        walk(found.matching.as_ref().unwrap(), sides, (found.lower, found.upper));
+        assert!(!Plot::shortcut(part, query.view(), cut, &found).unwrap().to_string().contains("NaN"));
+    }
+}
+
 #[test]
 fn matchings_are_as_wide_as_their_bounds() {
-    for_each_shape(|rng, shape| {
-        for _ in 0..60 {
-            let (size, query_size) = ([1, 2, 9, 60, 700][rng.usize(0..5)], [1, 2, 6, 40][rng.usize(0..4)]);
-            let line = shape(rng, size);
-            let (from, to) = some_range(rng, size);
-            let query_line = follower(rng, &plain::stretch(&line, from, to), query_size);
-            let query_line = with_spikes(rng, query_line);
-            let (stored, query, eps) = (curve(&line), curve(&query_line), [0.0, 0.1][rng.usize(0..2)]);
-            let part = stored.view().subcurve(from..=to).unwrap();
-            let whole = || {
-                [
-                    Side::of(&line, plain::positions(from, to)),
-                    Side::of(&query_line, plain::positions(0.0, (query_size - 1) as f64)),
-                ]
-            };
-
-            let found = part.distance(&query).eps(eps).matching(true).run().unwrap();
-            walk(found.matching.as_ref().unwrap(), whole(), (found.lower, found.upper));
-            assert!(!Plot::distance(part, query.view(), &found).unwrap().to_string().contains("NaN"));
-
-            let (cut, k, source) =
-                if size < 100 && rng.bool() { (Cut::Stored, 0, &line) } else { (Cut::Query, 1, &query_line) };
-            let found = part
-                .shortcut_distance(&query)
-                .cut(cut)
-                .trim(rng.bool())
-                .eps(eps)
-                .matching(true)
-                .run()
-                .unwrap();
-            let mut sides = whole();
-            sides[k] = Side::of(source, found.kept.clone());
-            walk(found.matching.as_ref().unwrap(), sides, (found.lower, found.upper));
-            assert!(!Plot::shortcut(part, query.view(), cut, &found).unwrap().to_string().contains("NaN"));
-        }
-    });
+    for_each_shape(|rng, shape| check_matchings(rng, shape, 60, 700));
 }
 
 #[test]

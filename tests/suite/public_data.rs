@@ -13,7 +13,7 @@ fn path(name: &str) -> String {
     format!("{}/{name}", std::path::absolute(folder).unwrap().display())
 }
 
-fn imported(name: &str, flags: &str) -> (Shell, Value) {
+pub fn imported(name: &str, flags: &str) -> (Shell, Value) {
     let shell = Shell::new();
     let counts = shell.json(&format!("import s '{}' {flags}", path(name)));
     (shell, counts)

@@ -1,7 +1,8 @@
+use fastrand::Rng;
 use jaywalk::{Cut, Method, Shortcut};
 
 use crate::support::plain::{self, Rules};
-use crate::support::shapes::{Line, curve, drive, mapped, noisy};
+use crate::support::shapes::{Line, Shape, curve, drive, mapped, noisy};
 use crate::support::*;
 
 /// The kept vertices lie within `upper`, and no dropped run can come back.
@@ -38,58 +39,63 @@ fn check_route(
     }
 }
 
-fn check_rules(rounds: usize, all_rules: &[Rules]) {
-    for_each_shape(|rng, shape| {
-        for _ in 0..rounds {
-            let size = [1, 2, 3, 12, 30, 30, 130][rng.usize(0..7)];
-            let line = shape(rng, size);
-            let (from, to) = some_range(rng, size);
-            let part_line = plain::stretch(&line, from, to);
-            let query_size = [1, 2, 3, 8, 20][rng.usize(0..5)];
-            let query_line = follower(rng, &part_line, query_size);
-            let query_line = with_spikes(rng, query_line);
-            let (stored, query) = (curve(&line), curve(&query_line));
-            stored.prepare();
-            let (side, whole, cut, positions) = if size <= 30 && rng.bool() {
-                (Cut::Stored, &query_line, &part_line, plain::positions(from, to))
-            } else {
-                (Cut::Query, &part_line, &query_line, plain::positions(0.0, (query_size - 1) as f64))
-            };
-            for &rules in all_rules {
-                let truth = plain::distance_by(whole, cut, rules);
-                let room = room(truth, &[whole, cut]);
-                let mut asked = stored
-                    .view()
-                    .subcurve(from..=to)
-                    .unwrap()
-                    .shortcut_distance(&query)
-                    .cut(side)
-                    .trim(rules.trim);
-                asked = rules.shortcuts.map_or(asked, |most| asked.max_shortcuts(most));
-                for (method, eps, ratio) in [
-                    (Method::Auto, 0.0, 1.0),
-                    (Method::Auto, 0.05, 1.05),
-                    (Method::Fast, 0.0, 3.0),
-                    (Method::Fast, 0.5, 3.5),
-                ] {
-                    let found = asked.method(method).eps(eps).run().unwrap();
-                    assert_brackets((found.lower, found.upper), truth, ratio, room);
-                    assert!(found.complete);
-                    check_route(&found, whole, cut, &positions, rules, room);
-                }
+pub fn check_rules(rng: &mut Rng, shape: Shape, rounds: usize, all_rules: &[Rules]) {
+    for _ in 0..rounds {
+        let size = [1, 2, 3, 12, 30, 30, 130][rng.usize(0..7)];
+        let line = shape(rng, size);
+        let (from, to) = some_range(rng, size);
+        let part_line = plain::stretch(&line, from, to);
+        let query_size = [1, 2, 3, 8, 20][rng.usize(0..5)];
+        let query_line = follower(rng, &part_line, query_size);
+        let query_line = with_spikes(rng, query_line);
+        let (stored, query) = (curve(&line), curve(&query_line));
+        stored.prepare();
+        let (side, whole, cut, positions) = if size <= 30 && rng.bool() {
+            (Cut::Stored, &query_line, &part_line, plain::positions(from, to))
+        } else {
+            (Cut::Query, &part_line, &query_line, plain::positions(0.0, (query_size - 1) as f64))
+        };
+        for &rules in all_rules {
+            let truth = plain::distance_by(whole, cut, rules);
+            let room = room(truth, &[whole, cut]);
+            let mut asked = stored
+                .view()
+                .subcurve(from..=to)
+                .unwrap()
+                .shortcut_distance(&query)
+                .cut(side)
+                .trim(rules.trim);
+            asked = rules.shortcuts.map_or(asked, |most| asked.max_shortcuts(most));
+            for (method, eps, ratio) in [
+                (Method::Auto, 0.0, 1.0),
+                (Method::Auto, 0.05, 1.05),
+                (Method::Fast, 0.0, 3.0),
+                (Method::Fast, 0.5, 3.5),
+            ] {
+                let found = asked.method(method).eps(eps).run().unwrap();
+                assert_brackets((found.lower, found.upper), truth, ratio, room);
+                assert!(found.complete);
+                check_route(&found, whole, cut, &positions, rules, room);
             }
         }
-    });
+    }
 }
 
 #[test]
 fn any_number_of_shortcuts() {
-    check_rules(40, &[Rules::default()]);
+    for_each_shape(|rng, shape| check_rules(rng, shape, 40, &[Rules::default()]));
 }
 
 #[test]
 fn a_limit_on_shortcuts() {
-    check_rules(12, &[0, 1, 2, 4].map(|most| Rules { shortcuts: Some(most), ..Rules::default() }));
+    for_each_shape(|rng, shape| {
+        check_rules(
+            rng,
+            shape,
+            12,
+            &[0, 1, 2, 4].map(|most| Rules { shortcuts: Some(most), ..Rules::default() }),
+        )
+    });
 }
 
 /// Long enough for horizons, blocks of stops, and gaps that the quick search gives up on.
@@ -112,7 +118,7 @@ fn long_curves_with_long_detours() {
 
 #[test]
 fn bursts_of_outliers_go_and_good_points_stay() {
-    let rng = &mut fastrand::Rng::with_seed(1);
+    let rng = &mut Rng::with_seed(1);
     let road = drive(rng, 5000);
     let mut fixes = noisy(rng, &road, 1.0);
     let is_outlier = |vertex: usize| (250..=250 + vertex / 500 % 5).contains(&(vertex % 500));
@@ -123,8 +129,12 @@ fn bursts_of_outliers_go_and_good_points_stay() {
 
 #[test]
 fn trimmed_ends() {
-    check_rules(
-        12,
-        &[None, Some(0), Some(1)].map(|shortcuts| Rules { shortcuts, trim: true, anywhere: false }),
-    );
+    for_each_shape(|rng, shape| {
+        check_rules(
+            rng,
+            shape,
+            12,
+            &[None, Some(0), Some(1)].map(|shortcuts| Rules { shortcuts, trim: true, anywhere: false }),
+        )
+    });
 }

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use jaywalk::{
     Cut, Distance, DistanceQuery, Locate, Match, Method, Occurrence, Search, Shortcut, ShortcutQuery,
-    Simplified, Snapshot, Subcurve,
+    Simplified, SimplifyQuery, Snapshot, Subcurve,
 };
 
 use crate::args;
@@ -25,18 +25,12 @@ pub enum Answer {
 pub fn answer(request: &Request, snapshot: &Snapshot) -> Outcome<Answer> {
     request.check_fields()?;
     Ok(match request.op {
-        Op::Distance => Answer::Distance(distance(request, snapshot)?),
-        Op::Within => Answer::Within(
-            request
-                .stretch(snapshot)?
-                .within(request.query(snapshot)?, required(request.within, "within")?)?,
-        ),
+        Op::Distance => Answer::Distance(distance(request, snapshot)?.run()?),
+        Op::Within => {
+            Answer::Within(distance(request, snapshot)?.within(required(request.within, "within")?)?)
+        }
         Op::Shortcut => Answer::Shortcut(shortcut(request, snapshot)?),
-        Op::Simplify => Answer::Simplified(match (request.vertices, request.tolerance) {
-            (Some(count), None) => request.stretch(snapshot)?.simplify().vertices(count)?,
-            (None, Some(tolerance)) => request.stretch(snapshot)?.simplify().tolerance(tolerance)?,
-            _ => return Err(one_of("vertices", "tolerance")),
-        }),
+        Op::Simplify => Answer::Simplified(simplify(request, snapshot)?),
         Op::Search => search(request, snapshot)?,
         Op::Locate => locate(request, snapshot)?,
     })
@@ -73,15 +67,23 @@ impl Request {
     }
 }
 
-fn distance(request: &Request, snapshot: &Snapshot) -> Outcome<Distance> {
+fn distance<'a>(request: &'a Request, snapshot: &'a Snapshot) -> Outcome<DistanceQuery<'a>> {
     let (curve, query): (Subcurve<'_>, Subcurve<'_>) = (request.stretch(snapshot)?, request.query(snapshot)?);
-    let asked: DistanceQuery<'_> = curve
+    Ok(curve
         .distance(query)
         .with(request.eps, DistanceQuery::eps)
         .with(request.method()?, DistanceQuery::method)
         .with(request.matching, DistanceQuery::matching)
-        .with(request.time_limit()?, DistanceQuery::time_limit);
-    Ok(asked.run()?)
+        .with(request.time_limit()?, DistanceQuery::time_limit))
+}
+
+fn simplify(request: &Request, snapshot: &Snapshot) -> Outcome<Simplified> {
+    let asked = request.stretch(snapshot)?.simplify().with(request.time_limit()?, SimplifyQuery::time_limit);
+    match (request.vertices, request.tolerance) {
+        (Some(count), None) => Ok(asked.vertices(count)?),
+        (None, Some(tolerance)) => Ok(asked.tolerance(tolerance)?),
+        _ => Err(one_of("vertices", "tolerance")),
+    }
 }
 
 fn shortcut(request: &Request, snapshot: &Snapshot) -> Outcome<Shortcut> {

@@ -8,8 +8,9 @@ use jaywalk::{Cut, Snapshot, Store, Subcurve};
 use crate::answer::{Answer, answer};
 use crate::args::{self, Comparison, Lookup, Reading};
 use crate::console::{self, Console};
-use crate::failure::Outcome;
+use crate::failure::{Failure, Outcome};
 use crate::json::Reply;
+use crate::prose::Units;
 use crate::request::{Op, Request};
 use crate::{input, output, prose};
 
@@ -60,6 +61,7 @@ pub fn simplify(args: &args::Simplify, console: &mut Console) -> Outcome {
         to: args.stretch.to,
         vertices: args.vertices,
         tolerance: args.tolerance,
+        time_limit: args.time_limit,
         ..Request::default()
     };
     Question { request, query: None, output: args.output.as_deref(), plot: args.plot.as_deref() }
@@ -110,6 +112,8 @@ impl Question<'_> {
             self.plot.is_some() && self.request.matching.is_none() && self.request.op != Op::Simplify;
         self.request.matching = self.request.matching.or(only_for_plot.then_some(true));
         let mut answer: Answer = console::while_waiting(|| answer(&self.request, &snapshot))?;
+        let unwritten =
+            self.output.take_if(|_| matches!(&answer, Answer::Shortcut(found) if !found.complete));
         if self.output.is_some() || self.plot.is_some() {
             self.save(&answer, &snapshot)?;
         }
@@ -118,11 +122,21 @@ impl Question<'_> {
             Answer::Shortcut(found) if only_for_plot => found.matching = None,
             _ => {}
         }
-        match prose::describe(&answer, snapshot.space()) {
+        match prose::describe(&answer, Units::of(snapshot.space(), self.resolution(&snapshot))) {
             text if text.is_empty() && !console.json => console::tell("no curve matches"),
             text => console.print(&Reply(None, &answer), text)?,
         }
-        Ok(())
+        unwritten.map_or(Ok(()), |path| {
+            Err(Failure::at(path)(
+                "not written, since the query was stopped before it knew which vertices to keep",
+            ))
+        })
+    }
+
+    /// The finer of the two curves' resolutions: outliers make one's coarse, and take no part in the answer.
+    fn resolution(&self, snapshot: &Snapshot) -> f64 {
+        let curves = [self.request.stretch(snapshot), self.request.query(snapshot)];
+        curves.iter().flatten().map(Subcurve::resolution).reduce(f64::min).unwrap_or(0.0)
     }
 
     fn save(&self, answer: &Answer, snapshot: &Snapshot) -> Outcome {

@@ -10,22 +10,49 @@ use crate::console::{count, shown};
 /// Long lists are cut after this many items; `--json` has them all.
 const MOST_LISTED: usize = 20;
 
-pub fn describe(answer: &Answer, space: Option<Space>) -> String {
-    let unit: &str = if space == Some(Space::Geographic) { " m" } else { "" };
-    let interval = |lower: f64, upper: f64| -> String {
-        if upper - lower <= 1e-9 * upper {
-            format!("{}{unit}", rounded(upper, f64::round))
+/// How to write lengths.
+#[derive(Clone, Copy)]
+pub struct Units {
+    suffix: &'static str,
+    /// A length up to this is rounding, and is written as 0.
+    resolution: f64,
+}
+
+impl Units {
+    pub fn of(space: Option<Space>, resolution: f64) -> Units {
+        Units { suffix: if space == Some(Space::Geographic) { " m" } else { "" }, resolution }
+    }
+
+    fn number(self, value: f64, round: fn(f64) -> f64) -> String {
+        if value <= self.resolution { "0".to_owned() } else { rounded(value, round) }
+    }
+
+    fn length(self, value: f64, round: fn(f64) -> f64) -> String {
+        self.number(value, round) + self.suffix
+    }
+
+    fn interval(self, lower: f64, upper: f64) -> String {
+        if upper - lower <= 1e-9 * upper || upper <= self.resolution {
+            self.length(upper, f64::round)
         } else {
-            format!("{} to {}{unit}", rounded(lower, f64::floor), rounded(upper, f64::ceil))
+            format!("{} to {}", self.number(lower, f64::floor), self.length(upper, f64::ceil))
         }
-    };
+    }
+}
+
+pub fn describe(answer: &Answer, units: Units) -> String {
     let found = |name: &str, lower: f64, upper: f64, reversed: bool| {
-        format!("{}\t{}{}", shown(name), interval(lower, upper), if reversed { ", reversed" } else { "" })
+        format!(
+            "{}\t{}{}",
+            shown(name),
+            units.interval(lower, upper),
+            if reversed { ", reversed" } else { "" }
+        )
     };
     let lines: Vec<String> = match answer {
         Answer::Distance(result) => [
-            vec![format!("distance: {}", interval(result.lower, result.upper))],
-            extras(result.complete, result.matching.as_ref(), unit),
+            vec![format!("distance: {}", units.interval(result.lower, result.upper))],
+            extras(result.complete, result.matching.as_ref(), units),
         ]
         .concat(),
         Answer::Within(within) => vec![if *within { "yes" } else { "no" }.to_owned()],
@@ -43,13 +70,13 @@ pub fn describe(answer: &Answer, space: Option<Space>) -> String {
                 listed(result.dropped.iter().map(run))
             );
             let main: Vec<String> = vec![
-                format!("shortcut distance: {}", interval(result.lower, result.upper)),
+                format!("shortcut distance: {}", units.interval(result.lower, result.upper)),
                 format!("kept {}, {runs}", count(result.kept.len(), "vertex")),
             ];
-            [main, extras(result.complete, result.matching.as_ref(), unit)].concat()
+            [main, extras(result.complete, result.matching.as_ref(), units)].concat()
         }
         Answer::Simplified(result) => vec![
-            format!("within {}{unit}", rounded(result.distance, f64::ceil)),
+            format!("within {}", units.length(result.distance, f64::ceil)),
             format!(
                 "kept {}{}",
                 count(result.kept.len(), "vertex"),
@@ -80,13 +107,13 @@ pub fn describe(answer: &Answer, space: Option<Space>) -> String {
     lines.join("\n")
 }
 
-fn extras(complete: bool, matching: Option<&Matching>, unit: &str) -> Vec<String> {
+fn extras(complete: bool, matching: Option<&Matching>, units: Units) -> Vec<String> {
     let mut lines: Vec<String> = Vec::new();
     if let Some(Matching { pairs, widest, .. }) = matching {
         let [stored, query]: [f64; 2] = widest.positions;
-        let length: String = rounded(widest.length, f64::round);
+        let length: String = units.length(widest.length, f64::round);
         lines.push(format!(
-            "widest leash: {length}{unit}, from {stored:.2} on the stored curve to {query:.2} on the query"
+            "widest leash: {length}, from {stored:.2} on the stored curve to {query:.2} on the query"
         ));
         lines.push(format!(
             "matching of {}{}",
@@ -109,9 +136,7 @@ fn listed(items: impl ExactSizeIterator<Item = String>) -> String {
 
 /// Seven significant digits, rounded in a given direction.
 fn rounded(value: f64, round: fn(f64) -> f64) -> String {
-    if value == 0.0 {
-        "0".to_owned()
-    } else if (1e-6..1e15).contains(&value) {
+    if (1e-6..1e15).contains(&value) {
         let scale: f64 = 10f64.powi((6 - value.log10().floor() as i32).max(0));
         (round(value * scale) / scale).to_string()
     } else {

@@ -76,7 +76,6 @@ impl Request {
             ("max_shortcuts", self.max_shortcuts.is_some(), &[Shortcut, Search]),
             ("trim", self.trim.is_some(), &[Shortcut]),
             ("matching", self.matching.is_some(), &[Distance, Shortcut]),
-            ("time_limit", self.time_limit.is_some(), &[Distance, Shortcut, Search, Locate]),
             ("vertices", self.vertices.is_some(), &[Simplify]),
             ("tolerance", self.tolerance.is_some(), &[Simplify]),
             ("nearest", self.nearest.is_some(), &[Search, Locate]),

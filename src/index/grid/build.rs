@@ -7,9 +7,10 @@ use super::view::{ENTRY_PRECISION, Header, Table};
 use crate::geometry::Point;
 use crate::index::spine::{Node, SpineTree, Track};
 use crate::parallel;
+use crate::thresholds::GRID_LEAVES;
 
 /// Which stretches of a curve get tables: the whole curve, and then the nodes from `smallest` edges
-/// up, by size and in order. A curve under [`Plan::SMALLEST`] edges gets none.
+/// up, by size and in order. A curve under [`GRID_LEAVES`] leaves gets none.
 #[derive(Clone, Copy)]
 pub(crate) struct Plan {
     pub eps: f64,
@@ -21,14 +22,12 @@ pub(crate) struct Plan {
 impl Plan {
     /// Below this, entries of 16 bits are too coarse.
     pub const EPS: RangeInclusive<f64> = 0.05..=1.0;
-    /// Fewer edges than this are scanned in the time of a few look-ups.
-    pub const SMALLEST: usize = 256;
 
     /// A table for the whole curve only.
     pub fn new(edges: usize, dimension: usize, eps: f64) -> Plan {
         Plan {
             eps,
-            smallest: edges.next_power_of_two().max(Plan::SMALLEST),
+            smallest: edges.next_power_of_two().max(GRID_LEAVES.edges()),
             edges,
             rings: Rings::new(dimension, eps),
         }
@@ -49,7 +48,8 @@ impl Plan {
     }
 
     pub fn tables(&self) -> usize {
-        usize::from(self.edges >= Plan::SMALLEST) + self.sizes().map(|size| self.edges / size).sum::<usize>()
+        usize::from(self.edges >= GRID_LEAVES.edges())
+            + self.sizes().map(|size| self.edges / size).sum::<usize>()
     }
 
     pub(super) fn rank(&self, node: Node) -> Option<usize> {

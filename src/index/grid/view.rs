@@ -8,6 +8,7 @@ use crate::frechet::Bounds;
 use crate::geometry::Point;
 use crate::geometry::vector::{add_scaled, gap, max, sub};
 use crate::index::spine::{Node, SpineTree, Track};
+use crate::thresholds::GRID_LEAVES;
 
 /// The share of a table's `eps` to which its entries are computed.
 pub(super) const ENTRY_PRECISION: f64 = 0.02;
@@ -54,7 +55,7 @@ impl<'a> Tables<'a> {
     pub fn new(bytes: &'a [u8], edges: usize, dimension: usize) -> Option<Tables<'a>> {
         let (header, tables): (&[u8], &[u8]) = bytes.split_at_checked(size_of::<Header>())?;
         let Header { eps, smallest } = bytemuck::pod_read_unaligned(header);
-        if !Plan::EPS.contains(&eps) || !smallest.is_power_of_two() || smallest < Plan::SMALLEST as u64 {
+        if !Plan::EPS.contains(&eps) || !smallest.is_power_of_two() || smallest < GRID_LEAVES.edges() as u64 {
             return None;
         }
         let plan: Plan = Plan::new(edges, dimension, eps).down_to(usize::try_from(smallest).ok()?);

@@ -2,12 +2,14 @@
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
+use std::convert::Infallible;
 
 use super::price_in;
-use super::view::{Entry, NodePermutations, STORED_SHARE};
+use super::view::{Entry, NodePermutations};
 use crate::index::short_float;
 use crate::index::spine::{Node, SpineTree};
 use crate::parallel;
+use crate::thresholds::STORED_SHARE;
 
 /// No short float of a distance has these bits.
 const REMOVED: u32 = u32::MAX;
@@ -21,20 +23,21 @@ struct Link {
 }
 
 /// The permutation of `vertices` vertices. `price(a, b)` bounds the Fréchet distance between the
-/// stretch from `a` to `b` and the edge that would replace it. O(n log n) and 3n prices.
-pub(crate) fn build(vertices: usize, price: impl Fn(usize, usize) -> f64) -> Vec<Entry> {
+/// stretch from `a` to `b` and the edge that would replace it, or fails. O(n log n) and 3n prices.
+pub(crate) fn build<E>(
+    vertices: usize,
+    price: impl Fn(usize, usize) -> Result<f64, E>,
+) -> Result<Vec<Entry>, E> {
     let last: u32 = vertices as u32 - 1;
-    let weigh = |vertex: u32, before: u32, after: u32| -> Link {
+    let weigh = |vertex: u32, before: u32, after: u32| -> Result<Link, E> {
         let is_end: bool = vertex == 0 || vertex == last;
-        Link {
-            before,
-            after,
-            weight: if is_end { 0 } else { short_float::round_up(price(before as usize, after as usize)) },
-        }
+        let weight = if is_end { 0 } else { short_float::round_up(price(before as usize, after as usize)?) };
+        Ok(Link { before, after, weight })
     };
     let key = |vertex: u32, link: &Link| Reverse(u64::from(link.weight) << 32 | u64::from(vertex));
-    let mut links: Vec<Link> =
-        (0..=last).map(|vertex| weigh(vertex, vertex.saturating_sub(1), vertex + 1)).collect();
+    let mut links: Vec<Link> = (0..=last)
+        .map(|vertex| weigh(vertex, vertex.saturating_sub(1), vertex + 1))
+        .collect::<Result<_, E>>()?;
     // Both heaps keep outdated items, which are recognised when they come to the top.
     let mut lightest: BinaryHeap<Reverse<u64>> =
         (1..last).map(|vertex| key(vertex, &links[vertex as usize])).collect();
@@ -52,7 +55,7 @@ pub(crate) fn build(vertices: usize, price: impl Fn(usize, usize) -> f64) -> Vec
         for (neighbour, before, after) in
             [(before, links[before as usize].before, after), (after, before, links[after as usize].after)]
         {
-            links[neighbour as usize] = weigh(neighbour, before, after);
+            links[neighbour as usize] = weigh(neighbour, before, after)?;
             if neighbour != 0 && neighbour != last {
                 lightest.push(key(neighbour, &links[neighbour as usize]));
             }
@@ -68,7 +71,7 @@ pub(crate) fn build(vertices: usize, price: impl Fn(usize, usize) -> f64) -> Vec
     entries.extend((last > 0).then_some(Entry { vertex: last, error }));
     entries.push(Entry { vertex: 0, error });
     entries.reverse();
-    entries
+    Ok(entries)
 }
 
 /// The permutations of a curve's large nodes, built on all cores. `progress` is told of bytes as they
@@ -80,8 +83,9 @@ pub(crate) fn build_for_nodes<const N: usize>(
     let nodes: Vec<Node> = NodePermutations::nodes(tree.points.len() - 1).collect();
     // The largest first, so that no thread is left alone with one.
     let parts: Vec<Vec<Entry>> = parallel::map(nodes.into_iter().rev(), parallel::cores(), |node| {
-        let mut entries: Vec<Entry> = build(node.edges + 1, price_in(tree, node));
-        entries.truncate(node.edges / STORED_SHARE);
+        let price = price_in(tree, node);
+        let Ok(mut entries) = build(node.edges + 1, |first, last| Ok::<f64, Infallible>(price(first, last)));
+        entries.truncate(node.edges / STORED_SHARE.get());
         entries.shrink_to_fit();
         progress(size_of_val(entries.as_slice()) as u64);
         entries

@@ -7,10 +7,7 @@ use bytemuck::{Pod, Zeroable};
 use super::{PRECISION, price_in};
 use crate::index::short_float;
 use crate::index::spine::{Node, SpineTree};
-
-/// A node stores this share of its permutation. A query that needs more of it takes its halves, and
-/// in the end all its vertices, which are then at most this many times what was asked for.
-pub(super) const STORED_SHARE: usize = 8;
+use crate::thresholds::{PERMUTATION_LEAVES, RADIX, STORED_SHARE};
 
 #[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
 #[repr(C)]
@@ -72,10 +69,11 @@ impl Permutation<'_> {
     /// The first `count` vertices in their order along the curve. O(count), by radix sort.
     pub fn prefix(&self, count: usize) -> Vec<u32> {
         let mut vertices: Vec<u32> = self.0[..count].iter().map(|entry| entry.vertex).collect();
-        if count <= 256 {
+        if count <= RADIX.get() {
             vertices.sort_unstable();
             return vertices;
         }
+        RADIX.passed();
         let mut sorted: Vec<u32> = vec![0; count];
         for shift in [0, 8, 16, 24] {
             let digit = |vertex: u32| -> usize { usize::from((vertex >> shift) as u8) };
@@ -101,17 +99,14 @@ pub(crate) struct NodePermutations<'a> {
 }
 
 impl<'a> NodePermutations<'a> {
-    /// The edges of the smallest node that has a permutation.
-    pub const SMALLEST: usize = 128;
-
     pub(super) fn nodes(edges: usize) -> impl Iterator<Item = Node> {
-        Node::sizes(Self::SMALLEST, edges).flat_map(move |size| Node::level(size, edges))
+        Node::sizes(PERMUTATION_LEAVES.edges(), edges).flat_map(move |size| Node::level(size, edges))
     }
 
     /// The entries of the nodes of up to `largest` edges, and the first one.
     fn entries_up_to(edges: usize, largest: usize) -> usize {
-        1 + Node::sizes(Self::SMALLEST, largest)
-            .map(|size| edges / size * (size / STORED_SHARE))
+        1 + Node::sizes(PERMUTATION_LEAVES.edges(), largest)
+            .map(|size| edges / size * (size / STORED_SHARE.get()))
             .sum::<usize>()
     }
 
@@ -129,7 +124,7 @@ impl<'a> NodePermutations<'a> {
     }
 
     pub fn of(&self, node: Node) -> Permutation<'a> {
-        let start: usize = Self::entries_up_to(self.edges, node.edges / 2) + node.first / STORED_SHARE;
-        Permutation(&self.entries[start..][..node.edges / STORED_SHARE])
+        let start: usize = Self::entries_up_to(self.edges, node.edges / 2) + node.first / STORED_SHARE.get();
+        Permutation(&self.entries[start..][..node.edges / STORED_SHARE.get()])
     }
 }

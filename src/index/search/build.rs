@@ -2,9 +2,10 @@
 
 use std::array::from_fn;
 
-use super::view::{FANOUT, Layout};
+use super::view::Layout;
 use crate::geometry::vector::{max, min};
 use crate::geometry::{Point, Points, with_width};
+use crate::thresholds::FANOUT;
 
 /// The outline of a polyline.
 pub(crate) fn outline(points: &[f64], dimension: usize) -> Vec<f64> {
@@ -32,7 +33,7 @@ pub(crate) fn build<'o>(curves: usize, dimension: usize, outline: impl Fn(usize)
     for level in 0..layout.root().level {
         let entry_words: usize = layout.entry_words(level);
         let mut boxes: Vec<f64> = Vec::new();
-        for group in words[layout.level(level)].chunks(FANOUT * entry_words) {
+        for group in words[layout.level(level)].chunks(FANOUT.get() * entry_words) {
             let entries = || group.chunks(entry_words).map(|entry| layout.extremes(level, entry));
             boxes.extend(
                 (0..4 * dimension).map(|k| entries().map(|(least, _)| least[k]).fold(f64::INFINITY, min)),
@@ -50,7 +51,7 @@ pub(crate) fn build<'o>(curves: usize, dimension: usize, outline: impl Fn(usize)
 fn arrange<'o>(slots: &mut [usize], words: usize, outline: &impl Fn(usize) -> &'o [f64]) {
     let mut pending: Vec<&mut [usize]> = vec![slots];
     while let Some(slots) = pending.pop() {
-        if slots.len() <= FANOUT {
+        if slots.len() <= FANOUT.get() {
             continue;
         }
         let spread = |k: usize| -> f64 {

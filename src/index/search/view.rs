@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-pub(super) const FANOUT: usize = 8;
+use crate::thresholds::FANOUT;
 
 /// Up to 8 consecutive entries of one level.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -25,10 +25,10 @@ impl Layout {
         loop {
             let end: usize = start + entries * layout.entry_words(layout.levels.len());
             layout.levels.push(start..end);
-            if entries <= FANOUT {
+            if entries <= FANOUT.get() {
                 return layout;
             }
-            (entries, start) = (entries.div_ceil(FANOUT), end);
+            (entries, start) = (entries.div_ceil(FANOUT.get()), end);
         }
     }
 
@@ -50,7 +50,7 @@ impl Layout {
 
     pub fn group(&self, group: Group) -> Range<usize> {
         let (level, words): (Range<usize>, usize) =
-            (self.level(group.level), FANOUT * self.entry_words(group.level));
+            (self.level(group.level), FANOUT.get() * self.entry_words(group.level));
         level.start + group.rank * words..level.end.min(level.start + (group.rank + 1) * words)
     }
 
@@ -65,7 +65,8 @@ impl Layout {
     pub fn outlines<'w>(&self, words: &'w [f64]) -> Option<Vec<&'w [f64]>> {
         let entries = |level: usize| words[self.level(level)].chunks_exact(self.entry_words(level));
         for level in 0..self.root().level {
-            let boxes = entries(level + 1).flat_map(|parent| [self.extremes(level + 1, parent); FANOUT]);
+            let boxes = entries(level + 1)
+                .flat_map(|parent| std::iter::repeat_n(self.extremes(level + 1, parent), FANOUT.get()));
             let holds = |(entry, (least, most)): (&[f64], (&[f64], &[f64]))| {
                 let (low, high): (&[f64], &[f64]) = self.extremes(level, entry);
                 (0..least.len()).all(|k| least[k] <= low[k] && high[k] <= most[k])
@@ -89,6 +90,7 @@ impl Layout {
 impl Group {
     /// The group that this one's entry number `entry` stands for.
     pub fn child(self, entry: usize) -> Group {
-        Group { level: self.level - 1, rank: self.rank * FANOUT + entry }
+        FANOUT.passed();
+        Group { level: self.level - 1, rank: self.rank * FANOUT.get() + entry }
     }
 }

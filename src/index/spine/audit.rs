@@ -1,9 +1,10 @@
 //! Measuring a stored tree again.
 
-use super::view::{Axis, LEAF, Node, SpineTree};
+use super::view::{Axis, Node, SpineTree};
 use crate::frechet::{Bounds, Line};
 use crate::geometry::Point;
 use crate::geometry::vector::{gap, max};
+use crate::thresholds::LEAF;
 
 impl<const N: usize> SpineTree<'_, N> {
     /// The distance between a node and a segment. It does not read the node's own record.
@@ -17,7 +18,7 @@ impl<const N: usize> SpineTree<'_, N> {
     /// parent is measured with them.
     pub fn is_true(&self, noise: f64) -> bool {
         let edges: usize = self.points.len() - 1;
-        Node::sizes(LEAF, edges).flat_map(|size| Node::level(size, edges)).all(|node| {
+        Node::sizes(LEAF.get(), edges).flat_map(|size| Node::level(size, edges)).all(|node| {
             let Axis { start, end, radius } = self.axis(node);
             let error: f64 =
                 self.measure(node, self.points.get(node.first), self.points.get(node.last()), 0.0).upper;

@@ -2,13 +2,12 @@
 
 use std::array::from_fn;
 
-use super::view::{Axis, LEAF, Node, SpineTree, record_words, tree_words};
+use super::view::{Axis, Node, SpineTree, record_words, tree_words};
 use crate::geometry::vector::{add_scaled, magnitude, max, min, sub};
 use crate::geometry::{Point, Points, with_width};
 use crate::parallel;
+use crate::thresholds::{LEAF, SHARE_LEAVES};
 
-/// The edges that one thread takes at a time: a subtree that fits the cache.
-const SHARE: usize = 1 << 14;
 /// The `eps` of radii. Only errors have to be exact, and exactness is slow where nodes tie.
 const RADIUS_PRECISION: f64 = 1.0 / 4096.0;
 
@@ -19,41 +18,43 @@ pub(crate) fn build(points: &[f64], dimension: usize, threads: usize) -> Vec<f64
 
 fn build_in<const N: usize>(points: Points<'_, N>, threads: usize) -> Vec<f64> {
     let edges: usize = points.len() - 1;
-    if edges <= SHARE {
+    let share_edges: usize = SHARE_LEAVES.edges();
+    if edges <= share_edges {
         return build_share(points).0;
     }
-    let share = |first: usize| points.slice(first..edges.min(first + SHARE) + 1);
+    SHARE_LEAVES.passed();
+    let share = |first: usize| points.slice(first..edges.min(first + share_edges) + 1);
     let shares: Vec<(Vec<f64>, Option<Summary<N>>)> =
-        parallel::map((0..edges).step_by(SHARE), threads, |first| build_share(share(first)));
+        parallel::map((0..edges).step_by(share_edges), threads, |first| build_share(share(first)));
     let mut words: Vec<f64> = vec![0.0; tree_words(points.len(), points.dimension())];
     let mut roots: Vec<Summary<N>> = Vec::new();
-    for (first, (own_words, root)) in (0..).step_by(SHARE).zip(shares) {
+    for (first, (own_words, root)) in (0..).step_by(share_edges).zip(shares) {
         let (tree, own_edges): (SpineTree<'_, N>, usize) =
             (SpineTree::new(share(first), &own_words), share(first).len() - 1);
-        for node in Node::sizes(LEAF, own_edges).flat_map(|size| Node::level(size, own_edges)) {
+        for node in Node::sizes(LEAF.get(), own_edges).flat_map(|size| Node::level(size, own_edges)) {
             record_mut(points, &mut words, Node { first: first + node.first, ..node })
                 .copy_from_slice(tree.record(node));
         }
-        roots.extend(root.filter(|_| own_edges == SHARE));
+        roots.extend(root.filter(|_| own_edges == share_edges));
     }
-    fit_above(points, &mut words, roots, SHARE);
+    fit_above(points, &mut words, roots, share_edges);
     words
 }
 
 /// A whole tree, and the summary of its largest node.
 fn build_share<const N: usize>(points: Points<'_, N>) -> (Vec<f64>, Option<Summary<N>>) {
     let mut words: Vec<f64> = vec![0.0; tree_words(points.len(), points.dimension())];
-    let leaves: Vec<Summary<N>> = Node::level(LEAF, points.len() - 1)
+    let leaves: Vec<Summary<N>> = Node::level(LEAF.get(), points.len() - 1)
         .map(|leaf| Summary::of(points.slice(leaf.first..leaf.last() + 1)))
         .collect();
-    fit_level(points, &mut words, &leaves, LEAF);
-    let root: Option<Summary<N>> = fit_above(points, &mut words, leaves, LEAF);
+    fit_level(points, &mut words, &leaves, LEAF.get());
+    let root: Option<Summary<N>> = fit_above(points, &mut words, leaves, LEAF.get());
     (words, root)
 }
 
 fn record_mut<'w, const N: usize>(points: Points<'_, N>, words: &'w mut [f64], node: Node) -> &'w mut [f64] {
     let length: usize = record_words(points.dimension());
-    &mut words[node.slot((points.len() - 1) / LEAF) * length..][..length]
+    &mut words[node.slot((points.len() - 1) / LEAF.get()) * length..][..length]
 }
 
 /// Fits every level above the nodes of `edges` edges, and returns the summary of the largest node.
@@ -115,9 +116,9 @@ struct Summary<const N: usize> {
 
 impl<const N: usize> Summary<N> {
     fn of(points: Points<'_, N>) -> Self {
-        let (origin, last): (Point<N>, Point<N>) = (points.get(0), points.get(LEAF));
+        let (origin, last): (Point<N>, Point<N>) = (points.get(0), points.get(LEAF.get()));
         let mut all: Self = Summary { origin, sum: [0.0; N], moment: [0.0; N], low: last, high: last };
-        for (rank, point) in points.iter().take(LEAF).enumerate() {
+        for (rank, point) in points.iter().take(LEAF.get()).enumerate() {
             all.sum = add_scaled(all.sum, 1.0, sub(point, origin));
             all.moment = add_scaled(all.moment, rank as f64, sub(point, origin));
             all.low = from_fn(|k| min(all.low[k], point[k]));

@@ -5,35 +5,31 @@
 //! leash never undoes what was proved for a shorter one.
 
 use super::passed::{self, Passed, Pusher};
-use super::view::{Axis, LEAF, Node, Piece, SpineTree, Step};
+use super::view::{Axis, Node, Piece, SpineTree, Step};
 use crate::frechet::{Bounds, LOOSEST, Line, Offset, Window, kernel};
 use crate::geometry::vector::{max, min};
 use crate::geometry::{Point, Points};
-
-/// Up to this many vertices, an exact scan beats the tree.
-const SCAN: usize = 160;
-/// Evenly spaced vertices that give the first lower bound.
-const SAMPLES: usize = 32;
-
-/// A dive ends in a scan of this many edges.
-const DIVE_END: usize = 256;
+use crate::thresholds::{DIVE_LEAVES, LEAF, SEGMENT_SAMPLES, SEGMENT_SCAN};
 
 impl<const N: usize> SpineTree<'_, N> {
     /// Bounds the shortest leash, no shorter than `floor`, with which a walker on `line` can follow
     /// vertices `first..=last`.
     pub fn leash(&self, first: usize, last: usize, line: &Line<N>, floor: f64, eps: f64) -> Bounds {
-        if last - first < SCAN {
+        if last - first < SEGMENT_SCAN.get() {
             return Bounds::exactly(kernel::leash(self.points.slice(first..last + 1), line, floor));
         }
-        let samples: [Point<N>; SAMPLES] =
-            std::array::from_fn(|rank| self.points.get(first + (last - first) / (SAMPLES + 1) * (rank + 1)));
+        SEGMENT_SCAN.passed();
+        SEGMENT_SAMPLES.passed();
+        let (count, stride) = (SEGMENT_SAMPLES.get(), (last - first) / (SEGMENT_SAMPLES.get() + 1));
+        let samples: [Point<N>; 32] =
+            std::array::from_fn(|rank| self.points.get(first + stride * count.min(rank + 1)));
         let eps: f64 = min(eps, LOOSEST);
         let lower: f64 = Passed::with(|passed| {
             let mut sweep: Sweep<'_, '_, N> =
                 Sweep { tree: self, line, passed, eps, lower: -1.0, radius: 0.0 };
-            sweep.raise(kernel::leash(Points::of(&samples), line, floor));
-            self.walk(first, last, DIVE_END, |piece| sweep.dive(piece));
-            self.walk(first, last, LEAF, |piece| match piece {
+            sweep.raise(kernel::leash(Points::of(&samples[..count]), line, floor));
+            self.walk(first, last, DIVE_LEAVES.edges(), |piece| sweep.dive(piece));
+            self.walk(first, last, LEAF.get(), |piece| match piece {
                 Piece::Node(node) => sweep.node(node),
                 Piece::Edges(from, to) => sweep.vertices(from, to),
             });
@@ -83,7 +79,8 @@ impl<const N: usize> Sweep<'_, '_, N> {
             max(line.gap2(line.offset(start)), line.gap2(line.offset(end))).sqrt() + radius
         };
         let mut farthest: f64 = reach(node);
-        while farthest > self.radius && node.edges > DIVE_END {
+        while farthest > self.radius && node.edges > DIVE_LEAVES.edges() {
+            DIVE_LEAVES.passed();
             let [left, right]: [Node; 2] = node.halves();
             let (by_left, by_right): (f64, f64) = (reach(left), reach(right));
             (farthest, node) = if by_left > by_right { (by_left, left) } else { (by_right, right) };

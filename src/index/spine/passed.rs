@@ -7,9 +7,10 @@ use std::cell::Cell;
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 
-use super::view::{LEAF, Node, Piece, SpineTree};
+use super::view::{Node, Piece, SpineTree};
 use crate::frechet::{Line, Window, kernel};
 use crate::geometry::vector::{max, min};
+use crate::thresholds::LEAF;
 
 #[derive(Clone, Copy)]
 pub(super) struct Pusher {
@@ -83,9 +84,8 @@ impl Pusher {
 
 /// The two halves of a node, as nodes or as runs of vertices.
 pub(super) fn halves(node: Node) -> [Piece; 2] {
-    node.halves().map(|half| match half.edges {
-        LEAF.. => Piece::Node(half),
-        _ => Piece::Edges(half.first, half.last()),
+    node.halves().map(|half| {
+        if half.edges >= LEAF.get() { Piece::Node(half) } else { Piece::Edges(half.first, half.last()) }
     })
 }
 

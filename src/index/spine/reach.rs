@@ -3,19 +3,17 @@
 use std::ops::Range;
 
 use super::passed::{self, Passed, Pusher};
-use super::view::{LEAF, Node, Piece, SpineTree, Step};
+use super::view::{Node, Piece, SpineTree, Step};
 use crate::frechet::{Line, kernel};
 use crate::geometry::vector::max;
-
-/// Most sweeps end within this many vertices, before the tree could pay.
-const FIRST_STEPS: usize = 12;
+use crate::thresholds::{FIRST_STEPS, LEAF};
 
 impl<const N: usize> SpineTree<'_, N> {
     /// The first of `vertices` that a walker, starting at the start of `line`, cannot follow within
     /// `radius`; their end if there is none.
     #[inline(always)]
     pub fn reach(&self, vertices: Range<usize>, line: &Line<N>, radius: f64) -> usize {
-        let near: usize = vertices.end.min(vertices.start + FIRST_STEPS);
+        let near: usize = vertices.end.min(vertices.start + FIRST_STEPS.get());
         let mut enter: f64 = 0.0;
         for vertex in vertices.start..near {
             match line.window(self.points.get(vertex), radius) {
@@ -27,11 +25,12 @@ impl<const N: usize> SpineTree<'_, N> {
     }
 
     fn reach_far(&self, vertices: Range<usize>, line: &Line<N>, radius: f64, enter: f64) -> usize {
+        FIRST_STEPS.passed();
         Passed::with(|passed| {
             let mut sweep: Sweep<'_, '_, N> = Sweep { tree: self, line, radius, passed, enter };
             let last: usize = vertices.end - 1;
             let mut blocked: Option<usize> = None;
-            self.walk(vertices.start, last, LEAF, |piece| match piece {
+            self.walk(vertices.start, last, LEAF.get(), |piece| match piece {
                 Piece::Node(node) => sweep.node(node),
                 Piece::Edges(first, end) => {
                     blocked = sweep.vertices(first..end);

@@ -2,10 +2,11 @@
 
 use std::ops::Range;
 
-use super::view::{Axis, LEAF, Piece, SpineTree, Step};
+use super::view::{Axis, Piece, SpineTree, Step};
 use crate::frechet::{Bounds, Line, kernel};
 use crate::geometry::vector::{gap, lerp, magnitude, max};
 use crate::geometry::{Point, Points};
+use crate::thresholds::LEAF;
 
 /// A point of a track. An edge and a fraction keep their precision on curves of any length.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
@@ -81,6 +82,11 @@ impl<'a, const N: usize> Track<'a, N> {
     /// A polyline without an index.
     pub fn plain(points: &'a [Point<N>]) -> Self {
         Track::between(SpineTree::new(Points::of(points), &[]), 0, points.len() - 1)
+    }
+
+    /// The same stretch, for a plain algorithm to go over edge by edge.
+    pub fn without_tree(&self) -> Self {
+        Track { tree: SpineTree::new(self.tree.points, &[]), ..*self }
     }
 
     #[inline(always)]
@@ -164,7 +170,7 @@ impl<'a, const N: usize> Track<'a, N> {
         // Each end has under a leaf of loose edges, and at most one node a level.
         let mut corners: [Point<N>; 128] = [self.tree.points.get(first); 128];
         let (mut count, mut error): (usize, f64) = (1, 0.0);
-        self.tree.walk(first, last, LEAF, |piece| {
+        self.tree.walk(first, last, LEAF.get(), |piece| {
             let vertices: Range<usize> = match piece {
                 Piece::Node(node) => {
                     error = max(error, self.tree.error(node));
@@ -193,7 +199,7 @@ impl<'a, const N: usize> Track<'a, N> {
         let mut scale: f64 = max(magnitude(self.head), magnitude(self.tail));
         let Some((first, last)) = self.body() else { return scale };
         let size = |vertex: usize| -> f64 { magnitude(self.tree.points.get(vertex)) };
-        self.tree.walk(first, last, LEAF, |piece| {
+        self.tree.walk(first, last, LEAF.get(), |piece| {
             let own: f64 = match piece {
                 Piece::Node(node) => {
                     let Axis { start, end, radius } = self.tree.axis(node);
@@ -213,7 +219,7 @@ impl<'a, const N: usize> Track<'a, N> {
         let (first, last): (usize, usize) = self.body()?;
         let mut points: Vec<Point<N>> = vec![self.head, self.tree.points.get(first)];
         let mut error: f64 = 0.0;
-        self.tree.walk(first, last, LEAF, |piece| {
+        self.tree.walk(first, last, LEAF.get(), |piece| {
             match piece {
                 Piece::Node(node) if self.tree.error(node) > tolerance => return Step::Split,
                 Piece::Node(node) => {

@@ -7,13 +7,7 @@ use super::view::{Axis, Piece, Step};
 use crate::frechet::{edge, kernel};
 use crate::geometry::Point;
 use crate::geometry::vector::{gap2, max, min};
-
-/// Up to this many edges, a scan beats the tree.
-const SCAN: usize = 256;
-/// Nodes smaller than this are cheaper to scan than to split further.
-const SMALLEST: usize = 64;
-/// Fewer edges than this are not worth a call of a vector loop.
-const FEW: usize = 4;
+use crate::thresholds::{FEW_EDGES, NEAR_LEAVES, NEAR_SCAN};
 
 impl<const N: usize> Track<'_, N> {
     /// Appends the runs of `edges` that lie within `radius` of `centre`, in order and with `tag`.
@@ -27,7 +21,7 @@ impl<const N: usize> Track<'_, N> {
         tag: usize,
         runs: &mut Vec<Run>,
     ) {
-        if edges.len() <= SCAN {
+        if edges.len() <= NEAR_SCAN.get() {
             self.scan_near(edges, centre, radius * radius, tag, runs);
         } else {
             self.walk_near(edges, centre, radius, tag, runs);
@@ -35,9 +29,10 @@ impl<const N: usize> Track<'_, N> {
     }
 
     fn walk_near(&self, edges: Range<usize>, centre: Point<N>, radius: f64, tag: usize, runs: &mut Vec<Run>) {
+        NEAR_SCAN.passed();
         // A node may hold a little more than the track's end edges. What is true of all of it is
         // true of their part.
-        self.tree.walk(self.base + edges.start, self.base + edges.end, SMALLEST, |piece| {
+        self.tree.walk(self.base + edges.start, self.base + edges.end, NEAR_LEAVES.edges(), |piece| {
             match piece {
                 Piece::Node(node) => {
                     let axis: Axis<N> = self.tree.axis(node);
@@ -48,6 +43,7 @@ impl<const N: usize> Track<'_, N> {
                             || edge::nearest(axis.start, axis.end, centre).1 <= outer2;
                         return if is_near { Step::Split } else { Step::Next };
                     }
+                    NEAR_LEAVES.passed();
                     continue_run(runs, node.first - self.base, node.last() - 1 - self.base, tag);
                 }
                 Piece::Edges(from, to) => {
@@ -72,7 +68,7 @@ impl<const N: usize> Track<'_, N> {
             let start: Point<N> = self.vertex(at);
             if gap2(start, centre) <= radius2 {
                 let first: usize = at;
-                if edges.end - at > FEW {
+                if edges.end - at > FEW_EDGES.get() {
                     let rest: Range<usize> = self.base + at + 1..self.base + edges.end;
                     at += kernel::count_inside(self.tree.points.slice(rest), centre, radius2);
                 }
@@ -89,9 +85,10 @@ impl<const N: usize> Track<'_, N> {
     /// How many of the first of `edges` surely stay beyond a squared distance from `centre`.
     #[inline(always)]
     fn count_clear(&self, edges: Range<usize>, centre: Point<N>, radius2: f64) -> usize {
-        if edges.len() <= FEW {
+        if edges.len() <= FEW_EDGES.get() {
             return 0;
         }
+        FEW_EDGES.passed();
         kernel::count_clear(
             self.tree.points.slice(self.base + edges.start..self.base + edges.end + 1),
             centre,
@@ -116,7 +113,8 @@ impl<const N: usize> Track<'_, N> {
                 *best = (Spot::vertex(vertex), ahead2);
             }
         };
-        let smallest: usize = if edges.len() <= SCAN { 2 * SCAN } else { SMALLEST };
+        let smallest: usize =
+            if edges.len() <= NEAR_SCAN.get() { 2 * NEAR_SCAN.get() } else { NEAR_LEAVES.edges() };
         self.tree.walk(self.base + edges.start, self.base + edges.end, smallest, |piece| match piece {
             Piece::Node(node) => {
                 let axis: Axis<N> = self.tree.axis(node);

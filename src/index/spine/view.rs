@@ -2,9 +2,7 @@
 
 use crate::frechet::{Line, Window};
 use crate::geometry::{Point, Points};
-
-/// The edges of the smallest node. Fewer are cheaper to scan than to split.
-pub(super) const LEAF: usize = 32;
+use crate::thresholds::LEAF;
 
 /// The edges from vertex `first` on. `edges` is `LEAF` times a power of two, and divides `first`.
 #[derive(Clone, Copy, Debug)]
@@ -48,7 +46,7 @@ impl Node {
     #[inline(always)]
     pub(super) fn slot(self, leaves: usize) -> usize {
         let shift: u32 = self.edges.trailing_zeros();
-        2 * leaves - ((2 * leaves) >> (shift - LEAF.ilog2())) + (self.first >> shift)
+        2 * leaves - ((2 * leaves) >> (shift - LEAF.get().ilog2())) + (self.first >> shift)
     }
 }
 
@@ -60,7 +58,7 @@ pub(super) fn record_words(dimension: usize) -> usize {
 
 /// The words of the tree of a curve with `vertices`.
 pub(super) fn tree_words(vertices: usize, dimension: usize) -> usize {
-    (2 * ((vertices - 1) / LEAF)).saturating_sub(1) * record_words(dimension)
+    (2 * ((vertices - 1) / LEAF.get())).saturating_sub(1) * record_words(dimension)
 }
 
 /// Whether `words` can be read as a tree without any arithmetic going astray.
@@ -125,8 +123,9 @@ impl<'a, const N: usize> SpineTree<'a, N> {
 
     #[inline(always)]
     pub(super) fn record(&self, node: Node) -> &'a [f64] {
+        LEAF.passed();
         let words: usize = record_words(self.points.dimension());
-        &self.words[node.slot((self.points.len() - 1) / LEAF) * words..][..words]
+        &self.words[node.slot((self.points.len() - 1) / LEAF.get()) * words..][..words]
     }
 
     /// The node's Fréchet distance to its spine.

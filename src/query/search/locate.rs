@@ -1,6 +1,7 @@
 //! Searching for stretches of curves that are like a query.
 
 use super::locating::{Located, Locating};
+use super::occurrences::occurrences;
 use super::outline::{Demands, Outline};
 use super::rank::{Found, Measure, Ranking};
 use super::{Library, Scope, Wanted, scope_options};
@@ -65,7 +66,7 @@ impl<'a> Locate<'a> {
         with_width!(self.scope.query.dimension(), N => self.closest::<N>(Wanted::Within(distance)))
     }
 
-    /// The closest stretches of the `count` curves that come closest, closest first.
+    /// The closest stretches of the `count` curves that come closest, closest first. Ties go by name.
     ///
     /// # Errors
     /// See [`Locate`].
@@ -74,7 +75,8 @@ impl<'a> Locate<'a> {
     }
 
     /// As many stretches within `distance` as each curve holds without overlap, such as every lap,
-    /// sorted by `lower`. Two may share an end.
+    /// sorted by `lower`. Two may share an end, but each comes to the query's end anew. A curve's closest
+    /// stretch is among them, unless fewer would then fit and the query is over twice `distance` wide.
     ///
     /// # Errors
     /// See [`Locate`].
@@ -107,20 +109,11 @@ impl<'a> Locate<'a> {
         let ranking: Ranking<'_, Containment<'_, N>, N> = self.ranking(&backwards, &watch);
         let mut all: Vec<Occurrence> = Vec::new();
         let mut look_in = |curve: Subcurve<'_>| -> Result<()> {
-            let mut found: Vec<Occurrence> = Vec::new();
-            for (rank, direction) in ranking.directions.iter().enumerate() {
-                for located in direction.on(&curve, &watch).occurrences(limit, self.scope.eps)? {
-                    found.push(occurrence(&curve, located, rank > 0)?);
-                }
+            let forwards = ranking.directions[0].on(&curve, &watch);
+            let found = occurrences(forwards, self.scope.either_direction, limit, self.scope.eps)?;
+            for (located, reversed) in found.into_iter().rev() {
+                all.push(occurrence(&curve, located, reversed)?);
             }
-            // The two directions may claim the same stretch; the one that ends first keeps it.
-            found.sort_by(|a, b| {
-                a.to.total_cmp(&b.to).then(a.from.total_cmp(&b.from)).then(a.upper.total_cmp(&b.upper))
-            });
-            found.dedup_by(|next, kept| {
-                next.from < kept.to || (next.to == kept.to && next.reversed != kept.reversed)
-            });
-            all.append(&mut found);
             Ok(())
         };
         match self.curve {

@@ -1,4 +1,4 @@
-//! The stretch of one track that is closest to a query, and all that are close enough.
+//! The stretch of one track that is closest to a query.
 //!
 //! This is the free-space decision with a free start and a free end: it sets out from every run near
 //! the query's first vertex, which the spine tree finds without reading the rest of the track.
@@ -9,21 +9,24 @@ use crate::geometry::vector::max;
 use crate::index::spine::{Run, Spot, Track};
 use crate::query::free_space::{self, Front};
 use crate::query::obstacle::Obstacles;
+use crate::query::polyline::Pair;
+use crate::trial;
 
 /// A way along the track: the run it starts in, and the run it ends in.
 #[derive(Clone, Copy)]
-struct Passage {
+pub(super) struct Passage {
     start: Run,
-    end: Run,
+    pub end: Run,
 }
 
+#[derive(Clone, Copy)]
 pub(super) struct Locating<'l, 'a, const N: usize> {
-    track: Track<'a, N>,
-    query: &'l Track<'a, N>,
+    pub track: Track<'a, N>,
+    pub query: &'l Track<'a, N>,
     /// Only a passage whose last run reaches this edge counts.
-    least_end: usize,
-    scale: f64,
-    watch: &'l Watch<'l>,
+    pub least_end: usize,
+    pub scale: f64,
+    pub watch: &'l Watch<'l>,
 }
 
 /// A stretch of the whole curve, with bounds on its distance.
@@ -34,14 +37,21 @@ impl<'l, 'a, const N: usize> Locating<'l, 'a, N> {
         Locating { track, query, least_end: 0, scale: max(query_scale, track.scale()), watch }
     }
 
-    fn starts(&self, radius: f64) -> Vec<Run> {
-        let mut starts: Vec<Run> = Vec::new();
-        self.track.runs_near(0..self.track.edges, self.query.head, radius, 0, &mut starts);
-        starts
+    /// The same search between two spots of the whole curve, for stretches that go on to `end`.
+    pub fn between(&self, from: Spot, to: Spot, end: Spot) -> Self {
+        let track = Track::new(self.track.tree, from, to);
+        Locating { track, least_end: end.edge.saturating_sub(track.base).min(track.edges - 1), ..*self }
+    }
+
+    /// The runs of the track within `radius` of a point.
+    pub fn visits(&self, point: Point<N>, radius: f64) -> Result<Vec<Run>, Stopped> {
+        let mut runs = Vec::new();
+        self.track.runs_near(0..self.track.edges, point, radius, 0, &mut runs);
+        self.watch.scan(self.track.edges).map(|()| runs)
     }
 
     /// The passage from one of `starts` that ends first, on edge `least_end` or later.
-    fn passage(
+    pub fn passage(
         &self,
         starts: &[Run],
         least_end: usize,
@@ -61,7 +71,7 @@ impl<'l, 'a, const N: usize> Locating<'l, 'a, N> {
     }
 
     fn decide(&self, radius: f64, obstacles: &mut Obstacles) -> Result<Option<Passage>, Stopped> {
-        self.passage(&self.starts(radius), self.least_end, radius, obstacles)
+        self.passage(&self.visits(self.query.head, radius)?, self.least_end, radius, obstacles)
     }
 
     pub fn is_within(&self, limit: f64) -> Result<bool, Stopped> {
@@ -85,7 +95,7 @@ impl<'l, 'a, const N: usize> Locating<'l, 'a, N> {
         };
         let lower: f64 = max(known.lower, max(head_gap2.sqrt(), self.track.gap_to(self.query.tail)));
         let bounds: Bounds =
-            Narrowing::new(Bounds::at_least(lower).and(Bounds { lower: 0.0, upper }), eps, self.scale).run(
+            Narrowing::new(Bounds::at_least(lower).and(Bounds::at_most(upper)), eps, self.scale).run(
                 |probe, bounds| {
                     let (radius, mut obstacles): (f64, Obstacles) =
                         (padded(probe, self.scale), Obstacles::new(bounds.wants_hint()));
@@ -94,11 +104,27 @@ impl<'l, 'a, const N: usize> Locating<'l, 'a, N> {
                         return Ok(Verdict::AtMost(probe));
                     }
                     let lower: f64 = max(probe, obstacles.witness_on_rows(&self.track, self.query, probe));
+                    self.confirm(Bounds::at_least(lower));
                     Ok(Verdict::AtLeast { lower, hint: obstacles.hint(&self.track, self.query, radius) })
                 },
             )?;
         let ends: [Spot; 2] = best.map_or(Ok([spot; 2]), |(passage, radius)| self.ends(passage, radius))?;
+        self.confirm(bounds);
+        if trial::is_running() {
+            Pair::new(&self.track.part(ends[0], ends[1]), self.query).confirm(Bounds::at_most(bounds.upper));
+        }
         Ok((bounds, ends.map(|spot| self.track.on_curve(spot))))
+    }
+
+    /// In a trial, holds `bounds` against the decision that reads every edge.
+    fn confirm(&self, bounds: Bounds) {
+        bounds.confirm(
+            || self.scale,
+            |radius| {
+                let plain = Locating { track: self.track.without_tree(), ..*self };
+                Ok(plain.decide(radius, &mut Obstacles::new(false))?.is_some())
+            },
+        );
     }
 
     /// The ends of a passage, as near to the query's as the radius allows.
@@ -107,56 +133,10 @@ impl<'l, 'a, const N: usize> Locating<'l, 'a, N> {
             self.track.nearest(run.start.edge..run.last + 1, point).0.later(run.start)
         };
         // Ending later in the same run is always possible; starting later is not.
-        let to: Spot = nearest(end, self.query.tail);
+        let to: Spot =
+            nearest(Run { start: end.start.later(Spot::vertex(self.least_end)), ..end }, self.query.tail);
         let from: Spot = nearest(start, self.query.head).earlier(to);
         let holds: bool = free_space::decide(&self.track.part(from, to), self.query, radius, self.watch)?;
         Ok([if holds { from } else { start.start }, to])
-    }
-
-    /// As many stretches within `limit` as fit without overlapping, last first.
-    ///
-    /// Taking each time the one that ends first finds the most. Each is then improved within the room
-    /// that its neighbours leave.
-    pub fn occurrences(&self, limit: f64, eps: f64) -> Result<Vec<Located>, Stopped> {
-        let radius: f64 = padded(limit, self.scale);
-        let mut starts: Vec<Run> = self.starts(radius);
-        let mut ends: Vec<Run> = Vec::new();
-        let (mut next, mut count): (usize, usize) = (0, 1);
-        while next < starts.len() {
-            // Ways cannot cross without meeting, so later starts end no earlier and can wait.
-            let tried: &[Run] = &starts[next..starts.len().min(next + count)];
-            // One visit to the query's end is one occurrence, however short the query is.
-            let Some(Passage { end, .. }) = self.passage(
-                tried,
-                ends.last().map_or(0, |end| end.last + 1),
-                radius,
-                &mut Obstacles::new(false),
-            )?
-            else {
-                (next, count) = (next + count, 2 * count);
-                continue;
-            };
-            let is_past = |run: &Run| self.track.run_end(run, self.query.head, radius) < end.start;
-            (next, count) = (next + starts[next..].partition_point(is_past), 1);
-            if let Some(run) = starts.get_mut(next) {
-                run.start = run.start.later(end.start);
-            }
-            ends.push(end);
-        }
-
-        let mut found: Vec<Located> = Vec::new();
-        for (rank, end) in ends.iter().enumerate().rev() {
-            let from: Spot =
-                self.track.on_curve(rank.checked_sub(1).map_or(Spot::START, |before| ends[before].start));
-            let to: Spot = self.track.on_curve(self.track.run_end(end, self.query.tail, radius));
-            let to: Spot = found.last().map_or(to, |(_, [next, _])| to.earlier(*next)).later(from);
-            let track: Track<'a, N> = Track::new(self.track.tree, from, to);
-            let least_end: usize =
-                (self.track.base + end.start.edge).saturating_sub(track.base).min(track.edges - 1);
-            found.push(
-                Locating { track, least_end, ..*self }.closest(Bounds { lower: 0.0, upper: limit }, eps)?,
-            );
-        }
-        Ok(found)
     }
 }

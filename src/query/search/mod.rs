@@ -2,6 +2,7 @@
 
 mod locate;
 mod locating;
+mod occurrences;
 mod outline;
 mod rank;
 mod shelf;

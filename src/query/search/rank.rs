@@ -6,7 +6,7 @@ use std::collections::BinaryHeap;
 use super::Wanted;
 use super::outline::Outline;
 use super::shelf::{Item, Shelf};
-use crate::frechet::{Bounds, Stopped, Watch, padded};
+use crate::frechet::{Bounds, RESOLUTION, Stopped, Watch, padded, roomy};
 use crate::geometry::vector::{max, min};
 use crate::{Result, Subcurve};
 
@@ -31,8 +31,9 @@ pub(super) struct Found<'a, D> {
     pub bounds: Bounds,
     pub detail: D,
     pub is_reversed: bool,
-    /// What `bounds` were measured to.
-    eps: f64,
+    /// What `bounds` were measured to. `None` once they are exact and owe nothing to earlier bounds, so that
+    /// they are the same in every search.
+    eps: Option<f64>,
 }
 
 /// The least of a measure over the directions of the query: forwards, and perhaps backwards.
@@ -54,7 +55,13 @@ impl<M: Measure<N>, const N: usize> Ranking<'_, M, N> {
         self.directions[0].outline().scale()
     }
 
+    /// A distance beyond all that could count as a tie with `distance`.
+    fn tie_with(&self, distance: f64) -> f64 {
+        distance * (1.0 + 1e-9) + RESOLUTION * self.scale()
+    }
+
     pub fn is_within(&self, curve: &Subcurve<'_>, limit: f64) -> Result<bool, Stopped> {
+        self.watch.scan(curve.edges())?;
         self.directions.iter().try_fold(false, |is_within, direction| {
             Ok(is_within || direction.is_within(curve, limit, self.watch)?)
         })
@@ -106,6 +113,9 @@ impl<M: Measure<N>, const N: usize> Ranking<'_, M, N> {
             }
         };
         self.order(&mut found, count)?;
+        if let Wanted::Within(limit) = wanted {
+            found.iter_mut().for_each(|one| one.bounds = one.bounds.and(Bounds::at_most(limit)));
+        }
         Ok(found)
     }
 
@@ -118,7 +128,7 @@ impl<M: Measure<N>, const N: usize> Ranking<'_, M, N> {
         if limit.is_finite() && !self.is_within(&curve, limit)? {
             return Ok(None);
         }
-        Ok(Some(self.measure(curve, Bounds { lower: 0.0, upper: limit }, eps)?))
+        Ok(Some(self.measure(curve, Bounds::at_most(limit), eps)?))
     }
 
     fn measure<'a>(
@@ -127,11 +137,13 @@ impl<M: Measure<N>, const N: usize> Ranking<'_, M, N> {
         known: Bounds,
         eps: f64,
     ) -> Result<Found<'a, M::Detail>, Stopped> {
+        self.watch.scan(curve.edges())?;
         // An upper bound on the least of two says nothing of either.
         let each: Bounds = if self.directions.len() == 1 { known } else { Bounds::at_least(known.lower) };
         let (bounds, detail): (Bounds, M::Detail) =
             self.directions[0].measure(&curve, each, eps, self.watch)?;
-        let mut found: Found<'a, M::Detail> = Found { curve, bounds, detail, is_reversed: false, eps };
+        let mut found: Found<'a, M::Detail> =
+            Found { curve, bounds, detail, is_reversed: false, eps: Some(eps) };
         if let Some(backwards) = self.directions.get(1)
             && backwards.is_within(&curve, bounds.upper, self.watch)?
         {
@@ -169,7 +181,9 @@ impl<M: Measure<N>, const N: usize> Ranking<'_, M, N> {
                 .peek()
                 .filter(|_| best_uppers.len() == count)
                 .map_or(f64::INFINITY, |&bits| f64::from_bits(bits));
-            if f64::from_bits(floor2).sqrt() >= limit {
+            // A curve that only ties with the last of the best may still come before it by name.
+            let limit2: f64 = self.tie_with(limit).powi(2);
+            if f64::from_bits(floor2) > limit2 {
                 break;
             }
             self.watch.spend(8)?;
@@ -177,11 +191,11 @@ impl<M: Measure<N>, const N: usize> Ranking<'_, M, N> {
                 Item::Group(group) => {
                     let push =
                         |floor2: f64, item: Item| pending.push(Reverse((floor2.abs().to_bits(), item, rank)));
-                    shelves[rank].open(group, limit * limit, |least, most| self.floor2(least, most), push)?;
+                    shelves[rank].open(group, limit2, |least, most| self.floor2(least, most), push)?;
                 }
                 Item::Curve(slot) => {
                     let one: Option<Found<'a, M::Detail>> =
-                        self.measure_within(shelves[rank].curves.curve(slot)?, limit, eps)?;
+                        self.measure_within(shelves[rank].curves.curve(slot)?, self.tie_with(limit), eps)?;
                     best_uppers.extend(one.iter().map(|one| one.bounds.upper.abs().to_bits()));
                     if best_uppers.len() > count {
                         best_uppers.pop();
@@ -193,32 +207,42 @@ impl<M: Measure<N>, const N: usize> Ranking<'_, M, N> {
         Ok(())
     }
 
-    /// Keeps the `count` closest, in their true order, by narrowing intervals that overlap.
+    /// Keeps the `count` closest, in their true order, by narrowing intervals that overlap. Ties go by name.
     fn order(&self, found: &mut Vec<Found<'_, M::Detail>>, count: usize) -> Result<(), Stopped> {
         let mut has_changed: bool = true;
         while std::mem::take(&mut has_changed) {
-            found.sort_by(|a, b| {
-                a.bounds.lower.total_cmp(&b.bounds.lower).then_with(|| a.curve.name().cmp(&b.curve.name()))
-            });
-            let cutoff: f64 = found.iter().take(count).map(|one| one.bounds.upper).fold(0.0, max);
-            found.truncate(count.max(found.partition_point(|one| one.bounds.lower < cutoff)));
-            let mut covered: f64 = 0.0;
+            found.sort_by(|a, b| a.bounds.lower.total_cmp(&b.bounds.lower));
+            let cutoff = self.tie_with(found.iter().take(count).map(|one| one.bounds.upper).fold(0.0, max));
+            found.truncate(count.max(found.partition_point(|one| one.bounds.lower <= cutoff)));
+            let mut covered: f64 = -1.0;
             for rank in 0..found.len() {
                 let Found { curve, bounds, eps, .. } = found[rank];
-                let overlaps: bool = bounds.lower < covered
-                    || found.get(rank + 1).is_some_and(|next| next.bounds.lower < bounds.upper);
-                covered = max(covered, bounds.upper);
-                if overlaps && eps > 0.0 && !bounds.is_within(0.0, self.scale()) {
-                    found[rank] = self.measure(curve, bounds, finer(eps))?;
+                let reach = self.tie_with(bounds.upper);
+                let overlaps: bool = bounds.lower <= covered
+                    || found.get(rank + 1).is_some_and(|next| next.bounds.lower <= reach);
+                covered = max(covered, reach);
+                if let Some(eps) = eps.filter(|_| overlaps).map(finer) {
+                    found[rank] = if eps > 0.0 && !bounds.is_within(0.0, self.scale()) {
+                        self.measure(curve, bounds, eps)?
+                    } else {
+                        Found { eps: None, ..self.measure(curve, Bounds::at_least(0.0), 0.0)? }
+                    };
                     has_changed = true;
                 }
             }
         }
+        // What still overlaps is exact, and so tied. One interval for all of a tie keeps both bounds sorted.
+        let (mut rest, mut upper) = (found.as_mut_slice(), 0.0);
+        while let Some(&Found { bounds: first, .. }) = rest.first() {
+            let size =
+                rest.partition_point(|one| one.bounds.lower <= roomy(first.upper, self.scale())).max(1);
+            let (tied, later) = rest.split_at_mut(size);
+            upper = tied.iter().map(|one| one.bounds.upper).fold(upper, max);
+            tied.iter_mut().for_each(|one| one.bounds = Bounds { lower: first.lower, upper });
+            tied.sort_by_key(|one| one.curve.name());
+            rest = later;
+        }
         found.truncate(count);
-        // Ties differ by rounding alone; this leaves both bounds sorted.
-        (1..found.len()).for_each(|rank| {
-            found[rank].bounds.upper = max(found[rank].bounds.upper, found[rank - 1].bounds.upper)
-        });
         Ok(())
     }
 }

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use crate::index::search::{Group, Layout};
+use crate::thresholds::FEW_CURVES;
 use crate::{Result, Space, Subcurve};
 
 /// Curves in numbered slots, under one search tree.
@@ -36,15 +37,18 @@ pub(super) enum Item {
     Group(Group),
 }
 
-/// Up to this many curves under a prefix are taken as they are, without asking the tree.
-const FEW: usize = 16;
-
 impl Shelf<'_> {
     /// Where a search starts.
     pub(super) fn roots(&self) -> impl Iterator<Item = Item> {
-        let is_few: bool = self.slots.len() <= FEW && self.curves.layout().root().level > 1;
-        let few = self.slots.clone().take(if is_few { FEW } else { 0 }).filter(|&slot| self.holds(slot));
-        few.map(Item::Curve).chain((!is_few).then(|| Item::Group(self.curves.layout().root())))
+        let is_few: bool = self.slots.len() <= FEW_CURVES.get() && self.curves.layout().root().level > 1;
+        let few = self
+            .slots
+            .clone()
+            .take(if is_few { FEW_CURVES.get() } else { 0 })
+            .filter(|&slot| self.holds(slot));
+        few.inspect(|_| FEW_CURVES.passed())
+            .map(Item::Curve)
+            .chain((!is_few).then(|| Item::Group(self.curves.layout().root())))
     }
 
     #[inline]

@@ -68,7 +68,7 @@ impl<'a> Search<'a> {
         self.find(Wanted::Within(distance))
     }
 
-    /// The `count` nearest curves, or all if there are fewer, closest first.
+    /// The `count` nearest curves, or all if there are fewer, closest first. Ties go by name.
     ///
     /// # Errors
     /// See [`Search`].

@@ -126,6 +126,7 @@ impl<'a> ShortcutQuery<'a> {
         let problem: Problem<'a, N> = self.rules.problem(&self.curve, &self.query);
         let Solution { bounds, mut route, complete } = solve::solve(&problem, self.method, self.eps, &watch);
         let complete: bool = complete && restore::restore(&problem, &mut route, bounds.upper, &watch).is_ok();
+        problem.confirm_route(&route, bounds.upper);
         let [whole, cut]: [&Subcurve<'a>; 2] = self.rules.by_role([&self.curve, &self.query]);
         let (kept, dropped): (Vec<f64>, Vec<RangeInclusive<f64>>) = positions(cut, &route);
         let matched = || -> Option<Matching> {

@@ -11,16 +11,10 @@ use crate::geometry::Point;
 use crate::geometry::vector::gap2;
 use crate::index::spine::{Run, Spot};
 use crate::query::free_space::Front;
+use crate::thresholds::{AHEAD, BAND, PATIENCE};
 
 /// A decision gives up past this many gates and jumps (about 1 GB), plus 8 for each vertex.
 const MOST_RECORDS: usize = 24 << 20;
-
-/// `Toll::Near` looks this many edges back from the farthest one reached,
-const BAND: usize = 64;
-/// takes this many targets beyond it,
-const AHEAD: usize = 2;
-/// and gives up when this many stops in a row reach nothing.
-const PATIENCE: usize = 256;
 
 /// How a reached run came about: runs carry the index of their latest jump as their tag.
 #[derive(Clone, Copy)]
@@ -75,26 +69,32 @@ pub(super) fn decide<const N: usize>(
         if records > MOST_RECORDS + 8 * (problem.cut.count + problem.whole.edges) {
             return Err(Stopped);
         }
-        if toll == Toll::Near && rank > last_reached + PATIENCE {
+        if toll == Toll::Near && rank > last_reached + PATIENCE.get() {
+            PATIENCE.passed();
             break;
         }
-        let first: usize = if toll == Toll::Near { farthest.saturating_sub(BAND) } else { 0 };
-        if toll == Toll::Near && rank.is_multiple_of(BAND) {
+        let first: usize = if toll == Toll::Near { farthest.saturating_sub(BAND.get()) } else { 0 };
+        if first > 0 && rank.is_multiple_of(BAND.get()) {
+            BAND.passed();
             decision
                 .layers
                 .iter_mut()
-                .for_each(|layer| layer.gates.forget_before(first.saturating_sub(BAND)));
+                .for_each(|layer| layer.gates.forget_before(first.saturating_sub(BAND.get())));
         }
-        targets.find(
+        watch.scan(targets.find(
             problem,
             rows,
             rank,
             first..if may_begin { problem.whole.edges } else { horizon },
             radius,
-        );
-        watch.spend(1 + targets.runs.len() * decision.layers.len())?;
+        ))?;
+        watch.spend(targets.runs.len() * decision.layers.len())?;
         if toll == Toll::Near {
-            targets.runs.truncate(targets.runs.partition_point(|run| run.last < farthest) + AHEAD);
+            let near = targets.runs.partition_point(|run| run.last < farthest) + AHEAD.get();
+            if targets.runs.len() > near {
+                AHEAD.passed();
+                targets.runs.truncate(near);
+            }
         }
         for target in &targets.runs {
             decision.settle(target, stop, may_begin && target.start == Spot::START)?;

@@ -7,6 +7,7 @@ use crate::frechet::{Line, Stopped, Watch};
 use crate::geometry::{Point, earth};
 use crate::index::spine::{Run, Spot, Track};
 use crate::query::free_space::Front;
+use crate::thresholds::{FIRST_BEND, NEAREST_GATES};
 
 /// Which tunnels a decision takes.
 #[derive(Clone, Copy, PartialEq)]
@@ -20,9 +21,6 @@ pub(super) enum Toll {
     /// most routes quickly, and proves nothing when it does not.
     Near,
 }
-
-/// The gates that `Toll::Near` tries for one target.
-const NEAREST_GATES: usize = 48;
 
 /// A reached run, by the stop it was reached at and its tag.
 #[derive(Clone, Copy)]
@@ -86,7 +84,7 @@ impl Gates {
 
         self.widen(run, source);
         if run.last >= self.frontier {
-            self.frontier = run.last + 8 + self.horizon.saturating_sub(run.last) / 4;
+            self.frontier = run.last + FIRST_BEND.get() / 2 + self.horizon.saturating_sub(run.last) / 4;
             self.horizon = tunnels.horizon(self.frontier);
         }
     }
@@ -135,10 +133,12 @@ impl Gates {
             if affords(if tunnels.toll == Toll::Triple { 3.0 } else { 1.0 })? {
                 return Ok(Some((target.start, Source { stop: gate.stop, tag })));
             }
+            if tunnels.toll == Toll::Near && rank == NEAREST_GATES.get() {
+                NEAREST_GATES.passed();
+                break;
+            }
             // Giving up late only costs time, so the test for it is made ever more rarely.
-            let has_tried_enough: bool =
-                tunnels.toll == Toll::Triple || (tunnels.toll == Toll::Near && rank == NEAREST_GATES);
-            if has_tried_enough || ((rank + 1).is_power_of_two() && !affords(3.0)?) {
+            if tunnels.toll == Toll::Triple || ((rank + 1).is_power_of_two() && !affords(3.0)?) {
                 break;
             }
         }
@@ -168,6 +168,7 @@ impl<const N: usize> Tunnels<'_, '_, N> {
             return Ok(false);
         }
         let reached: usize = whole.reach(vertices.clone(), &line, chord_radius);
+        self.watch.scan(reached - vertices.start)?;
         if reached < vertices.end {
             *blocker = reached;
             return Ok(false);
@@ -195,7 +196,11 @@ impl<const N: usize> Tunnels<'_, '_, N> {
             let sag: f64 = if self.problem.cut.is_curved { earth::sag(chord) } else { 0.0 };
             part.distance_to_segment(part.head, part.tail, 0.5).lower > 2.0 * self.radius + sag
         };
-        let lasts = (4..usize::BITS - 1).map(|doublings| first + (1 << doublings));
-        lasts.take_while(|&last| last < whole.edges).find(|&last| is_bent(last)).unwrap_or(whole.edges)
+        let lasts = (FIRST_BEND.get().ilog2()..usize::BITS - 1).map(|doublings| first + (1 << doublings));
+        lasts
+            .take_while(|&last| last < whole.edges)
+            .find(|&last| is_bent(last))
+            .inspect(|_| FIRST_BEND.passed())
+            .unwrap_or(whole.edges)
     }
 }

@@ -8,6 +8,7 @@ use crate::query::Subcurve;
 use crate::query::free_space::Front;
 use crate::query::polyline::Pair;
 use crate::query::stops::Stops;
+use crate::trial;
 
 /// The stops of the cut curve that are kept, in order.
 pub(super) type Route = Vec<usize>;
@@ -51,18 +52,25 @@ impl<'a, const N: usize> Problem<'a, N> {
         radius: f64,
         watch: &Watch<'_>,
     ) -> Result<(), Stopped> {
-        let (mut start, mut steps): (Point<N>, usize) = (self.cut.point(from), 1);
+        let (mut start, mut outcome) = (self.cut.point(from), watch.spend(1));
         self.cut.leg(from, to, |end| {
-            steps += front.runs.len();
-            front.cross(&self.whole, start, end, radius);
+            outcome = outcome.and_then(|()| front.cross(&self.whole, start, end, radius, watch).map(drop));
             start = end;
         });
-        watch.spend(steps)
+        outcome
     }
 
     /// The Fréchet distance between a route and the whole curve.
     pub fn measure(&self, route: &[usize], known: Bounds, eps: f64, watch: &Watch<'_>) -> (Bounds, bool) {
         Pair::new(&self.whole, &Track::plain(&self.cut.polyline(route).0)).measure(known, eps, watch)
+    }
+
+    /// In a trial, makes sure that a route is within `upper` of the whole curve.
+    pub fn confirm_route(&self, route: &[usize], upper: f64) {
+        if trial::is_running() {
+            Pair::new(&self.whole, &Track::plain(&self.cut.polyline(route).0))
+                .confirm(Bounds::at_most(upper));
+        }
     }
 
     /// The stops that remain when each one within `tolerance` of the last to remain is left out.

@@ -6,6 +6,7 @@ use super::problem::{Problem, Route};
 use crate::frechet::{Bounds, Narrowing, Stopped, Verdict, Watch, padded};
 use crate::geometry::vector::min;
 use crate::query::Method;
+use crate::thresholds::FEWER_STOPS;
 
 pub(super) struct Solution {
     pub bounds: Bounds,
@@ -37,11 +38,23 @@ pub(super) fn solve<const N: usize>(
     }
     let route: Route = if problem.trim { vec![0] } else { vec![0, last] };
     let upper: f64 = problem.measure(&route, unknown, 0.1, watch).0.upper;
-    let bounds: Bounds = Bounds::at_least(problem.end_gap()).and(Bounds { lower: 0.0, upper });
+    let bounds: Bounds = Bounds::at_least(problem.end_gap()).and(Bounds::at_most(upper));
     let mut solver: Solver<'_, '_, N> =
         Solver { problem, watch, distinct: problem.simplified(0.0), bounds, route };
     let complete: bool = solver.run(method, eps).is_ok();
+    confirm(problem, solver.bounds);
     Solution { bounds: solver.bounds, route: solver.route, complete }
+}
+
+/// In a trial, holds `bounds` against the exact decision on every stop.
+fn confirm<const N: usize>(problem: &Problem<'_, N>, bounds: Bounds) {
+    bounds.confirm(
+        || problem.scale + bounds.lower,
+        |radius| {
+            let stops = Vec::from_iter(0..problem.cut.count);
+            Ok(decide(problem, &stops, radius, Toll::Exact, &Watch::default())?.is_some())
+        },
+    );
 }
 
 impl<const N: usize> Solver<'_, '_, N> {
@@ -78,7 +91,8 @@ impl<const N: usize> Solver<'_, '_, N> {
             // A refusal of the first probe must not fall short of it.
             let tolerance: f64 = if first == Some(probe) { 0.0 } else { (probe - bounds.lower) / 4.0 };
             let coarse: Route = problem.simplified(tolerance);
-            let (rows, error): (&[usize], f64) = if 2 * coarse.len() < self.distinct.len() {
+            let (rows, error): (&[usize], f64) = if FEWER_STOPS.get() * coarse.len() < self.distinct.len() {
+                FEWER_STOPS.passed();
                 (&coarse, tolerance)
             } else {
                 (&self.distinct, 0.0)
@@ -86,11 +100,14 @@ impl<const N: usize> Solver<'_, '_, N> {
             let Some(route) = decide(problem, rows, padded(probe - error, problem.scale), toll, self.watch)?
             else {
                 if toll != Toll::Near {
-                    self.bounds = self.bounds.and(Bounds::at_least(probe - 2.0 * error));
+                    let refused = Bounds::at_least(probe - 2.0 * error);
+                    confirm(problem, refused);
+                    self.bounds = self.bounds.and(refused);
                 }
                 return Ok(Verdict::AtLeast { lower: probe - 2.0 * error, hint: None });
             };
             let upper: f64 = if toll == Toll::Triple { 3.0 * probe } else { probe };
+            problem.confirm_route(&route, upper);
             if upper < self.bounds.upper {
                 (self.bounds.upper, self.route) = (upper, route);
             }

@@ -6,11 +6,7 @@ use super::problem::Problem;
 use crate::geometry::Point;
 use crate::geometry::vector::{gap2, max};
 use crate::index::spine::Run;
-
-/// Consecutive stops are mostly close together, so the spine tree is asked once for this many.
-const BLOCK: usize = 32;
-/// Stretches this close are scanned as one.
-const BRIDGE: usize = 32;
+use crate::thresholds::{BLOCK, BRIDGE};
 
 #[derive(Default)]
 pub(super) struct Targets {
@@ -20,7 +16,8 @@ pub(super) struct Targets {
 }
 
 impl Targets {
-    /// Finds the runs of `edges` near `rows[rank]`. Ranks must come in order, from 0.
+    /// Finds the runs of `edges` near `rows[rank]`. Ranks must come in order, from 0. Returns the
+    /// number of edges that it may have read.
     pub fn find<const N: usize>(
         &mut self,
         problem: &Problem<'_, N>,
@@ -28,17 +25,24 @@ impl Targets {
         rank: usize,
         edges: Range<usize>,
         radius: f64,
-    ) {
-        if rank.is_multiple_of(BLOCK) {
-            self.survey(problem, &rows[rank..rows.len().min(rank + BLOCK)], radius);
+    ) -> usize {
+        let mut read: usize = 0;
+        if rank.is_multiple_of(BLOCK.get()) {
+            if rank > 0 {
+                BLOCK.passed();
+            }
+            self.survey(problem, &rows[rank..rows.len().min(rank + BLOCK.get())], radius);
+            read += problem.whole.edges;
         }
         self.runs.clear();
         let ahead: &[Range<usize>] =
             &self.stretches[self.stretches.partition_point(|stretch| stretch.end <= edges.start)..];
         for stretch in ahead.iter().take_while(|stretch| stretch.start < edges.end) {
             let clipped: Range<usize> = stretch.start.max(edges.start)..stretch.end.min(edges.end);
+            read += clipped.len();
             problem.whole.runs_near(clipped, problem.cut.point(rows[rank]), radius, 0, &mut self.runs);
         }
+        read
     }
 
     fn survey<const N: usize>(&mut self, problem: &Problem<'_, N>, block: &[usize], radius: f64) {
@@ -56,8 +60,12 @@ impl Targets {
         self.stretches.clear();
         for run in &self.runs {
             match self.stretches.last_mut() {
-                Some(stretch) if run.start.edge < stretch.end + BRIDGE => stretch.end = run.last + 1,
-                _ => self.stretches.push(run.start.edge..run.last + 1),
+                Some(stretch) if run.start.edge < stretch.end + BRIDGE.get() => stretch.end = run.last + 1,
+                Some(_) => {
+                    BRIDGE.passed();
+                    self.stretches.push(run.start.edge..run.last + 1);
+                }
+                None => self.stretches.push(run.start.edge..run.last + 1),
             }
         }
     }

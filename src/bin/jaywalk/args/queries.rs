@@ -29,7 +29,7 @@ pub struct Comparison {
     /// Also give the matching, and its widest leash
     #[arg(long)]
     pub matching: bool,
-    /// Stop after this long, with the bounds reached so far
+    /// Stop after this long, with the bounds reached so far; --within and --output then fail
     #[arg(long, value_name = "SECONDS", allow_negative_numbers = true)]
     pub time_limit: Option<f64>,
     /// Draw the result
@@ -42,7 +42,7 @@ pub struct Distance {
     #[command(flatten)]
     pub comparison: Comparison,
     /// Only say whether the distance is at most D
-    #[arg(long, value_name = "D", allow_negative_numbers = true, conflicts_with_all = ["eps", "method", "matching", "time_limit", "plot"])]
+    #[arg(long, value_name = "D", allow_negative_numbers = true, conflicts_with_all = ["eps", "method", "matching", "plot"])]
     pub within: Option<f64>,
     #[command(flatten)]
     pub reading: Reading,
@@ -89,6 +89,9 @@ pub struct Simplify {
     pub tolerance: Option<f64>,
     #[command(flatten)]
     pub stretch: Stretch,
+    /// Fail after this long
+    #[arg(long, value_name = "SECONDS", allow_negative_numbers = true)]
+    pub time_limit: Option<f64>,
     /// Write the result: .geojson, .gpx, .csv or .wkt
     #[arg(long, short, value_name = "FILE")]
     pub output: Option<PathBuf>,

@@ -1,0 +1,231 @@
+//! As many stretches near a query as one track holds without overlap.
+//!
+//! Taking each time the stretch that ends first finds the most. Each is then improved within the room
+//! that its neighbours leave. A short query fits again and again while the track stays near it, so a
+//! stretch counts only if the track comes to its end anew after the stretch before has ended.
+
+use super::locating::{Located, Locating};
+use crate::frechet::{Bounds, Stopped, padded};
+use crate::geometry::vector::{gap, gap2, min};
+use crate::index::spine::{Run, Spot, Track};
+use crate::query::obstacle::Obstacles;
+
+/// The query in one direction, with one leash.
+struct Way<'l, const N: usize> {
+    locating: Locating<'l, 'l, N>,
+    radius: f64,
+    /// The runs of the track near the query's first vertex, and those near its last.
+    starts: Vec<Run>,
+    ends: Vec<Run>,
+}
+
+/// The place of one stretch in the row of all.
+#[derive(Clone, Copy)]
+struct Slot {
+    way: usize,
+    /// Where it can end at the earliest.
+    first_end: Spot,
+    /// The same, while it stays within `limit`.
+    end: Spot,
+    limit: f64,
+}
+
+struct Finder<'l, const N: usize> {
+    ways: Vec<Way<'l, N>>,
+    limit: f64,
+    eps: f64,
+}
+
+/// The stretches within `limit`, last first, each with whether it matches the query backwards. Their
+/// number does not depend on `eps`. The closest of all is among them, unless fewer would then fit and the
+/// query is wider than the leash can span.
+pub(super) fn occurrences<const N: usize>(
+    forwards: Locating<'_, '_, N>,
+    either_direction: bool,
+    limit: f64,
+    eps: f64,
+) -> Result<Vec<(Located, bool)>, Stopped> {
+    // One direction's last vertex must be the other's first to the bit, or a visit could count for both.
+    let points = either_direction.then(|| Vec::from_iter(forwards.query.vertices().rev()));
+    let backwards = points.as_deref().map(Track::plain);
+    let directions =
+        [forwards].into_iter().chain(backwards.iter().map(|query| Locating { query, ..forwards }));
+    let ways = directions.map(|locating| Way::new(locating, padded(limit, forwards.scale)));
+    let finder = Finder { ways: ways.collect::<Result<_, Stopped>>()?, limit, eps };
+    let mut slots = finder.slots_after(None, |_, _| false)?;
+    if slots.len() > 1 && width(forwards.query) <= 2.0 * limit {
+        finder.insist_on_closest(&mut slots)?;
+    } else if slots.len() > 1 {
+        finder.make_room_for_closest(&mut slots)?;
+    }
+    finder.fill(&slots)
+}
+
+/// The distance from the vertex farthest from the first one to the vertex farthest from that.
+fn width<const N: usize>(query: &Track<'_, N>) -> f64 {
+    let farthest =
+        |from| query.vertices().max_by(|a, b| gap2(*a, from).total_cmp(&gap2(*b, from))).unwrap_or(from);
+    let outermost = farthest(query.head);
+    gap(outermost, farthest(outermost))
+}
+
+impl<'l, const N: usize> Way<'l, N> {
+    fn new(locating: Locating<'l, 'l, N>, radius: f64) -> Result<Self, Stopped> {
+        let starts = locating.visits(locating.query.head, radius)?;
+        let ends =
+            if starts.is_empty() { Vec::new() } else { locating.visits(locating.query.tail, radius)? };
+        Ok(Way { locating, radius, starts, ends })
+    }
+
+    /// The earliest end, in a run that reaches edge `least_end`, of a stretch that starts at or after `from`.
+    fn first_end(&self, from: Spot, least_end: usize) -> Result<Option<Spot>, Stopped> {
+        let Locating { track, query, .. } = self.locating;
+        let is_past = |run: &Run| track.run_end(run, query.head, self.radius) < from;
+        let (mut rest, mut count) = (&self.starts[self.starts.partition_point(is_past)..], 1);
+        // Ways cannot cross without meeting, so later starts end no earlier and can wait.
+        while !rest.is_empty() {
+            let (next, later) = rest.split_at(rest.len().min(count));
+            let tried = Vec::from_iter(next.iter().map(|run| Run { start: run.start.later(from), ..*run }));
+            if let Some(passage) =
+                self.locating.passage(&tried, least_end, self.radius, &mut Obstacles::new(false))?
+            {
+                return Ok(Some(passage.end.start));
+            }
+            (rest, count) = (later, 2 * count);
+        }
+        Ok(None)
+    }
+
+    /// The earliest end of a stretch that counts after one which ended at `before`. It is later than that.
+    fn next_end(&self, before: Option<Spot>) -> Result<Option<Spot>, Stopped> {
+        let Some(visit) = self.ends.get(self.ends.partition_point(|run| Some(run.start) <= before)) else {
+            return Ok(None);
+        };
+        Ok(self.first_end(before.unwrap_or(Spot::START), visit.start.edge)?.map(|end| end.later(visit.start)))
+    }
+}
+
+impl<'l, const N: usize> Finder<'l, N> {
+    /// The slots that follow a stretch which ends at `before`, up to the one whose rank and end are `enough`.
+    fn slots_after(
+        &self,
+        mut before: Option<Spot>,
+        enough: impl Fn(usize, Spot) -> bool,
+    ) -> Result<Vec<Slot>, Stopped> {
+        // For each way that still has a next end: a spot no later than it, and whether that is the end itself.
+        // Only the earliest is worked out, or a way with few stretches would be searched for each of the other's.
+        let mut next = Vec::from_iter((0..self.ways.len()).map(|way| (Spot::START, way, false)));
+        let mut slots = Vec::new();
+        while let Some(rank) = (0..next.len()).reduce(|a, b| if next[b].0 < next[a].0 { b } else { a }) {
+            let (end, way, is_known) = next[rank];
+            if is_known {
+                slots.push(Slot { way, first_end: end, end, limit: self.limit });
+                if enough(slots.len() - 1, end) {
+                    break;
+                }
+                before = Some(end);
+                next.iter_mut().for_each(|(_, _, is_known)| *is_known = false);
+            } else if let Some(end) = self.ways[way].next_end(before)? {
+                next[rank] = (end, way, true);
+            } else {
+                next.remove(rank);
+            }
+        }
+        Ok(slots)
+    }
+
+    /// Reserves a slot for a stretch as close as the closest, if the later slots can make way for one.
+    fn make_room_for_closest(&self, slots: &mut [Slot]) -> Result<(), Stopped> {
+        let ((bounds, _), _) = self.closest(slots[0].way, self.limit, self.eps, |locating| *locating)?;
+        for (way, Way { locating, .. }) in self.ways.iter().enumerate() {
+            let close = Way::new(*locating, padded(bounds.upper, locating.scale))?;
+            let mut rank: usize = 0;
+            while let Some(&slot) = slots.get(rank) {
+                let from = rank.checked_sub(1).map_or(Spot::START, |before| slots[before].end);
+                let Some(end) = close.first_end(from, slot.end.edge)? else { break };
+                // A stretch that ends past the next slot's end belongs to a later one.
+                let passed = slots[rank + 1..].partition_point(|later| later.end <= end);
+                let end = end.later(slot.end);
+                if passed == 0 && self.postpone(&mut slots[rank + 1..], end)? {
+                    slots[rank] = Slot { way, end, limit: bounds.upper, ..slot };
+                    return Ok(());
+                }
+                rank += passed.max(1);
+            }
+        }
+        Ok(())
+    }
+
+    /// Reserves a slot for the closest stretch, whatever that displaces. For a query that fits at single
+    /// points, more stretches would only be that one in pieces.
+    fn insist_on_closest(&self, slots: &mut Vec<Slot>) -> Result<(), Stopped> {
+        let ((bounds, [from, to]), is_reversed) =
+            self.closest(slots[0].way, self.limit, 0.0, |locating| *locating)?;
+        let way = usize::from(is_reversed);
+        let (ends, end) = (&self.ways[way].ends, to.earlier(self.ways[way].locating.track.end()));
+        let visit = ends[..ends.partition_point(|run| run.start <= end)].last().map_or(end, |run| run.start);
+        let before = slots.partition_point(|slot| slot.end <= from && slot.end < visit);
+        let first_end = slots.get(before).map_or(end, |slot| slot.first_end.earlier(end));
+        slots.truncate(before);
+        slots.push(Slot { way, first_end, end, limit: bounds.upper });
+        self.slots_after(Some(end), |_, _| false).map(|later| slots.extend(later))
+    }
+
+    /// Moves `slots` to after `start` and returns `true`, if as many fit there.
+    fn postpone(&self, slots: &mut [Slot], start: Spot) -> Result<bool, Stopped> {
+        if slots.is_empty() {
+            return Ok(true);
+        }
+        // Once the new row has caught up with the old, it goes on alike. A whole slot behind, it never will.
+        let has_caught_up = |rank: usize, end: Spot| rank + 1 == slots.len() || end <= slots[rank].end;
+        let moved = self
+            .slots_after(Some(start), |rank, end| has_caught_up(rank, end) || end >= slots[rank + 1].end)?;
+        let fits = moved.last().is_some_and(|last| has_caught_up(moved.len() - 1, last.end));
+        if fits {
+            slots[..moved.len()].copy_from_slice(&moved);
+        }
+        Ok(fits)
+    }
+
+    /// The closest stretch for each slot, last first.
+    fn fill(&self, slots: &[Slot]) -> Result<Vec<(Located, bool)>, Stopped> {
+        let track = self.ways[0].locating.track;
+        let mut to = track.on_curve(track.end());
+        let mut found = Vec::new();
+        for (rank, slot) in slots.iter().enumerate().rev() {
+            let from = track.on_curve(rank.checked_sub(1).map_or(Spot::START, |before| slots[before].end));
+            let room = |locating: &Locating<'l, 'l, N>| {
+                locating.between(from, to.later(from), track.on_curve(slot.end))
+            };
+            let one @ ((_, [start, _]), _) = self.closest(slot.way, slot.limit, self.eps, room)?;
+            // Beyond this slot's first end, the one before would find this stretch's likes, not its own.
+            to = start.earlier(track.on_curve(slot.first_end));
+            found.push(one);
+        }
+        Ok(found)
+    }
+
+    /// The closest stretch in a `room` of the track, in either direction. `way` has one within `limit` there.
+    fn closest(
+        &self,
+        way: usize,
+        limit: f64,
+        eps: f64,
+        room: impl Fn(&Locating<'l, 'l, N>) -> Locating<'l, 'l, N>,
+    ) -> Result<(Located, bool), Stopped> {
+        let (mut best, mut is_reversed) =
+            (room(&self.ways[way].locating).closest(Bounds::at_most(limit), eps)?, way == 1);
+        if let Some(other) = self.ways.get(1 - way).map(|other| room(&other.locating))
+            && other.is_within(best.0.upper)?
+        {
+            let rival = other.closest(Bounds::at_most(best.0.upper), eps)?;
+            let lower = min(best.0.lower, rival.0.lower);
+            // Forwards wins a tie.
+            if rival.0.upper < best.0.upper || is_reversed {
+                (best, is_reversed) = (rival, !is_reversed);
+            }
+            best.0.lower = lower;
+        }
+        Ok((best, is_reversed))
+    }
+}

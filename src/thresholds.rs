@@ -1,0 +1,139 @@
+//! Every size at which an index or a query changes its algorithm.
+//!
+//! Brute force reaches only small curves, so a path that starts at a large size would go untested.
+//! Each threshold therefore has a second, tiny value that a [trial](crate::trial) can put in its
+//! place, and the code behind it reports with [`Threshold::passed`] that it ran.
+
+use crate::trial;
+
+/// A size, which is a constant outside of tests.
+#[derive(Clone, Copy)]
+pub(crate) struct Threshold {
+    bit: u64,
+    usual: usize,
+    shrunk: usize,
+}
+
+impl Threshold {
+    #[inline(always)]
+    pub fn get(self) -> usize {
+        if trial::shrinks(self.bit) { self.shrunk } else { self.usual }
+    }
+
+    /// In edges, for a threshold that is counted in leaves of the spine tree.
+    #[inline(always)]
+    pub fn edges(self) -> usize {
+        self.get() * LEAF.get()
+    }
+
+    /// Says that the path which this threshold guards has been taken.
+    #[inline(always)]
+    pub fn passed(self) {
+        trial::note(self.bit);
+    }
+}
+
+macro_rules! thresholds {
+    ($($(#[$doc:meta])* $name:ident = $usual:expr, $shrunk:expr;)*) => {
+        #[allow(non_camel_case_types, clippy::upper_case_acronyms, reason = "these only number the constants")]
+        enum Rank { $($name),* }
+
+        $($(#[$doc])* pub(crate) const $name: Threshold =
+            Threshold { bit: 1 << Rank::$name as u32, usual: $usual, shrunk: $shrunk };)*
+
+        /// The thresholds' names, in the order of their bits.
+        #[cfg(feature = "trials")]
+        pub(crate) const NAMES: &[&str] = &[$(stringify!($name)),*];
+    };
+}
+
+thresholds! {
+    // The storage format fixes these five.
+
+    /// The edges of the smallest node of a spine tree. Fewer are cheaper to scan than to split.
+    LEAF = 32, 2;
+    /// The leaves of the smallest stretch with a grid table. Fewer are scanned in the time of a few
+    /// look-ups.
+    GRID_LEAVES = 8, 2;
+    /// The leaves of the smallest node with a permutation.
+    PERMUTATION_LEAVES = 4, 4;
+    /// A node stores this share of its permutation. A query that needs more of it takes its halves, and
+    /// in the end all its vertices, which are then at most this many times what was asked for.
+    STORED_SHARE = 8, 2;
+    /// The entries of one group of a search tree.
+    FANOUT = 8, 2;
+
+    // Building.
+
+    /// The vertices that one thread places on the Earth at a time.
+    EARTH_SHARE = 1 << 16, 3;
+    /// The leaves that one thread builds at a time: a subtree that fits the cache.
+    SHARE_LEAVES = 512, 2;
+    /// A curve in memory with more edges than this is worth a spine tree.
+    WORTH_A_TREE = 512, 2;
+    /// A longer prefix of a permutation is put in order by radix sort.
+    RADIX = 256, 2;
+
+    // A segment.
+
+    /// Up to this many vertices, an exact scan beats the tree.
+    SEGMENT_SCAN = 160, 2;
+    /// Evenly spaced vertices that give the first lower bound: at most 32.
+    SEGMENT_SAMPLES = 32, 1;
+    /// A dive ends in a scan of this many leaves.
+    DIVE_LEAVES = 8, 1;
+    /// Most sweeps along a row end within this many vertices, before the tree could pay.
+    FIRST_STEPS = 12, 1;
+
+    // The edges near a point.
+
+    /// Up to this many edges, a scan beats the tree.
+    NEAR_SCAN = 256, 2;
+    /// Nodes of fewer leaves are cheaper to scan than to split further.
+    NEAR_LEAVES = 2, 1;
+    /// Up to this many edges are not worth a call of a vector loop.
+    FEW_EDGES = 4, 1;
+
+    // A polyline.
+
+    /// Up to this many edges, a greedy walk costs less than a coarse decision,
+    SHORT = 4096, 6;
+    /// unless there are more than this many for each row.
+    SHORT_A_ROW = 16, 2;
+    /// With fewer rows than this, simplifying them costs more than it saves.
+    MANY_ROWS = 512, 3;
+    /// Simplified rows are used if they are this many times fewer.
+    FEWER_ROWS = 3, 1;
+    /// How densely a long track is sampled for an estimate,
+    SAMPLES_A_ROW = 32, 1;
+    /// which is made if the track has this many edges for each sample.
+    EDGES_A_SAMPLE = 16, 2;
+    /// The most rows that are looked at again for a hint.
+    LOOK_BACK = 256, 2;
+    /// A matching forgets dead ends once it remembers this many runs.
+    HISTORY = 1 << 16, 4;
+
+    // Shortcuts.
+
+    /// The search near the diagonal looks this many edges back from the farthest one reached,
+    BAND = 64, 2;
+    /// takes this many targets beyond it,
+    AHEAD = 2, 1;
+    /// tries this many gates for each,
+    NEAREST_GATES = 48, 1;
+    /// and gives up when this many stops in a row reach nothing.
+    PATIENCE = 256, 2;
+    /// Consecutive stops are mostly close together, so the spine tree is asked once for this many.
+    BLOCK = 32, 2;
+    /// Stretches this close are scanned as one.
+    BRIDGE = 32, 1;
+    /// The edges of the first stretch that is tested for a bend, which no tunnel gets past.
+    FIRST_BEND = 16, 2;
+    /// Merged stops are used if they are over this many times fewer.
+    FEWER_STOPS = 2, 1;
+
+    // Search.
+
+    /// Up to this many curves under a prefix are taken as they are, without asking the tree.
+    FEW_CURVES = 16, 2;
+}

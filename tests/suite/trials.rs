@@ -1,0 +1,131 @@
+//! The checks against brute force again, with thresholds shrunk so that small curves take every path.
+
+use fastrand::Rng;
+use jaywalk::{Curve, trial};
+
+use crate::support::plain::Rules;
+use crate::support::shapes::{self, Shape};
+use crate::support::*;
+use crate::{distance, indices, matching, occurrences, search, shortcut};
+
+/// For each shape, runs `test` once with all thresholds shrunk and then with random halves of them. The library
+/// confirms each bound on the way. Returns the thresholds whose paths were never taken.
+fn in_trials(rounds: usize, test: impl Fn(&mut Rng, Shape)) -> Vec<&'static str> {
+    let mut missed = trial::run(0, || ());
+    for_each_shape(|rng, shape| {
+        for round in 0..rounds {
+            let shrunk = if round == 0 { u64::MAX } else { rng.u64(..) };
+            println!("shrunk {shrunk:#x}");
+            let own = trial::run(shrunk, || test(rng, shape));
+            missed.retain(|name| own.contains(name));
+        }
+    });
+    missed
+}
+
+/// Each kind of query, with the thresholds that it has to pass. A new threshold must be added to one.
+const PATHS: [(&str, &str); 6] = [
+    ("segment", "LEAF SHARE_LEAVES SEGMENT_SCAN SEGMENT_SAMPLES DIVE_LEAVES FIRST_STEPS"),
+    (
+        "polyline",
+        "WORTH_A_TREE NEAR_SCAN NEAR_LEAVES FEW_EDGES SHORT SHORT_A_ROW MANY_ROWS FEWER_ROWS SAMPLES_A_ROW EDGES_A_SAMPLE LOOK_BACK",
+    ),
+    ("indices", "GRID_LEAVES PERMUTATION_LEAVES STORED_SHARE RADIX EARTH_SHARE"),
+    ("matching", "HISTORY"),
+    ("shortcut", "BAND AHEAD NEAREST_GATES PATIENCE BLOCK BRIDGE FIRST_BEND FEWER_STOPS"),
+    ("search", "FANOUT FEW_CURVES"),
+];
+
+#[track_caller]
+fn assert_passed(kind: &str, missed: &[&str]) {
+    let (_, names) = PATHS.iter().find(|(own, _)| *own == kind).unwrap();
+    assert_eq!(Vec::from_iter(names.split(' ').filter(|name| missed.contains(name))), [""; 0]);
+}
+
+#[test]
+fn every_threshold_is_some_trials_duty() {
+    let mut claimed = Vec::from_iter(PATHS.iter().flat_map(|(_, names)| names.split(' ')));
+    let mut all = trial::run(0, || ());
+    claimed.sort();
+    all.sort();
+    assert_eq!(claimed, all);
+}
+
+#[test]
+fn segments() {
+    assert_passed(
+        "segment",
+        &in_trials(4, |rng, shape| distance::check_followers(rng, shape, &[5, 20, 70, 150], &[1, 2, 2, 2])),
+    );
+}
+
+#[test]
+fn polylines() {
+    let missed = in_trials(4, |rng, shape| {
+        distance::check_followers(rng, shape, &[9, 30, 70], &[3, 5, 14, 30]);
+        distance::check_unrelated(rng, shape, &[(8, 7), (20, 25), (40, 4)]);
+        distance::check_divided(rng, shape, 6, 9);
+    });
+    assert_passed("polyline", &missed);
+}
+
+#[test]
+fn optional_indices() {
+    let missed = in_trials(2, |rng, shape| {
+        indices::check_grid(rng, shape, 22, 200);
+        indices::check_permutations(rng, shape, 150, &[1, 2, 3, 5, 9]);
+        indices::check_simplifications(rng, shape, &[3, 40]);
+        // Placing vertices on the Earth in shares keeps each where it is alone.
+        let degrees = Vec::from_iter((0..8).map(|_| [rng.f64() / 1e3, rng.f64() / 1e3]));
+        let track = Curve::geographic(degrees.iter().copied()).unwrap();
+        for (rank, &vertex) in degrees.iter().enumerate() {
+            let own = track.view().subcurve(rank as f64..=rank as f64).unwrap();
+            assert!(own.within(&Curve::geographic([vertex]).unwrap(), 0.0).unwrap());
+        }
+    });
+    assert_passed("indices", &missed);
+}
+
+#[test]
+fn matchings() {
+    assert_passed("matching", &in_trials(2, |rng, shape| matching::check_matchings(rng, shape, 20, 30)));
+}
+
+#[test]
+fn shortcuts() {
+    let rules = [(None, false), (None, true), (Some(1), false), (Some(2), true)]
+        .map(|(shortcuts, trim)| Rules { shortcuts, trim, anywhere: false });
+    assert_passed("shortcut", &in_trials(3, |rng, shape| shortcut::check_rules(rng, shape, 6, &rules)));
+}
+
+#[test]
+fn searches() {
+    let missed = in_trials(2, |rng, shape| {
+        search::check_search(rng, shape, 24);
+        search::check_locate(rng, shape, 40);
+        occurrences::check_occurrences(rng, shape, 10);
+    });
+    assert_passed("search", &missed);
+}
+
+/// The usual thresholds, on curves that are too long for brute force.
+#[test]
+fn long_curves_are_confirmed() {
+    let rng = &mut Rng::with_seed(1);
+    let missed = trial::run(0, || {
+        for noise in [0.01, 1.0, 30.0] {
+            let line = shapes::divided(&shapes::drive(rng, 100), 50);
+            let corners = follower(rng, &line, 30);
+            let other = shapes::divided(&shapes::noisy(rng, &corners, noise), 60);
+            let (a, b) = (shapes::curve(&line), shapes::curve(&other));
+            for eps in [0.0, 0.01] {
+                let found = a.view().distance(&b).eps(eps).run().unwrap();
+                assert!(
+                    a.view().within(&b, found.upper).unwrap()
+                        && !a.view().within(&b, 0.999 * found.lower).unwrap()
+                );
+            }
+        }
+    });
+    assert!(!missed.contains(&"FEWER_ROWS") && !missed.contains(&"SHORT"));
+}
