@@ -119,6 +119,22 @@ fn out_and_back_are_two_stretches() {
     }
 }
 
+#[test]
+fn a_tangent_is_one_visit() {
+    let trip = Curve::planar([[2.0, 2.0], [2.0, 0.0], [2.0, 1.0], [0.0, 1.0]]).unwrap();
+    assert_eq!(all(&trip, &Curve::planar([[1.0, 0.0], [2.0, 1.0]]).unwrap(), 1.0, 0.01).len(), 2);
+}
+
+/// Its widest pair of vertices holds neither the first nor the one farthest from that.
+#[test]
+fn a_query_just_over_twice_the_distance_wide_fits_as_often_as_it_can() {
+    let points =
+        [[0.0, 4.0], [7.0, 5.0], [5.0, 0.0], [2.0, 8.0], [6.0, 1.0], [0.0, 3.0], [8.0, 6.0], [6.0, 8.0]];
+    let (_folder, store) = store_of([("a", &Curve::planar(points).unwrap())]);
+    let query = Curve::planar(points.into_iter().take(5)).unwrap();
+    assert_eq!(store.snapshot().locate(&query).all_within(4.113).unwrap().len(), 2);
+}
+
 /// A track that wavers at the edge of the leash, on its way to the query's end, still gets there.
 #[test]
 fn a_stretch_does_not_end_at_the_first_touch() {

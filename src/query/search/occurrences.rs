@@ -6,7 +6,7 @@
 
 use super::locating::{Located, Locating};
 use crate::frechet::{Bounds, Stopped, padded};
-use crate::geometry::vector::{gap, gap2, min};
+use crate::geometry::vector::{gap2, min};
 use crate::index::spine::{Run, Spot, Track};
 use crate::query::obstacle::Obstacles;
 
@@ -53,20 +53,31 @@ pub(super) fn occurrences<const N: usize>(
     let ways = directions.map(|locating| Way::new(locating, padded(limit, forwards.scale)));
     let finder = Finder { ways: ways.collect::<Result<_, Stopped>>()?, limit, eps };
     let mut slots = finder.slots_after(None, |_, _| false)?;
-    if slots.len() > 1 && width(forwards.query) <= 2.0 * limit {
-        finder.insist_on_closest(&mut slots)?;
-    } else if slots.len() > 1 {
-        finder.make_room_for_closest(&mut slots)?;
+    if slots.len() > 1 {
+        // Where the closest decides the number, it must be the same at any `eps`.
+        let insists = is_narrow(forwards, 2.0 * limit)?;
+        let closest =
+            finder.closest(slots[0].way, limit, if insists { 0.0 } else { eps }, |locating| *locating)?;
+        if !finder.make_room(&mut slots, closest.0.0.upper)? && insists {
+            finder.insist(&mut slots, closest)?;
+        }
     }
     finder.fill(&slots)
 }
 
-/// The distance from the vertex farthest from the first one to the vertex farthest from that.
-fn width<const N: usize>(query: &Track<'_, N>) -> f64 {
-    let farthest =
-        |from| query.vertices().max_by(|a, b| gap2(*a, from).total_cmp(&gap2(*b, from))).unwrap_or(from);
-    let outermost = farthest(query.head);
-    gap(outermost, farthest(outermost))
+/// Whether no two vertices of the query are farther apart than `width`.
+fn is_narrow<const N: usize>(
+    Locating { query, watch, .. }: Locating<'_, '_, N>,
+    width: f64,
+) -> Result<bool, Stopped> {
+    let is_around =
+        |centre, radius: f64| query.vertices().all(|vertex| gap2(vertex, centre) <= radius * radius);
+    if is_around(query.head, width / 2.0) {
+        return Ok(true);
+    }
+    query.vertices().try_fold(true, |so_far, vertex| {
+        Ok(so_far && watch.scan(query.edges).map(|()| is_around(vertex, width))?)
+    })
 }
 
 impl<'l, const N: usize> Way<'l, N> {
@@ -134,11 +145,10 @@ impl<'l, const N: usize> Finder<'l, N> {
         Ok(slots)
     }
 
-    /// Reserves a slot for a stretch as close as the closest, if the later slots can make way for one.
-    fn make_room_for_closest(&self, slots: &mut [Slot]) -> Result<(), Stopped> {
-        let ((bounds, _), _) = self.closest(slots[0].way, self.limit, self.eps, |locating| *locating)?;
+    /// Reserves a slot for a stretch within `limit` and returns `true`, if the later slots can make way for one.
+    fn make_room(&self, slots: &mut [Slot], limit: f64) -> Result<bool, Stopped> {
         for (way, Way { locating, .. }) in self.ways.iter().enumerate() {
-            let close = Way::new(*locating, padded(bounds.upper, locating.scale))?;
+            let close = Way::new(*locating, padded(limit, locating.scale))?;
             let mut rank: usize = 0;
             while let Some(&slot) = slots.get(rank) {
                 let from = rank.checked_sub(1).map_or(Spot::START, |before| slots[before].end);
@@ -147,23 +157,29 @@ impl<'l, const N: usize> Finder<'l, N> {
                 let passed = slots[rank + 1..].partition_point(|later| later.end <= end);
                 let end = end.later(slot.end);
                 if passed == 0 && self.postpone(&mut slots[rank + 1..], end)? {
-                    slots[rank] = Slot { way, end, limit: bounds.upper, ..slot };
-                    return Ok(());
+                    slots[rank] = Slot { way, end, limit, ..slot };
+                    return Ok(true);
                 }
                 rank += passed.max(1);
             }
         }
-        Ok(())
+        Ok(false)
     }
 
     /// Reserves a slot for the closest stretch, whatever that displaces. For a query that fits at single
     /// points, more stretches would only be that one in pieces.
-    fn insist_on_closest(&self, slots: &mut Vec<Slot>) -> Result<(), Stopped> {
-        let ((bounds, [from, to]), is_reversed) =
-            self.closest(slots[0].way, self.limit, 0.0, |locating| *locating)?;
+    fn insist(
+        &self,
+        slots: &mut Vec<Slot>,
+        ((bounds, [from, to]), is_reversed): (Located, bool),
+    ) -> Result<(), Stopped> {
         let way = usize::from(is_reversed);
-        let (ends, end) = (&self.ways[way].ends, to.earlier(self.ways[way].locating.track.end()));
-        let visit = ends[..ends.partition_point(|run| run.start <= end)].last().map_or(end, |run| run.start);
+        let (ends, to) = (&self.ways[way].ends, to.earlier(self.ways[way].locating.track.end()));
+        // At a tangent, the stretch may end a little before the run that stands for its visit.
+        let visit = ends
+            .get(ends.partition_point(|run| run.last + 1 < to.edge + usize::from(to.fraction > 0.0)))
+            .map_or(to, |run| run.start);
+        let end = to.later(visit);
         let before = slots.partition_point(|slot| slot.end <= from && slot.end < visit);
         let first_end = slots.get(before).map_or(end, |slot| slot.first_end.earlier(end));
         slots.truncate(before);
