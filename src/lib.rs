@@ -23,5 +23,6 @@ pub use query::{
     Search, Shortcut, ShortcutQuery, Simplified, SimplifyQuery, Subcurve,
 };
 pub use store::{
-    Batch, Check, IndexJob, Indexed, Listing, Live, OpenOptions, Problem, Report, Snapshot, Store, StoreInfo,
+    Batch, Check, IndexJob, Indexed, Listing, Live, LiveSnapshot, OpenOptions, Problem, Report, Snapshot,
+    Store, StoreInfo,
 };

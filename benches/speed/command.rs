@@ -12,13 +12,13 @@ use crate::harness::*;
 use crate::search::tracks;
 use crate::shapes::{self, Line, curve, noisy};
 
-fn jaywalk(verb: &str, store: &Path) -> Command {
+pub fn jaywalk(verb: &str, store: &Path) -> Command {
     let mut command: Command = Command::new(env!("CARGO_BIN_EXE_jaywalk"));
     command.arg(verb).arg(store).stdout(Stdio::null()).stderr(Stdio::null());
     command
 }
 
-fn run(command: &mut Command) {
+pub fn run(command: &mut Command) {
     assert!(command.status().expect("the command starts").success());
 }
 
@@ -86,16 +86,21 @@ pub fn threads() {
     }
 }
 
-/// The most anonymous memory of a running process, in megabytes; Linux only.
+/// The anonymous memory of a running process, in megabytes; Linux only.
+pub fn memory(child: &std::process::Child) -> Option<f64> {
+    let status = fs::read_to_string(format!("/proc/{}/status", child.id())).ok()?;
+    let kilobytes: f64 = status
+        .lines()
+        .find_map(|line| line.strip_prefix("RssAnon:")?.trim_end_matches("kB").trim().parse().ok())?;
+    Some(kilobytes * 1024e-6)
+}
+
+/// The most of that while a command runs.
 fn watch_memory(mut command: Command) -> Option<f64> {
     let mut child: std::process::Child = command.spawn().expect("the command starts");
     let mut most: Option<f64> = None;
     while child.try_wait().expect("it can be waited for").map(|status| assert!(status.success())).is_none() {
-        let status: String = fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap_or_default();
-        let kilobytes: Option<f64> = status
-            .lines()
-            .find_map(|line| line.strip_prefix("RssAnon:")?.trim_end_matches("kB").trim().parse().ok());
-        most = kilobytes.map(|kilobytes| kilobytes * 1024e-6).into_iter().chain(most).reduce(f64::max);
+        most = memory(&child).into_iter().chain(most).reduce(f64::max);
         std::thread::sleep(std::time::Duration::from_millis(4));
     }
     most

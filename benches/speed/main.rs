@@ -3,6 +3,7 @@
 mod baselines;
 mod command;
 mod distance;
+mod feed;
 mod harness;
 mod indices;
 mod search;
@@ -27,6 +28,7 @@ const GROUPS: &[(&str, fn())] = &[
     ("import", command::import),
     ("commits", writes::commits),
     ("live", writes::live),
+    ("feed", feed::feed),
 ];
 
 #[global_allocator]

@@ -63,12 +63,12 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
             }
         }
         history.push((store.snapshot(), stored.clone()));
-        if folder.path().join("live").exists() {
-            assert_eq!(store.live().unwrap().list().len(), live.len());
-            assert!(
-                live.iter()
-                    .all(|(name, points)| *store.live().unwrap().curve(name).unwrap() == curve(points))
-            );
+        let own = store.live().unwrap();
+        let synced = own.sync().and_then(|()| store.live_snapshot()).unwrap();
+        assert_eq!((own.list().len(), synced.list("").len()), (live.len(), live.len()));
+        for (name, points) in &live {
+            assert_eq!(*own.curve(name).unwrap(), curve(points));
+            assert_eq!(synced.track(name).unwrap().to_curve().unwrap(), curve(points));
         }
     }
     history.iter().for_each(|(snapshot, model)| assert_holds(snapshot, model));

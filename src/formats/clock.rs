@@ -46,6 +46,13 @@ impl Clock {
             .or_else(|| from_number(text.replace(',', ".").parse().ok()?))
     }
 
+    /// Whether a date could be read, once the order of day and month is known.
+    pub fn lacks_order(&self, text: &str) -> bool {
+        self.format.is_none()
+            && self.day_first.is_none()
+            && Clock { format: None, day_first: Some(true) }.read_local(text).is_some()
+    }
+
     fn read_local(&self, text: &str) -> Option<Time> {
         let ([first, second, third], mark, rest): ([i16; 3], char, &str) = split_date(text)?;
         let (year, month, day): (i16, i16, i16) = if first >= 100 {

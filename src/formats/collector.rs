@@ -4,7 +4,9 @@ use std::collections::HashMap;
 use std::path::Path;
 
 use super::{Event, Fault, Reader};
-use crate::{Curve, Property, Space};
+use crate::{Curve, Property, Space, Time};
+
+const STOPPED: &str = "reading was stopped";
 
 /// What a file says about its coordinates.
 #[derive(Clone, Copy, PartialEq)]
@@ -25,9 +27,28 @@ pub(super) struct Line {
     pub times: Vec<i64>,
 }
 
+/// One point of a feed.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Fix<'a> {
+    /// The id of its curve, or else the stem.
+    pub id: &'a str,
+    pub space: Space,
+    pub vertex: &'a [f64],
+    pub time: Option<Time>,
+}
+
+/// Takes the points of a feed as they come; `false` ends the reading.
+pub(super) type Fixes<'a> = &'a mut dyn FnMut(Fix<'_>) -> bool;
+
 pub(super) struct Collector<'a> {
     pub options: &'a Reader,
-    path: &'a Path,
+    /// For a feed, in place of whole curves.
+    fixes: Option<Fixes<'a>>,
+    /// Whether the text is only the start of a feed, so that what is in doubt may yet be settled.
+    pub is_opening: bool,
+    /// Set with a fault that more text could take away.
+    pub is_in_doubt: bool,
+    pub path: &'a Path,
     sink: &'a mut dyn FnMut(Event) -> bool,
     /// The line of the file that a fault would be about.
     pub line: Option<u64>,
@@ -44,7 +65,12 @@ pub(super) struct Collector<'a> {
 }
 
 impl<'a> Collector<'a> {
-    pub fn new(options: &'a Reader, path: &'a Path, sink: &'a mut dyn FnMut(Event) -> bool) -> Self {
+    pub fn new(
+        options: &'a Reader,
+        path: &'a Path,
+        sink: &'a mut dyn FnMut(Event) -> bool,
+        fixes: Option<Fixes<'a>>,
+    ) -> Self {
         let stem: String = options.name.clone().unwrap_or_else(|| {
             let unpacked: &Path = super::writer::without_gz(path);
             unpacked.file_stem().map_or("curve".into(), |stem| stem.to_string_lossy().into_owned())
@@ -52,6 +78,9 @@ impl<'a> Collector<'a> {
         let (taken, skipped) = Default::default();
         Collector {
             options,
+            fixes,
+            is_opening: false,
+            is_in_doubt: false,
             path,
             sink,
             line: None,
@@ -66,19 +95,50 @@ impl<'a> Collector<'a> {
     }
 
     fn send(&mut self, event: Event) -> Result<(), Fault> {
-        if (self.sink)(event) { Ok(()) } else { Err("reading was stopped".to_owned()) }
+        if (self.sink)(event) { Ok(()) } else { Err(STOPPED.to_owned()) }
+    }
+
+    pub fn is_feed(&self) -> bool {
+        self.fixes.is_some()
+    }
+
+    /// Hands on a checked vertex of a feed.
+    pub fn fix(
+        &mut self,
+        id: Option<&str>,
+        geographic: bool,
+        vertex: &[f64],
+        time: Option<Time>,
+    ) -> Result<(), Fault> {
+        let space = if geographic { Space::Geographic } else { Space::Planar(vertex.len()) };
+        let space = space.checked().map_err(|error| error.to_string())?;
+        let fix = Fix { id: id.unwrap_or(&self.stem), space, vertex: &vertex[..space.dimension()], time };
+        self.curves = 1;
+        if self.fixes.as_mut().is_some_and(|take| take(fix)) { Ok(()) } else { Err(STOPPED.to_owned()) }
     }
 
     pub fn note(&mut self, note: String) -> Result<(), Fault> {
         self.send(Event::Note(note))
     }
 
-    /// Counts something towards one warning at the end.
+    /// Counts something towards one warning at the end. A feed has no end, and warns at the first.
     pub fn skip(&mut self, what: &str) {
         match self.skipped.iter_mut().find(|(kind, _, _)| kind == what) {
             Some((_, _, count)) => *count += 1,
-            None => self.skipped.push((what.to_owned(), self.line, 1)),
+            None => {
+                self.skipped.push((what.to_owned(), self.line, 1));
+                if self.is_feed() {
+                    let _ = self.warn(what, self.line, 1);
+                }
+            }
         }
+    }
+
+    fn warn(&mut self, what: &str, line: Option<u64>, count: usize) -> Result<(), Fault> {
+        let place: String = line.map_or(String::new(), |line| format!(", line {line}"));
+        let more: String =
+            if count > 1 { format!(", and {} more like it", count - 1) } else { String::new() };
+        self.send(Event::Warning(format!("{}{place}: skipped: {what}{more}", self.path.display())))
     }
 
     /// Whether the file's coordinates are geographic. The first call settles it.
@@ -122,6 +182,14 @@ impl<'a> Collector<'a> {
         let several: bool = lines.len() > 1;
         for (rank, line) in lines.into_iter().enumerate() {
             let curve: Curve = self.curve(claim, line)?;
+            if self.is_feed() {
+                let geographic = curve.space() == Space::Geographic;
+                curve
+                    .vertices()
+                    .zip(curve.times())
+                    .try_for_each(|(vertex, time)| self.fix(id, geographic, vertex, time))?;
+                continue;
+            }
             let curve: Curve =
                 properties.iter().fold(curve, |curve, (key, value)| curve.with_property(key, value.clone()));
             match id {
@@ -187,10 +255,9 @@ impl<'a> Collector<'a> {
             self.send_named(self.stem.clone(), only)?;
         }
         for (what, line, count) in std::mem::take(&mut self.skipped) {
-            let place: String = line.map_or(String::new(), |line| format!(", line {line}"));
-            let more: String =
-                if count > 1 { format!(", and {} more like it", count - 1) } else { String::new() };
-            self.send(Event::Warning(format!("{}{place}: skipped: {what}{more}", self.path.display())))?;
+            if !self.is_feed() || (count > 1 && !self.is_opening) {
+                self.warn(&what, line, count)?;
+            }
         }
         if self.curves == 0 { Err(super::NO_CURVE.to_owned()) } else { Ok(()) }
     }

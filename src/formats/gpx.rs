@@ -153,26 +153,35 @@ impl Parser {
                 self.properties
                     .push((key.to_owned(), if self.is_ours { &self.text } else { self.text.trim() }.into()));
             }
+            Some(Element::Point) if out.is_feed() => {
+                let points = self.lines.iter_mut().filter(|line| !line.times.is_empty());
+                let point = Vec::from_iter(
+                    points.map(|line| std::mem::replace(line, Line { dimension: 2, ..Line::default() })),
+                );
+                out.feature(self.id(out).as_deref(), Claim::Geographic, point, &[])?;
+            }
             Some(Element::Track) => {
-                let key: Option<&str> = out.options.id_column.as_deref().or(self.is_ours.then_some("name"));
-                let id: Option<String> = self.properties.iter().find_map(|property| match property {
-                    (name, Property::Text(text)) if Some(name.as_str()) == key => Some(text.clone()),
-                    _ => None,
-                });
+                let id = self.id(out);
                 self.properties.retain(|(key, _)| !self.is_ours || key != "name");
-                if self.lines.is_empty() {
+                let (lines, properties) =
+                    (std::mem::take(&mut self.lines), std::mem::take(&mut self.properties));
+                if lines.is_empty() {
                     out.skip("empty curve");
+                } else if !out.is_feed() {
+                    out.feature(id.as_deref(), Claim::Geographic, lines, &properties)?;
                 }
-                out.feature(
-                    id.as_deref(),
-                    Claim::Geographic,
-                    std::mem::take(&mut self.lines),
-                    &std::mem::take(&mut self.properties),
-                )?;
             }
             _ => {}
         }
         Ok(())
+    }
+
+    fn id(&self, out: &Collector<'_>) -> Option<String> {
+        let key: Option<&str> = out.options.id_column.as_deref().or(self.is_ours.then_some("name"));
+        self.properties.iter().find_map(|property| match property {
+            (name, Property::Text(text)) if Some(name.as_str()) == key => Some(text.clone()),
+            _ => None,
+        })
     }
 }
 

@@ -19,18 +19,22 @@
 mod canvas;
 mod clock;
 mod collector;
+mod feed;
 mod geojson;
 mod gpx;
 mod number;
 mod plot;
 mod reader;
+mod save;
 mod table;
 mod text;
 mod wkt;
 mod writer;
 
+pub use feed::Feed;
 pub use plot::Plot;
 pub use reader::{Event, Reader};
+pub use save::save;
 pub use writer::{Format, Writer};
 
 /// Why a file cannot be read. The reader adds where.

@@ -45,7 +45,7 @@ pub struct Reader {
     pub(super) separator: Option<char>,
     pub(super) decimal: Option<char>,
     pub(super) split_segments: bool,
-    encoding: Option<String>,
+    pub(super) encoding: Option<String>,
 }
 
 impl Reader {
@@ -130,19 +130,21 @@ impl Reader {
         path: impl AsRef<Path>,
         mut sink: impl FnMut(Event) -> Result<(), E>,
     ) -> Result<(), E> {
-        let mut refused: Option<E> = None;
-        let outcome: Result<(), Error> = self.read_dyn(Box::new(input), path.as_ref(), &mut |event| {
-            sink(event).map_err(|error| refused = Some(error)).is_ok()
-        });
+        let (mut refused, path): (Option<E>, &Path) = (None, path.as_ref());
+        let mut sink = |event| sink(event).map_err(|error| refused = Some(error)).is_ok();
+        let outcome = self
+            .text(Box::new(input), path, false)
+            .and_then(|text| self.parse(text, &mut Collector::new(self, path, &mut sink, None)));
         refused.map_or_else(|| outcome.map_err(E::from), Err)
     }
 
-    fn read_dyn(
+    /// Checks the options, and starts decoding.
+    pub(super) fn text<'r>(
         &self,
-        input: Box<dyn Read + '_>,
+        input: Box<dyn Read + 'r>,
         path: &Path,
-        sink: &mut dyn FnMut(Event) -> bool,
-    ) -> Result<(), Error> {
+        is_feed: bool,
+    ) -> Result<Text<'r>, Error> {
         if self.separator.is_some_and(|c| !c.is_ascii() || "\"\r\n".contains(c)) {
             return Err(Error::invalid(
                 "separator",
@@ -156,31 +158,38 @@ impl Reader {
                 .ok_or_else(|| Error::invalid("encoding", format!("{label:?} is unknown")))
         };
         let encoding: Option<&'static Encoding> = self.encoding.as_ref().map(known).transpose()?;
-        let mut out: Collector<'_> = Collector::new(self, path, sink);
-        let outcome: Result<(), Fault> =
-            Text::new(input, encoding).map_err(|error| error.to_string()).and_then(|mut text| {
-                let meter = text.meter.clone();
-                match detect(text.peek(0, 0).map_err(|error| error.to_string())?, path) {
-                    Format::Csv => table::read(text, &mut out)?,
-                    Format::GeoJson => geojson::read(text, &mut out)?,
-                    Format::Gpx => gpx::read(text, &mut out)?,
-                    Format::Wkt => wkt::read(text, &mut out)?,
+        Text::new(input, encoding, is_feed).map_err(|error| unreadable(path, &error))
+    }
+
+    pub(super) fn parse(&self, text: Text<'_>, out: &mut Collector<'_>) -> Result<(), Error> {
+        let meter = text.meter.clone();
+        let format = detect(text.ahead().map_err(|error| unreadable(out.path, &error))?, out.path);
+        let parse = || -> Result<(), Fault> {
+            match format {
+                Format::Csv => table::read(text, out)?,
+                Format::GeoJson => geojson::read(text, out)?,
+                Format::Gpx => gpx::read(text, out)?,
+                Format::Wkt => wkt::read(text, out)?,
+            }
+            match meter.encoding.get() {
+                Some((encoding, true)) => {
+                    out.note(format!("not UTF-8, so read as {} (see --encoding)", encoding.name()))?
                 }
-                match meter.encoding.get() {
-                    Some((encoding, true)) => {
-                        out.note(format!("not UTF-8, so read as {} (see --encoding)", encoding.name()))?
-                    }
-                    Some((encoding, false)) => out.note(format!("read as {}", encoding.name()))?,
-                    None => {}
-                }
-                out.finish()
-            });
-        outcome.map_err(|reason| Error::Input { path: path.to_owned(), line: out.line, reason })
+                Some((encoding, false)) => out.note(format!("read as {}", encoding.name()))?,
+                None => {}
+            }
+            out.finish()
+        };
+        parse().map_err(|reason| Error::Input { path: out.path.to_owned(), line: out.line, reason })
     }
 }
 
+pub(super) fn unreadable(path: &Path, error: &std::io::Error) -> Error {
+    Error::Input { path: path.to_owned(), line: None, reason: error.to_string() }
+}
+
 /// The format of a file. Its start counts for more than its name.
-fn detect(start: &str, path: &Path) -> Format {
+pub(super) fn detect(start: &str, path: &Path) -> Format {
     let start: &str = start.trim_start();
     let named: Option<Format> = Format::of_path(path);
     if start.starts_with("<?xml") || start.starts_with("<gpx") {

@@ -14,6 +14,8 @@ pub(super) const LONGEST_GEOMETRY: usize = 512 << 20;
 /// A gzip file may unpack to this many times its size, beyond the first `LONGEST_LINE` bytes.
 const MOST_EXPANSION: usize = 250;
 const CHUNK: usize = 64 << 10;
+/// The bytes that are searched for a sign of the encoding.
+const SNIFFED: usize = 256;
 
 /// What a parser needs to know of the text while a library holds it.
 #[derive(Default)]
@@ -23,6 +25,8 @@ pub(super) struct Meter {
     limit: Cell<usize>,
     /// Set where the text is not UTF-8, with whether that is a guess.
     pub encoding: Cell<Option<(&'static Encoding, bool)>>,
+    /// Set at the end, if the last line has no line end.
+    pub is_cut: Cell<bool>,
 }
 
 impl Meter {
@@ -49,6 +53,8 @@ pub(super) struct Text<'r> {
     /// The last byte decoded, before line ends were changed.
     previous: u8,
     ended: bool,
+    /// Whether to take what has arrived, where a file is read in whole chunks.
+    is_feed: bool,
     pub meter: Rc<Meter>,
 }
 
@@ -57,7 +63,11 @@ fn refusal(reason: impl Into<String>) -> io::Error {
 }
 
 impl<'r> Text<'r> {
-    pub fn new(mut input: impl Read + 'r, encoding: Option<&'static Encoding>) -> io::Result<Text<'r>> {
+    pub fn new(
+        mut input: impl Read + 'r,
+        encoding: Option<&'static Encoding>,
+        is_feed: bool,
+    ) -> io::Result<Text<'r>> {
         let mut magic: Vec<u8> = Vec::new();
         input.by_ref().take(2).read_to_end(&mut magic)?;
         let is_gzip: bool = magic == [0x1f, 0x8b];
@@ -65,10 +75,23 @@ impl<'r> Text<'r> {
         let source: Box<dyn Read + 'r> =
             if is_gzip { Box::new(Unpacked::new(input)) } else { Box::new(input) };
         let (raw, text, meter): (Vec<u8>, Vec<u8>, Rc<Meter>) = Default::default();
-        let mut text: Text<'r> =
-            Text { source, decoder: None, raw, text, consumed: 0, previous: b'\n', ended: false, meter };
+        let mut text: Text<'r> = Text {
+            source,
+            decoder: None,
+            raw,
+            text,
+            consumed: 0,
+            previous: b'\n',
+            ended: false,
+            is_feed,
+            meter,
+        };
         text.meter.allow(LONGEST_LINE);
         text.read_raw()?;
+        // The first line shows the encoding.
+        while !text.ended && text.raw.len() < SNIFFED && !text.raw.iter().any(|byte| b"\r\n".contains(byte)) {
+            text.read_more()?;
+        }
         if let Some(encoding) =
             Encoding::for_bom(&text.raw).map(|(marked, _)| marked).or(encoding).or_else(|| sniff(&text.raw))
         {
@@ -78,24 +101,42 @@ impl<'r> Text<'r> {
         Ok(text)
     }
 
-    /// At least the next `bytes` bytes and `lines` lines, as far as the file and the limit allow.
-    /// Ends with a whole line.
+    /// The text that has been read ahead.
+    pub fn ahead(&self) -> io::Result<&str> {
+        str::from_utf8(&self.text[self.consumed..]).map_err(io::Error::other)
+    }
+
+    /// Reads further ahead; `false` at the end, and at the limit for a line.
+    pub fn read_ahead(&mut self) -> io::Result<bool> {
+        if self.ended || self.text.len() - self.consumed > LONGEST_LINE {
+            return Ok(false);
+        }
+        self.read_raw().and_then(|()| self.decode()).map(|()| true)
+    }
+
+    /// Whether nothing follows what has been read ahead.
+    pub fn has_ended(&self) -> bool {
+        self.ended
+    }
+
+    /// The fewest whole lines that make `bytes` bytes and `lines` lines, as far as the file and the limit allow.
     pub fn peek(&mut self, bytes: usize, lines: usize) -> io::Result<&str> {
         let (mut counted, mut newlines): (usize, usize) = (self.consumed, 0);
         loop {
+            let has_line_end =
+                |from: usize| self.text.get(from.max(counted)..).is_some_and(|rest| rest.contains(&b'\n'));
             newlines += count_newlines(&self.text[counted..]);
+            let is_enough = newlines >= lines && has_line_end(self.consumed + bytes);
             counted = self.text.len();
-            let ahead: usize = counted - self.consumed;
-            if self.ended || (ahead >= bytes && newlines >= lines) || ahead > LONGEST_LINE {
+            if is_enough || !self.read_ahead()? {
                 break;
             }
-            self.read_raw()?;
-            self.decode()?;
         }
-        let ahead: &str = str::from_utf8(&self.text[self.consumed..]).map_err(io::Error::other)?;
-        match ahead.rfind('\n') {
+        let ahead = self.ahead()?;
+        let ends = || ahead.match_indices('\n').map(|(end, _)| end);
+        match ends().skip(lines - 1).find(|&end| end >= bytes).or_else(|| ahead.rfind('\n')) {
             Some(end) => Ok(&ahead[..=end]),
-            None if lines == 0 || ahead.is_empty() => Ok(ahead),
+            None if ahead.is_empty() => Ok(ahead),
             None => Err(too_long(LONGEST_LINE)),
         }
     }
@@ -107,7 +148,29 @@ impl<'r> Text<'r> {
 
     fn read_raw(&mut self) -> io::Result<()> {
         self.raw.clear();
-        self.ended = self.source.by_ref().take(CHUNK as u64).read_to_end(&mut self.raw)? < CHUNK;
+        if !self.is_feed {
+            self.ended = self.source.by_ref().take(CHUNK as u64).read_to_end(&mut self.raw)? < CHUNK;
+            return Ok(());
+        }
+        self.read_more()?;
+        // Half a character would mislead the choice of the encoding.
+        while !self.ended
+            && self.decoder.is_none()
+            && self.raw.len() < 2 * CHUNK
+            && self.raw.last().is_some_and(|byte| !byte.is_ascii())
+        {
+            self.read_more()?;
+        }
+        Ok(())
+    }
+
+    /// Waits for a feed, and adds what has arrived.
+    fn read_more(&mut self) -> io::Result<()> {
+        let before = self.raw.len();
+        self.raw.resize(before + CHUNK, 0);
+        let bytes = self.source.read(&mut self.raw[before..])?;
+        self.raw.truncate(before + bytes);
+        self.ended = bytes == 0;
         Ok(())
     }
 
@@ -121,7 +184,7 @@ impl<'r> Text<'r> {
         }
         let start: usize = self.text.len();
         if let Some(decoder) = &mut self.decoder {
-            self.text.resize(start + 3 * CHUNK + 16, 0);
+            self.text.resize(start + 3 * self.raw.len() + 16, 0);
             let (result, _, written): (DecoderResult, usize, usize) =
                 decoder.decode_to_utf8_without_replacement(&self.raw, &mut self.text[start..], self.ended);
             self.text.truncate(start + written);
@@ -162,6 +225,7 @@ impl<'r> Text<'r> {
             self.text.pop();
         }
         if self.ended && !matches!(self.previous, b'\r' | b'\n') {
+            self.meter.is_cut.set(true);
             self.text.push(b'\n');
         }
     }
@@ -225,7 +289,7 @@ fn seems_western(bytes: &[u8]) -> bool {
 
 /// The encoding of a file without a byte-order mark, if its start gives it away.
 fn sniff(start: &[u8]) -> Option<&'static Encoding> {
-    let start: &[u8] = &start[..start.len().min(256)];
+    let start: &[u8] = &start[..start.len().min(SNIFFED)];
     let zeros =
         |skip: usize| -> usize { start.iter().skip(skip).step_by(2).filter(|&&byte| byte == 0).count() };
     match (zeros(0), zeros(1)) {

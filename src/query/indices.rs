@@ -179,9 +179,11 @@ impl<'a> Subcurve<'a> {
     }
 
     pub(super) fn missing(&self, index: Section, flag: &'static str) -> Error {
-        match self.name() {
-            Some(name) => Error::MissingIndex { name: name.to_owned(), index: index.title(), flag },
-            None => Error::invalid(
+        match self.source {
+            Source::Stored { name, .. } => {
+                Error::MissingIndex { name: name.to_owned(), index: index.title(), flag }
+            }
+            Source::Memory(..) => Error::invalid(
                 "method",
                 format!("it needs {}, which only a stored curve can have", index.title()),
             ),

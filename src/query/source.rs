@@ -73,8 +73,14 @@ pub(crate) trait Sections: Sync + std::panic::RefUnwindSafe {
 
 #[derive(Clone, Copy)]
 pub(crate) enum Source<'a> {
-    Memory(&'a Curve),
-    Stored { name: &'a str, spines: &'a [f64], sections: &'a dyn Sections, slot: usize },
+    /// With the name of a live track.
+    Memory(&'a Curve, Option<&'a str>),
+    Stored {
+        name: &'a str,
+        spines: &'a [f64],
+        sections: &'a dyn Sections,
+        slot: usize,
+    },
 }
 
 /// The most bytes that one encoded value may take.

@@ -37,7 +37,11 @@ impl Curve {
 
     /// The whole curve, for queries. O(1).
     pub fn view(&self) -> Subcurve<'_> {
-        Subcurve::whole(self.space(), self.points(), self.anchors(), Source::Memory(self))
+        Subcurve::whole(self.space(), self.points(), self.anchors(), Source::Memory(self, None))
+    }
+
+    pub(crate) fn view_named<'a>(&'a self, name: &'a str) -> Subcurve<'a> {
+        Subcurve { source: Source::Memory(self, Some(name)), ..self.view() }
     }
 }
 
@@ -71,10 +75,10 @@ impl<'a> Subcurve<'a> {
         if from > to { Err(Error::FromAfterTo { from, to }) } else { Ok(Subcurve { from, to, ..*self }) }
     }
 
-    /// The name of the stored curve; `None` for one in memory.
+    /// The name of the stored curve or live track; `None` for a [`Curve`].
     pub fn name(&self) -> Option<&'a str> {
         match self.source {
-            Source::Memory(_) => None,
+            Source::Memory(_, name) => name,
             Source::Stored { name, .. } => Some(name),
         }
     }
@@ -193,7 +197,7 @@ impl<'a> Subcurve<'a> {
     #[inline]
     pub(crate) fn track<const N: usize>(&self) -> Track<'a, N> {
         self.track_with(match self.source {
-            Source::Memory(curve) => curve.spines.get().map_or(&[], Vec::as_slice),
+            Source::Memory(curve, _) => curve.spines.get().map_or(&[], Vec::as_slice),
             Source::Stored { spines, .. } => spines,
         })
     }
@@ -212,7 +216,7 @@ impl<'a> Subcurve<'a> {
     /// The spine tree's words, built on up to `threads` threads if there are none yet.
     pub(crate) fn spines(&self, threads: usize) -> &'a [f64] {
         match self.source {
-            Source::Memory(curve) => {
+            Source::Memory(curve, _) => {
                 curve.spines.get_or_init(|| spine::build(self.points, self.dimension(), threads))
             }
             Source::Stored { spines, .. } => spines,
@@ -228,7 +232,7 @@ impl<'a> Subcurve<'a> {
     /// A stored section; empty for a curve in memory.
     pub(crate) fn section(&self, section: Section) -> Result<&'a [u8]> {
         match self.source {
-            Source::Memory(_) => Ok(&[]),
+            Source::Memory(..) => Ok(&[]),
             Source::Stored { sections, slot, .. } => sections.section(slot, section),
         }
     }
@@ -236,7 +240,7 @@ impl<'a> Subcurve<'a> {
     /// The coordinates as the user gave them.
     fn given(&self) -> Result<&'a [f64]> {
         match (self.source, self.space) {
-            (Source::Memory(curve), _) => Ok(curve.coordinates()),
+            (Source::Memory(curve, _), _) => Ok(curve.coordinates()),
             (_, Space::Geographic) => Ok(bytemuck::cast_slice(self.section(Section::Degrees)?)),
             _ => Ok(self.points),
         }
@@ -244,7 +248,7 @@ impl<'a> Subcurve<'a> {
 
     fn raw_properties(&self) -> Result<Properties> {
         match (self.source, self.section(Section::Properties)?) {
-            (Source::Memory(curve), _) => Ok(curve.properties.clone()),
+            (Source::Memory(curve, _), _) => Ok(curve.properties.clone()),
             (_, []) => Ok(Properties::default()),
             (_, bytes) => decode(bytes).ok_or_else(|| self.damaged("its properties cannot be decoded")),
         }

@@ -52,7 +52,7 @@ impl<'a> Subcurve<'a> {
     /// A raw time for each vertex of the whole curve or none at all, and whether they are all there
     /// and in order.
     pub(super) fn raw_times(&self) -> Result<(&'a [i64], bool)> {
-        if let Source::Memory(curve) = self.source {
+        if let Source::Memory(curve, _) = self.source {
             return Ok((&curve.times, curve.times_are_ordered));
         }
         Ok(match self.section(Section::OrderedTimes)? {

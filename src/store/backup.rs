@@ -1,45 +1,132 @@
-//! Copying a snapshot to a new store.
+//! Copying a store, and the destination of any copy.
 
 use std::path::Path;
 
+use super::disk::{Disk, Observer};
+use super::folder::{self, UNFINISHED, has_store};
+use super::live::{self, JOURNALS, RESERVE, Recorded, Remains, SYNCED};
+use super::lock::Lock;
+use super::manifest::{MANIFEST, Manifest};
 use super::merge::copy_live;
-use super::pack::PackWriter;
-use super::writer::Transaction;
-use super::{Snapshot, Store};
-use crate::Result;
+use super::pack::{PACKS, PackWriter};
+use super::writer::Writer;
+use super::{LiveSnapshot, Snapshot, Store, space_code};
+use crate::error::AtPath;
 use crate::query::{Section, Sections};
+use crate::{Error, Result, Space};
 
 impl Snapshot {
     /// Writes this snapshot, compacted, as a new store in a missing or empty folder. Commits may go on
-    /// meanwhile. Live tracks are not part of a snapshot. O(bytes).
+    /// meanwhile. Live tracks are not part of a snapshot: [`LiveSnapshot::backup`] copies those too. O(bytes).
     ///
-    /// The manifest is written last, so an interrupted copy does not open as a store.
+    /// The manifest is written last, so an interrupted copy does not open as a store. The next backup to
+    /// that folder starts it again.
     ///
     /// # Errors
-    /// [`Error::Damaged`](crate::Error::Damaged) rather than a copy of damage,
-    /// [`Error::Invalid`](crate::Error::Invalid) if there is a store already,
-    /// [`Error::NotAStore`](crate::Error::NotAStore) and [`Error::Io`](crate::Error::Io).
+    /// [`Error::Damaged`] rather than a copy of damage, [`Error::Invalid`] if there is a store already,
+    /// [`Error::NotAStore`], [`Error::Locked`] and [`Error::Io`].
     pub fn backup(&self, path: impl AsRef<Path>) -> Result<()> {
+        self.copy_curves(path.as_ref(), None)?.finish()
+    }
+
+    fn copy_curves(&self, path: &Path, observer: Option<Observer>) -> Result<Destination> {
         for (entry, pack) in self.entries() {
             for slot in (0..pack.curves()).filter(|&slot| !entry.is_dead(slot)) {
                 Section::ALL.iter().try_for_each(|&section| pack.section(slot, section).map(drop))?;
             }
         }
-        let store: Store = Store::blank(path.as_ref(), self.space())?;
-        let mut copy: Option<PackWriter> =
-            self.space().map(|space| PackWriter::new(&store.writer()?.disk, space)).transpose()?;
-        if let Some(copy) = &mut copy {
-            self.entries().try_for_each(|(entry, pack)| copy_live(entry, pack, copy))?;
-        }
-        store.fill(copy)
+        let mut copy =
+            Destination::start(path, self.folder.as_deref().unwrap_or(path), self.space(), observer)?;
+        self.entries().try_for_each(|(entry, pack)| copy_live(entry, pack, copy.pack(pack.space)?))?;
+        Ok(copy)
     }
 }
 
-impl Store {
-    /// Gives a blank store its curves and its first manifest.
-    pub(super) fn fill(&self, pack: Option<PackWriter>) -> Result<()> {
-        let mut transaction: Transaction<'_> = self.begin()?;
-        pack.map_or(Ok(()), |pack| transaction.add(pack))?;
-        transaction.commit()
+impl LiveSnapshot {
+    /// As [`Snapshot::backup`], with the live tracks. They are live in the copy too.
+    ///
+    /// # Errors
+    /// As for [`Snapshot::backup`].
+    pub fn backup(&self, path: impl AsRef<Path>) -> Result<()> {
+        self.backup_observed(path.as_ref(), None)
+    }
+
+    pub(super) fn backup_observed(&self, path: &Path, observer: Option<Observer>) -> Result<()> {
+        let tracks = self.remains();
+        tracks
+            .iter()
+            .find_map(|track| Some(live::damaged(&track.name, &track.damage()?)))
+            .map_or(Ok(()), Err)?;
+        let copy = self.stored().copy_curves(path, observer)?;
+        copy.add_tracks(&self.recorded, tracks)?;
+        copy.finish()
+    }
+}
+
+/// A new store, which has no manifest until it is finished.
+pub(super) struct Destination {
+    /// Goes before the store, which has to outlive its files.
+    pack: Option<PackWriter>,
+    store: Store,
+}
+
+impl Destination {
+    /// Starts a copy of the store in `source`, in a folder that is missing, empty, or holds an unfinished one.
+    pub fn start(
+        path: &Path,
+        source: &Path,
+        space: Option<Space>,
+        observer: Option<Observer>,
+    ) -> Result<Destination> {
+        let folder = std::path::absolute(path).at(path)?;
+        let is_source =
+            || path.canonicalize().is_ok_and(|path| source.canonicalize().is_ok_and(|source| source == path));
+        let is_unfinished = || folder.join(UNFINISHED).is_file() && !is_source();
+        let require_room = || match is_unfinished() || !has_store(path)? {
+            true => Ok(()),
+            false => Err(Error::invalid("destination", format!("{} holds a store already", path.display()))),
+        };
+        require_room().and_then(|()| folder::create(&folder))?;
+        let lock = Lock::try_take(&folder)?.ok_or_else(|| Error::Locked { path: path.to_owned() })?;
+        require_room()?;
+        let model = std::path::absolute(source.join(MANIFEST)).at(source)?;
+        let disk = Disk { folder: folder.clone(), model, observer };
+        if !is_unfinished() {
+            disk.draft()?.publish(UNFINISHED)?;
+        }
+        [MANIFEST, SYNCED, RESERVE]
+            .iter()
+            .filter(|name| folder.join(name).exists())
+            .try_for_each(|name| disk.remove(name))?;
+        disk.sync_folder()?;
+        disk.discard_drafts()?;
+        [PACKS, JOURNALS].iter().try_for_each(|kind| kind.discard_all(&disk, |_| false))?;
+        let manifest = Manifest { space: space.map_or(0, space_code), ..Manifest::default() };
+        let snapshot = Snapshot { manifest: manifest.into(), ..Snapshot::default() };
+        Ok(Destination { pack: None, store: Store::new(folder, snapshot, Some(Writer::new(disk, lock, 0))) })
+    }
+
+    /// Where the curves go.
+    pub fn pack(&mut self, space: Space) -> Result<&mut PackWriter> {
+        let pack = self.pack.take().map_or_else(|| PackWriter::new(&self.store.writer()?.disk, space), Ok)?;
+        Ok(self.pack.insert(pack))
+    }
+
+    /// Adds the intact points of live tracks, whatever their names and their space.
+    pub fn add_tracks(&self, recorded: &Recorded, remains: &[Remains]) -> Result<()> {
+        let mut tracks = self.store.tracks()?;
+        for track in remains {
+            for chunk in recorded.chunks(track) {
+                tracks.append(&track.name, chunk.space(), chunk.points(), |_| Ok(()))?;
+            }
+        }
+        tracks.sync()
+    }
+
+    pub fn finish(mut self) -> Result<()> {
+        let mut transaction = self.store.begin()?;
+        self.pack.take().map_or(Ok(()), |pack| transaction.add(pack))?;
+        transaction.commit()?;
+        self.store.writer()?.disk.remove(UNFINISHED)
     }
 }

@@ -83,10 +83,14 @@ impl<'s> Batch<'s> {
     ///
     /// # Errors
     /// [`Error::Io`]; or [`Error::DuplicateName`], [`Error::UnknownCurve`] or [`Error::WrongSpace`]
-    /// if another thread's commit came first. Nothing has then changed, with one exception: if the very
+    /// if another thread's commit came first, or live tracks of another space did. Nothing has then changed, with one exception: if the very
     /// last sync fails, the whole commit is visible but may not survive a power loss.
     pub fn commit(self) -> Result<()> {
-        if self.changes.is_empty() { self.store.writer().map(drop) } else { self.commit_with(|_| ()) }
+        if self.changes.is_empty() {
+            return self.store.writer().map(drop);
+        }
+        let space = self.pack.as_ref().filter(|pack| !pack.is_empty()).map(|pack| pack.space);
+        self.store.beside_live_tracks(space, || self.commit_with(|_| ()))
     }
 
     /// Commits, with what `amend` adds once it is this batch's turn.

@@ -1,17 +1,19 @@
 //! Every change to a store's folder goes through here, so that tests can record it or make it fail.
 
 use std::fs::{self, File};
-use std::io::{self, Write};
+use std::io::{self, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use tempfile::NamedTempFile;
+use tempfile::{NamedTempFile, TempDir};
 
 use crate::Result;
 use crate::error::AtPath;
 
 /// Files that are still being written start with this.
-pub(super) const DRAFT_PREFIX: &str = "jaywalk-draft-";
+const DRAFT_PREFIX: &str = "jaywalk-draft-";
+/// The letters and digits that follow it.
+const DRAFT_LETTERS: usize = 6;
 const BUFFER: usize = 1 << 20;
 
 /// A change that is about to be made.
@@ -20,12 +22,11 @@ const BUFFER: usize = 1 << 20;
 pub(super) enum Operation<'a> {
     Create(&'a Path),
     Append(&'a Path, &'a [u8]),
+    Truncate(&'a Path, u64),
     Sync(&'a Path),
     Rename(&'a Path, &'a Path),
     Remove(&'a Path),
     SyncFolder,
-    /// Syncing or removing something that sled wrote.
-    Foreign(&'a Path),
 }
 
 /// Sees each operation first, and may fail it.
@@ -34,6 +35,8 @@ pub(super) type Observer = Arc<dyn Fn(Operation<'_>) -> io::Result<()> + Send + 
 #[derive(Clone)]
 pub(super) struct Disk {
     pub folder: PathBuf,
+    /// The file whose permissions new files get, if it is there.
+    pub model: PathBuf,
     pub observer: Option<Observer>,
 }
 
@@ -53,13 +56,44 @@ impl Disk {
     }
 
     pub fn draft(&self) -> Result<Draft> {
-        let mut builder: tempfile::Builder<'_, '_> = tempfile::Builder::new();
-        // The default would hide the store from other users, whatever the umask.
-        #[cfg(unix)]
-        builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
-        let file: NamedTempFile = builder.prefix(DRAFT_PREFIX).tempfile_in(&self.folder).at(&self.folder)?;
+        // A copy is to be written to, even if its source is not.
+        self.draft_with(!self.model.starts_with(&self.folder))
+    }
+
+    /// A draft that can be opened again for writing, whatever the other files allow.
+    pub fn draft_for_appending(&self) -> Result<Draft> {
+        self.draft_with(true)
+    }
+
+    fn draft_with(&self, must_be_writable: bool) -> Result<Draft> {
+        let create = |path: &Path| create_like(path, &self.model, must_be_writable);
+        let file = drafts().make_in(&self.folder, create).at(&self.folder)?;
         self.perform(Operation::Create(file.path()), || Ok(())).at(&self.folder)?;
         Ok(Draft { disk: self.clone(), file, buffer: Vec::new(), length: 0, spoilt: false })
+    }
+
+    /// A private folder for files that nothing rests on. The next writer deletes it, if it is left.
+    pub fn scratch(&self) -> io::Result<TempDir> {
+        let mut builder = drafts();
+        #[cfg(unix)]
+        builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o700));
+        builder.tempdir_in(&self.folder)
+    }
+
+    /// Puts `bytes` after the first `length` of a file, in place of whatever follows those, and syncs it.
+    pub fn extend(&self, name: &str, length: u64, bytes: &[u8]) -> Result<()> {
+        let path = self.folder.join(name);
+        let mut file = File::options().write(true).open(&path).at(&path)?;
+        let truncate =
+            |file: &File| self.perform(Operation::Truncate(&path, length), || file.set_len(length));
+        if file.seek(SeekFrom::End(0)).at(&path)? != length {
+            truncate(&file).and_then(|()| file.seek(SeekFrom::Start(length))).at(&path)?;
+        }
+        let outcome = self
+            .perform(Operation::Append(&path, bytes), || (&file).write_all(bytes))
+            .and_then(|()| self.perform(Operation::Sync(&path), || file.sync_all()));
+        // On a full disk, half a write would take the last of the room.
+        outcome.inspect_err(|_| _ = truncate(&file)).at(&path)
     }
 
     /// Makes earlier renames durable.
@@ -67,31 +101,70 @@ impl Disk {
         self.perform(Operation::SyncFolder, || sync_folder(&self.folder)).at(&self.folder)
     }
 
-    /// Syncs a file or folder of sled's, unless sled has deleted it.
-    pub fn sync_foreign(&self, path: &Path) -> Result<()> {
-        let sync = || {
-            if path.is_dir() { sync_folder(path) } else { File::options().write(true).open(path)?.sync_all() }
-        };
-        self.perform(Operation::Foreign(path), || unless_missing(sync())).at(path)
-    }
-
-    pub fn discard_foreign(&self, folder: &Path) -> Result<()> {
-        self.perform(Operation::Foreign(folder), || unless_missing(fs::remove_dir_all(folder))).at(folder)
+    pub fn remove(&self, name: impl AsRef<Path>) -> Result<()> {
+        let path: PathBuf = self.folder.join(name);
+        self.perform(Operation::Remove(&path), || fs::remove_file(&path)).at(&path)
     }
 
     /// Deletes a file that nothing needs. If that fails, the next writer to open the store tries again.
-    pub fn discard(&self, name: &str) {
-        let path: PathBuf = self.folder.join(name);
-        let _ = self.perform(Operation::Remove(&path), || fs::remove_file(&path));
+    pub fn discard(&self, name: impl AsRef<Path>) {
+        let _ = self.remove(name);
+    }
+
+    /// Deletes the drafts and scratch folders of earlier writers.
+    pub fn discard_drafts(&self) -> Result<()> {
+        for name in file_names(&self.folder)?.iter().filter(|name| is_draft(name)) {
+            match self.folder.join(name) {
+                path if path.is_dir() => _ = fs::remove_dir_all(path),
+                _ => self.discard(name),
+            }
+        }
+        Ok(())
     }
 }
 
-fn unless_missing(outcome: io::Result<()>) -> io::Result<()> {
-    outcome.or_else(|error| if error.kind() == io::ErrorKind::NotFound { Ok(()) } else { Err(error) })
+fn drafts() -> tempfile::Builder<'static, 'static> {
+    let mut builder = tempfile::Builder::new();
+    builder.prefix(DRAFT_PREFIX).rand_bytes(DRAFT_LETTERS);
+    builder
+}
+
+pub(super) fn is_draft(name: &str) -> bool {
+    let is_random =
+        |rest: &str| rest.len() == DRAFT_LETTERS && rest.bytes().all(|byte| byte.is_ascii_alphanumeric());
+    name.strip_prefix(DRAFT_PREFIX).is_some_and(is_random)
+}
+
+/// Creates a file with the mode of `model`, and as far as this process may, with its owner and group.
+#[cfg(unix)]
+pub(crate) fn create_like(path: &Path, model: &Path, must_be_writable: bool) -> io::Result<File> {
+    use std::os::unix::fs::{MetadataExt, OpenOptionsExt, PermissionsExt, fchown};
+
+    let Ok(model) = fs::metadata(model) else { return File::create_new(path) };
+    let file = File::options().write(true).create_new(true).mode(0o600).open(path)?;
+    // Some file systems have neither owners nor modes.
+    let _ = fchown(&file, Some(model.uid()), Some(model.gid()))
+        .or_else(|_| fchown(&file, None, Some(model.gid())));
+    let _ = file.set_permissions(PermissionsExt::from_mode(
+        model.mode() & 0o777 | if must_be_writable { 0o200 } else { 0 },
+    ));
+    Ok(file)
+}
+
+/// Elsewhere a new file inherits its folder's permissions.
+#[cfg(not(unix))]
+pub(crate) fn create_like(path: &Path, _: &Path, _: bool) -> io::Result<File> {
+    File::create_new(path)
+}
+
+pub(super) fn file_names(folder: &Path) -> Result<Vec<String>> {
+    let names =
+        fs::read_dir(folder).at(folder)?.map(|entry| Ok(entry?.file_name().to_string_lossy().into_owned()));
+    names.collect::<io::Result<Vec<String>>>().at(folder)
 }
 
 /// Only Unix can sync a folder.
-pub(super) fn sync_folder(folder: &Path) -> io::Result<()> {
+pub(crate) fn sync_folder(folder: &Path) -> io::Result<()> {
     if cfg!(unix) { File::open(folder)?.sync_all() } else { Ok(()) }
 }
 

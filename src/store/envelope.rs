@@ -5,12 +5,11 @@ use std::io::Read;
 use std::path::Path;
 
 use serde::Serialize;
-use serde::de::DeserializeOwned;
 
 use super::disk::{Disk, Draft};
 use super::{VERSION, require_version};
 use crate::error::AtPath;
-use crate::query::{decode, encode};
+use crate::query::encode;
 use crate::{Error, Result};
 
 /// More than any such file that can be written.
@@ -25,10 +24,11 @@ pub(super) fn write(disk: &Disk, name: &str, magic: &[u8; 8], value: &impl Seria
     draft.publish(name).map(drop)
 }
 
-pub(super) fn read<T: DeserializeOwned>(
+/// `parse` gets the version and the body.
+pub(super) fn read<T>(
     path: &Path,
     magic: &[u8; 8],
-    is_sound: impl FnOnce(&T) -> bool,
+    parse: impl FnOnce(u32, &[u8]) -> Option<T>,
 ) -> Result<T> {
     let mut bytes: Vec<u8> = Vec::new();
     File::open(path).and_then(|file| file.take(LONGEST).read_to_end(&mut bytes)).at(path)?;
@@ -49,5 +49,5 @@ pub(super) fn read<T: DeserializeOwned>(
         return Err(damaged(&format!("its checksum does not match{hint}")));
     }
     require_version(path, version)?;
-    decode(body).filter(is_sound).ok_or_else(|| damaged("its contents make no sense"))
+    parse(version, body).ok_or_else(|| damaged("its contents make no sense"))
 }

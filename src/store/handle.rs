@@ -2,7 +2,6 @@
 
 use std::fmt;
 use std::path::{Path, PathBuf};
-use std::sync::OnceLock;
 
 use parking_lot::{Mutex, RwLock};
 
@@ -24,7 +23,7 @@ pub struct Store {
     /// Keeps two refreshes from finishing out of order.
     pub(super) refreshing: Mutex<()>,
     /// Comes before the writer, so that it is closed while the lock is held.
-    pub(super) live: OnceLock<Tracks>,
+    pub(super) live: Mutex<Option<Tracks>>,
     pub(super) writer: Option<Writer>,
 }
 
@@ -34,7 +33,7 @@ impl Store {
             folder,
             current: RwLock::new(snapshot),
             refreshing: Mutex::new(()),
-            live: OnceLock::new(),
+            live: Mutex::new(None),
             writer,
         }
     }

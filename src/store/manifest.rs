@@ -7,18 +7,22 @@ use serde::{Deserialize, Serialize};
 use super::disk::Disk;
 use super::{code_space, envelope};
 use crate::Result;
+use crate::query::decode;
 
 pub(super) const MANIFEST: &str = "MANIFEST";
 const MAGIC: &[u8; 8] = b"JAYWALKM";
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(super) struct Manifest {
+    /// The format that it was read in.
+    #[serde(skip)]
+    pub version: u32,
     /// A space code; 0 until the first curve.
     pub space: u32,
     /// Above the id of every pack that any manifest has named.
     pub next_pack: u64,
     pub packs: Vec<PackEntry>,
-    /// The ids of live tracks that have ended, while their points may remain in the live log.
+    /// The ids of live tracks that have ended, while their points may remain in a journal.
     pub sealed: Vec<u64>,
 }
 
@@ -51,7 +55,9 @@ impl Manifest {
     }
 
     pub fn read(folder: &Path) -> Result<Manifest> {
-        envelope::read(&folder.join(MANIFEST), MAGIC, Manifest::is_sound)
+        envelope::read(&folder.join(MANIFEST), MAGIC, |version, body| {
+            Some(Manifest { version, ..decode(body)? }).filter(Manifest::is_sound)
+        })
     }
 
     fn is_sound(&self) -> bool {

@@ -5,13 +5,21 @@ use std::fs::File;
 use std::io;
 use std::path::Path;
 
-use memmap2::Mmap;
+use memmap2::{Mmap, MmapOptions};
 
-/// Maps a pack, read-only.
+/// Maps a whole file that is no longer written to, read-only.
 pub(super) fn map(path: &Path) -> io::Result<Mmap> {
+    map_start(path, u64::MAX)
+}
+
+/// Maps up to `bytes` of a file, read-only.
+pub(super) fn map_start(path: &Path, bytes: u64) -> io::Result<Mmap> {
     let file: File = File::open(path)?;
+    let length = usize::try_from(bytes.min(file.metadata()?.len())).map_err(io::Error::other)?;
     // SAFETY: the bytes must not change while they are mapped. A pack is complete before it gets its
-    // name, and jaywalk never writes to it or shortens it afterwards; deleting it leaves the mapping
-    // valid. No library can stop another program from altering the file: `Store` documents that.
-    unsafe { Mmap::map(&file) }
+    // name, and jaywalk never writes to it or shortens it afterwards. Of a journal only the bytes that
+    // `SYNCED` has named are mapped, which a writer neither changes nor cuts off; one that has lost its
+    // `SYNCED` is replaced, not extended. Deleting a file leaves the mapping valid. No library can stop
+    // another program from altering the file: `Store` documents that.
+    unsafe { MmapOptions::new().len(length).map(&file) }
 }

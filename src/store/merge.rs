@@ -3,7 +3,7 @@
 use super::manifest::PackEntry;
 use super::pack::{Pack, PackWriter};
 use super::writer::Transaction;
-use super::{Snapshot, Store, StoreInfo};
+use super::{Snapshot, Store, StoreInfo, VERSION};
 use crate::Result;
 use crate::index::search::Layout;
 
@@ -13,7 +13,7 @@ const PACKS_A_TIER: usize = 4;
 const SMALL: u64 = 4096;
 
 impl Store {
-    /// Rewrites the store as one pack without its removed and replaced curves. O(bytes), and it needs
+    /// Rewrites the store as one pack of the current format, without its removed and replaced curves. O(bytes), and it needs
     /// room for the copy. Other commits wait; readers do not, and old snapshots stay whole.
     ///
     /// # Errors
@@ -23,7 +23,10 @@ impl Store {
     pub fn compact(&self) -> Result<()> {
         let transaction: Transaction<'_> = self.begin()?;
         let info: StoreInfo = transaction.base.info();
-        if info.packs <= 1 && info.reclaimable_bytes == 0 {
+        if info.packs <= 1
+            && info.reclaimable_bytes == 0
+            && transaction.base.packs.iter().all(|pack| pack.version == VERSION)
+        {
             Ok(())
         } else {
             merge(transaction, &Vec::from_iter(0..info.packs))

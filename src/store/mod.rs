@@ -9,6 +9,7 @@ mod disk;
 mod envelope;
 #[cfg(test)]
 mod faults;
+mod folder;
 mod handle;
 mod indexing;
 mod live;
@@ -16,6 +17,7 @@ mod lock;
 mod manifest;
 mod mapping;
 mod merge;
+mod numbered;
 mod open;
 mod pack;
 mod search;
@@ -24,9 +26,11 @@ mod writer;
 
 pub use batch::Batch;
 pub use check::{Check, Problem, Report};
+#[cfg(feature = "formats")]
+pub(crate) use disk::{create_like, sync_folder};
 pub use handle::Store;
 pub use indexing::{IndexJob, Indexed};
-pub use live::Live;
+pub use live::{Live, LiveSnapshot};
 pub use open::OpenOptions;
 pub use snapshot::{Listing, Snapshot, StoreInfo};
 
@@ -38,11 +42,11 @@ use crate::{Error, Result, Space};
 compile_error!("jaywalk reads little-endian files in place, and so needs a little-endian processor");
 
 /// The format version that this release writes, and the newest that it reads.
-const VERSION: u32 = 1;
+const VERSION: u32 = 2;
 
 fn require_version(path: &Path, found: u32) -> Result<()> {
     match found {
-        VERSION => Ok(()),
+        1..=VERSION => Ok(()),
         0 => Err(Error::damaged(path.display(), "its format version is 0")),
         _ => Err(Error::NewerFormat { path: path.to_owned(), found, supported: VERSION }),
     }

@@ -1,17 +1,19 @@
-//! Opening and creating stores.
+//! Opening, creating and abandoning stores.
 
-use std::fs;
 use std::io::ErrorKind;
-use std::path::{Path, PathBuf};
-use std::time::Duration;
+use std::path::Path;
+use std::time::{Duration, Instant};
 
-use super::disk::{self, DRAFT_PREFIX, Disk, Observer};
-use super::lock::{LOCK, Lock};
+use super::disk::{Disk, Observer};
+use super::folder::{self, UNFINISHED, has_store};
+use super::live::SYNCED;
+use super::lock::Lock;
 use super::manifest::{MANIFEST, Manifest};
+use super::pack::PACKS;
 use super::writer::Writer;
-use super::{Snapshot, Store, pack, space_code};
+use super::{Snapshot, Store};
 use crate::error::AtPath;
-use crate::{Error, Result, Space};
+use crate::{Error, Result};
 
 /// How to open a store. Made by [`Store::options`].
 #[derive(Clone, Debug)]
@@ -54,103 +56,76 @@ impl OpenOptions {
     }
 
     pub(super) fn open_observed(&self, path: &Path, observer: Option<Observer>) -> Result<Store> {
-        let exists: bool = has_store(path)?;
-        if !exists && (self.read_only || !self.create) {
+        if !has_store(path)? && (self.read_only || !self.create) {
             return Err(Error::no_store(path));
         }
         // The process may change its directory while the store is open.
-        let folder: PathBuf = std::path::absolute(path).at(path)?;
-        let (snapshot, writer): (Snapshot, Option<Writer>) = if self.read_only {
-            (Snapshot::load(&folder, &Snapshot::default())?, None)
-        } else {
-            // A file that only shares the manifest's name must not get a lock file beside it.
-            if exists {
-                Manifest::read(&folder).map(drop)?
-            } else {
-                create_folder(&folder)?
-            }
-            let (snapshot, writer): (Snapshot, Writer) =
-                self.open_writer(Disk { folder: folder.clone(), observer })?;
-            (snapshot, Some(writer))
-        };
-        Ok(Store::new(folder, snapshot, writer))
-    }
-
-    fn open_writer(&self, disk: Disk) -> Result<(Snapshot, Writer)> {
-        let lock: Lock = Lock::for_writing(&disk.folder, self.wait)?;
-        if !has_store(&disk.folder)? {
+        let folder = std::path::absolute(path).at(path)?;
+        if self.read_only {
+            let snapshot = Snapshot::load(&folder, &Snapshot::default())?;
+            return Ok(Store::new(folder, snapshot, None));
+        }
+        let (lock, folders) = self.lock(&folder)?;
+        let disk = Disk { folder: folder.clone(), model: folder.join(MANIFEST), observer };
+        // Only now is it certain whether there is a store, and that no one else is making one.
+        let is_new = !has_store(&folder)?;
+        if is_new && !self.create {
+            lock.discard(&folder);
+            return Err(Error::no_store(path));
+        } else if is_new {
             Manifest::default().write(&disk)?;
         }
-        let snapshot: Snapshot = Snapshot::load(&disk.folder, &Snapshot::default())?;
+        let snapshot = Snapshot::load(&folder, &Snapshot::default())?;
+        if folder.join(UNFINISHED).exists() {
+            // The copy did finish. From now on it may hold what no other store does.
+            disk.remove(UNFINISHED)?;
+        }
         // Only a manifest that is whole, and durable, may decide what is left over.
         disk.sync_folder()?;
-        let is_listed = |id: u64| snapshot.manifest.packs.iter().any(|entry| entry.id == id);
-        for name in file_names(&disk.folder)? {
-            if is_draft(&name) || pack::id_of(&name).is_some_and(|id| !is_listed(id)) {
-                disk.discard(&name);
+        disk.discard_drafts()?;
+        PACKS.discard_all(&disk, |id| snapshot.manifest.packs.iter().any(|entry| entry.id == id))?;
+        let mut writer = Writer::new(disk, lock, snapshot.manifest.next_pack);
+        writer.made = is_new.then_some(folders);
+        Ok(Store::new(folder, snapshot, Some(writer)))
+    }
+
+    /// Takes the lock, and returns how many folders had to be made for it. The writer that is being waited
+    /// for may abandon its store, so each try starts from nothing.
+    fn lock(&self, folder: &Path) -> Result<(Lock, usize)> {
+        let (started, mut made) = (Instant::now(), 0);
+        loop {
+            // A file that only shares the manifest's name must not get a lock file beside it.
+            match has_store(folder)?.then(|| Manifest::read(folder)) {
+                Some(Err(Error::Io { cause, .. })) if cause.kind() == ErrorKind::NotFound => {}
+                Some(manifest) => manifest.map(drop)?,
+                None if self.create => made = folder::create(folder)?.max(made),
+                None => return Err(Error::no_store(folder)),
             }
+            if let Some(lock) = Lock::try_take(folder)? {
+                return Ok((lock, made));
+            } else if started.elapsed() >= self.wait {
+                return Err(Error::Locked { path: folder.to_owned() });
+            }
+            std::thread::sleep(Duration::from_millis(5));
         }
-        let writer: Writer = Writer::new(disk, lock, snapshot.manifest.next_pack);
-        Ok((snapshot, writer))
     }
 }
 
 impl Store {
-    /// A new store that has no manifest until its first commit.
-    pub(super) fn blank(path: &Path, space: Option<Space>) -> Result<Store> {
-        let require_room = || match has_store(path)? {
-            true => Err(Error::invalid("destination", format!("{} holds a store already", path.display()))),
-            false => Ok(()),
-        };
-        let folder: PathBuf = std::path::absolute(path).at(path)?;
-        require_room().and_then(|()| create_folder(&folder))?;
-        let lock: Lock = Lock::for_writing(&folder, Duration::ZERO)?;
-        require_room()?;
-        let manifest: Manifest = Manifest { space: space.map_or(0, space_code), ..Manifest::default() };
-        let writer: Writer = Writer::new(Disk { folder: folder.clone(), observer: None }, lock, 0);
-        Ok(Store::new(folder, Snapshot { manifest: manifest.into(), ..Snapshot::default() }, Some(writer)))
-    }
-}
-
-/// Whether there is a store at `path`, as opposed to room for one.
-pub(super) fn has_store(path: &Path) -> Result<bool> {
-    let has_manifest = || path.join(MANIFEST).is_file();
-    if has_manifest() {
-        return Ok(true);
-    }
-    let refused = |reason: &'static str| Err(Error::NotAStore { path: path.to_owned(), reason });
-    let names: Vec<String> = match file_names(path) {
-        Err(Error::Io { cause, .. }) if cause.kind() == ErrorKind::NotFound => return Ok(false),
-        Err(Error::Io { cause, .. }) if cause.kind() == ErrorKind::NotADirectory => {
-            return refused("it is a file, not a folder");
+    /// Closes the store. If opening it created it, and it has never held a curve or a live track, this also
+    /// deletes it again, with the folders that were made for it: the way out of a first write that failed.
+    ///
+    /// # Errors
+    /// [`Error::Io`].
+    pub fn abandon(self) -> Result<()> {
+        let Some(Writer { disk, lock, made: Some(folders), .. }) = &self.writer else { return Ok(()) };
+        // Closing the tracks syncs them.
+        drop(self.live.lock().take());
+        if self.snapshot().space().is_none() && !self.folder.join(SYNCED).exists() {
+            disk.remove(MANIFEST)?;
+            lock.discard(&self.folder);
+            folder::remove_empty(&self.folder, *folders);
         }
-        names => names?,
-    };
-    if names.iter().all(|name| name == LOCK || is_draft(name)) {
-        Ok(false)
-    } else if has_manifest() {
-        // Another process has just created it.
-        Ok(true)
-    } else if names.iter().any(|name| pack::id_of(name).is_some() || name == super::live::log::MARKS) {
-        Err(Error::damaged(path.display(), "its MANIFEST is missing"))
-    } else {
-        refused("the folder holds other files")
+        Ok(())
     }
-}
-
-fn is_draft(name: &str) -> bool {
-    name.strip_prefix(DRAFT_PREFIX).is_some_and(|rest| rest.bytes().all(|byte| byte.is_ascii_alphanumeric()))
-}
-
-pub(super) fn file_names(folder: &Path) -> Result<Vec<String>> {
-    let names =
-        fs::read_dir(folder).at(folder)?.map(|entry| Ok(entry?.file_name().to_string_lossy().into_owned()));
-    names.collect::<std::io::Result<Vec<String>>>().at(folder)
-}
-
-/// Creates a folder and its missing parents, durably.
-fn create_folder(folder: &Path) -> Result<()> {
-    let missing: usize = folder.ancestors().take_while(|ancestor| !ancestor.exists()).count();
-    fs::create_dir_all(folder).at(folder)?;
-    folder.ancestors().skip(1).take(missing).try_for_each(|parent| disk::sync_folder(parent).at(parent))
 }

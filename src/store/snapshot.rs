@@ -5,9 +5,9 @@ use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::code_space;
 use super::manifest::{Manifest, PackEntry};
-use super::pack::{Pack, file_name};
-use super::{VERSION, code_space};
+use super::pack::{PACKS, Pack};
 use crate::{Error, Result, Space, Subcurve};
 
 /// A store as of one commit. Later commits and compactions, in any process, do not change it.
@@ -18,6 +18,8 @@ pub struct Snapshot {
     pub(super) manifest: Arc<Manifest>,
     /// In the manifest's order.
     pub(super) packs: Arc<[Arc<Pack>]>,
+    /// Where the store is, for a backup to take over its permissions.
+    pub(super) folder: Option<Arc<Path>>,
 }
 
 /// One line of [`Snapshot::list`].
@@ -34,7 +36,7 @@ pub struct Listing<'a> {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct StoreInfo {
-    /// The version of the storage format.
+    /// The version of the storage format that the store was last written in.
     pub format_version: u32,
     /// The number of curves.
     pub curves: usize,
@@ -70,7 +72,9 @@ impl Snapshot {
                 }
             };
             match manifest.packs.iter().map(open).collect() {
-                Ok(packs) => return Ok(Snapshot { manifest: Arc::new(manifest), packs }),
+                Ok(packs) => {
+                    return Ok(Snapshot { manifest: Arc::new(manifest), packs, folder: Some(folder.into()) });
+                }
                 // A writer may have merged the pack away since the manifest was read.
                 Err(Error::Io { path, cause }) if cause.kind() == ErrorKind::NotFound => {
                     if std::mem::replace(&mut manifest, Manifest::read(folder)?) == manifest {
@@ -147,7 +151,7 @@ impl Snapshot {
             self.entries().fold(0, |sum, (entry, pack)| sum.saturating_add(of(entry, pack)))
         };
         StoreInfo {
-            format_version: VERSION,
+            format_version: self.manifest.version.max(1),
             curves: total(|entry, pack| (pack.curves() - entry.dead.len()) as u64) as usize,
             vertices: total(|entry, pack| pack.vertices().saturating_sub(entry.dead_vertices)),
             packs: self.packs.len(),
@@ -159,7 +163,7 @@ impl Snapshot {
 
 /// Opens a pack, and makes sure that it is the one the manifest means.
 pub(super) fn open_pack(folder: &Path, manifest: &Manifest, entry: &PackEntry) -> Result<Pack> {
-    let path: PathBuf = folder.join(file_name(entry.id));
+    let path: PathBuf = folder.join(PACKS.name(entry.id));
     let pack: Pack = Pack::open(&path)?;
     if (pack.bytes(), pack.fingerprint(), Some(pack.space))
         != (entry.bytes, entry.fingerprint, code_space(manifest.space))

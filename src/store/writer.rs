@@ -7,14 +7,16 @@ use parking_lot::{Mutex, MutexGuard, RwLock};
 use super::disk::Disk;
 use super::lock::Lock;
 use super::manifest::{Manifest, PackEntry};
-use super::pack::{Pack, PackWriter, Slot, file_name};
+use super::pack::{PACKS, Pack, PackWriter, Slot};
 use super::snapshot::Place;
-use super::{Snapshot, space_code};
+use super::{Snapshot, VERSION, space_code};
 use crate::Result;
 
 pub(super) struct Writer {
     pub disk: Disk,
-    _lock: Lock,
+    pub lock: Lock,
+    /// If this writer made the store: how many folders it made for it.
+    pub made: Option<usize>,
     /// The id of the next pack. Holding this is the turn to commit.
     turn: Mutex<u64>,
 }
@@ -33,7 +35,7 @@ pub(super) struct Transaction<'s> {
 
 impl Writer {
     pub fn new(disk: Disk, lock: Lock, next_pack: u64) -> Writer {
-        Writer { disk, _lock: lock, turn: Mutex::new(next_pack) }
+        Writer { disk, lock, made: None, turn: Mutex::new(next_pack) }
     }
 
     /// Waits for other threads' commits.
@@ -74,8 +76,8 @@ impl Transaction<'_> {
             return Ok(());
         }
         self.base.space().map_or(Ok(()), |space| space.require(writer.space))?;
-        let id: u64 = *self.next_pack;
-        *self.next_pack += 1;
+        let id: u64 = PACKS.free_from(&self.disk.folder, *self.next_pack);
+        *self.next_pack = id + 1;
         let dead_bytes: u64 = writer.withdrawn_bytes();
         let pack: Pack = writer.finish(id)?;
         let entry: PackEntry = PackEntry {
@@ -91,6 +93,7 @@ impl Transaction<'_> {
 
     pub fn commit(mut self) -> Result<()> {
         let mut manifest: Manifest = Manifest {
+            version: VERSION,
             space: self.packs.first().map_or(self.base.manifest.space, |(_, pack)| space_code(pack.space)),
             next_pack: *self.next_pack,
             packs: Vec::new(),
@@ -113,9 +116,10 @@ impl Transaction<'_> {
         manifest.write(self.disk)?;
         // Other processes now see the commit, so this one must too, even if it cannot be made durable.
         self.packs.clear();
-        *self.current.write() = Snapshot { manifest: Arc::new(manifest), packs: packs.into() };
+        *self.current.write() =
+            Snapshot { manifest: Arc::new(manifest), packs: packs.into(), folder: self.base.folder.clone() };
         self.disk.sync_folder()?;
-        emptied.into_iter().for_each(|id| self.disk.discard(&file_name(id)));
+        emptied.into_iter().for_each(|id| self.disk.discard(PACKS.name(id)));
         Ok(())
     }
 }
@@ -123,6 +127,6 @@ impl Transaction<'_> {
 impl Drop for Transaction<'_> {
     fn drop(&mut self) {
         let unpublished = self.packs.drain(..).skip(self.base.packs.len()).map(|(entry, _)| entry.id);
-        unpublished.for_each(|id| self.disk.discard(&file_name(id)));
+        unpublished.for_each(|id| self.disk.discard(PACKS.name(id)));
     }
 }

@@ -166,62 +166,26 @@ fn check_sees_through_repaired_checksums() {
 fn a_newer_version_is_refused() {
     let folder = stocked();
     let mut bytes = fs::read(folder.path().join("MANIFEST")).unwrap();
-    bytes[8] = 2;
+    bytes[8] = 3;
     golden::repair::envelope(&mut bytes);
     fs::write(folder.path().join("MANIFEST"), bytes).unwrap();
     for error in [Store::open(&folder).unwrap_err(), Store::check(&folder).run().unwrap_err()] {
         assert!(
-            matches!(error, Error::NewerFormat { found: 2, supported: 1, .. })
+            matches!(error, Error::NewerFormat { found: 3, supported: 2, .. })
                 && error.to_string().contains("upgrade")
         );
     }
 }
 
 #[test]
-fn a_damaged_live_log_never_gives_wrong_points() {
-    let (folder, store) = store_of::<&str>([]);
-    let track = Curve::planar(small(300).vertices().map(|vertex| [vertex[0], vertex[1]])).unwrap();
-    store.live().and_then(|live| live.append("t", &track)).unwrap();
-    drop(store);
-    // Opening again leaves one of sled's snapshots too.
-    Store::open(&folder).unwrap().live().unwrap();
-    let files: Vec<_> = [
-        contents(folder.path()),
-        contents(&folder.path().join("live"))
-            .into_iter()
-            .map(|(name, bytes)| (format!("live/{name}"), bytes))
-            .collect(),
-    ]
-    .concat();
-    let (rng, mut refused) = (&mut fastrand::Rng::with_seed(1), 0);
-    let rounds = std::env::var("JAYWALK_ROUNDS").map_or(300, |rounds| rounds.parse().unwrap());
-    for _ in 0..rounds {
-        let (copy, mut files) = (TempDir::new().unwrap(), files.clone());
-        let (_, bytes) = rng
-            .choice(
-                files.iter_mut().filter(|(name, _)| name != "LOCK" && name != "MANIFEST").collect::<Vec<_>>(),
-            )
-            .unwrap();
-        let used: Vec<usize> =
-            (0..bytes.len()).filter(|&index| bytes[index..].iter().take(8).any(|&byte| byte != 0)).collect();
-        let reach = if rng.bool() { used.len().min(200) } else { used.len() };
-        let index = used[rng.usize(0..reach)];
-        if rng.u8(0..4) == 0 {
-            bytes.truncate(index)
-        } else {
-            bytes[index] ^= 1 << rng.u8(0..8)
-        }
-        fs::create_dir(copy.path().join("live")).unwrap();
-        files.iter().for_each(|(name, bytes)| fs::write(copy.path().join(name), bytes).unwrap());
-
-        let is_sound = Store::check(&copy).run().unwrap().problems.is_empty();
-        match Store::open(&copy).unwrap().live().and_then(|live| live.curve("t")) {
-            Ok(found) => assert_eq!((&*found, is_sound), (&track, true)),
-            Err(error) => {
-                assert!(!is_sound && !matches!(error, Error::UnknownCurve { .. }), "{error}");
-                refused += 1;
-            }
-        }
+fn packs_that_differ_only_in_their_vertices_are_told_apart() {
+    let [(first, _), (second, _)] = [[[1.0, 9.0], [2.0, 1.0]], [[9.0, 1.0], [9.0, 2.0]]]
+        .map(|[a, b]| store_of([("a", &Curve::planar([[0.0, 0.0], a, b, [10.0, 10.0]]).unwrap())]));
+    let [(name, own), (_, other)] = [&first, &second].map(|folder| contents(folder.path()).remove(0));
+    let records = golden::format::Pack::read(&own).records[0].sections[&1].end;
+    for swapped in [other.clone(), [&other[..records], &own[records..]].concat()] {
+        fs::write(first.path().join(&name), &swapped).unwrap();
+        assert_eq!(Store::check(&first).run().unwrap().problems.len(), 1);
+        assert_eq!(Store::open_read_only(&first).is_err(), swapped == other);
     }
-    assert!(refused > rounds / 4);
 }

@@ -1,13 +1,16 @@
 //! Tests through the public interface and the command, in one program so that it links once.
 
+mod care;
 mod command;
 mod damage;
 mod distance;
+mod feed;
 mod formats;
 mod geographic;
 mod golden;
 mod indices;
 mod limits;
+mod live;
 mod matching;
 mod occurrences;
 mod public_data;

@@ -1,14 +1,13 @@
 use std::collections::BTreeSet;
-use std::io::Write;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
-use jaywalk::{Curve, Error, Store, Time};
+use jaywalk::{Curve, Store};
 
 use crate::store::everything;
 use crate::support::*;
 
-fn level(height: u32, size: u32) -> Curve {
+pub fn level(height: u32, size: u32) -> Curve {
     Curve::planar((0..size).map(|step| [f64::from(step), f64::from(height)])).unwrap()
 }
 
@@ -102,13 +101,24 @@ fn a_second_writer_waits_or_is_told() {
 #[test]
 fn reading_writes_nothing() {
     let shell = crate::command::stocked();
+    shell.ok("list s --live");
+    assert_eq!(std::fs::read_dir(shell.path("s")).unwrap().count(), 3);
+    assert_eq!(shell.feed("append s t", "0 0\n").status, 0);
     std::fs::remove_file(shell.path("s/LOCK")).unwrap();
     let stamp =
         || (contents(&shell.path("s")), std::fs::metadata(shell.path("s")).unwrap().modified().unwrap());
     let before = stamp();
-    for line in
-        ["list s", "info s road", "search s @road --nearest 1", "export s", "check s", "backup s copy"]
-    {
+    for line in [
+        "list s",
+        "list s --live",
+        "distance s t @t",
+        "export s --live",
+        "info s road",
+        "search s @road --nearest 1",
+        "export s",
+        "check s",
+        "backup s copy",
+    ] {
         shell.ok(line);
     }
     assert_eq!(stamp(), before);
@@ -139,108 +149,6 @@ fn packs_stay_few_and_compaction_reclaims() {
         after.info().bytes <= before.info().bytes - before.info().reclaimable_bytes
             && after.info().bytes < 100 * 4000
     );
-}
-
-#[test]
-fn live_tracks_grow_from_many_threads() {
-    let (folder, store) = store_of([("stored", &level(0, 1))]);
-    let time = |step: u32| Time::from_unix_micros(step.into());
-    let whole = |height: u32, size: u32| level(height, size).with_times((0..size).map(time)).unwrap();
-    std::thread::scope(|scope| {
-        for height in 0..4 {
-            let (live, name) = (store.live().unwrap(), format!("t{height}"));
-            scope.spawn(move || {
-                for step in 0..700 {
-                    live.append(
-                        &name,
-                        &Curve::planar([[step.into(), height.into()]])
-                            .unwrap()
-                            .with_times([time(step)])
-                            .unwrap(),
-                    )
-                    .unwrap();
-                    if step % 150 == 0 {
-                        live.sync().unwrap();
-                        assert_eq!(*live.curve(&name).unwrap(), whole(height, step + 1));
-                    }
-                }
-            });
-        }
-    });
-    let live = store.live().unwrap();
-    assert!(matches!(live.append("stored", &level(0, 1)), Err(Error::DuplicateName { .. })));
-    assert!(matches!(live.append("t0", &Curve::planar([[0.0]]).unwrap()), Err(Error::WrongSpace { .. })));
-    assert!(matches!(live.seal_as("t0", "stored"), Err(Error::DuplicateName { .. })));
-    assert!(!store.snapshot().contains("t0").unwrap());
-    live.seal("t0").and_then(|()| live.discard("t1")).and_then(|()| live.append("t1", &whole(9, 1))).unwrap();
-    assert!(matches!(live.seal("t0"), Err(Error::UnknownCurve { .. })));
-    drop(store);
-
-    let store = Store::open(&folder).unwrap();
-    assert_eq!(
-        store.live().unwrap().list(),
-        [("t1", 1), ("t2", 700), ("t3", 700)].map(|(name, size)| (name.to_owned(), size))
-    );
-    assert_eq!(
-        (&everything(&store.snapshot())["t0"], &*store.live().unwrap().curve("t3").unwrap()),
-        (&whole(0, 700), &whole(3, 700))
-    );
-}
-
-#[test]
-fn a_seal_takes_exactly_the_points_whose_appends_succeeded() {
-    let (_folder, store) = store_of::<&str>([]);
-    let live = store.live().unwrap();
-    live.append("t", &level(0, 1)).unwrap();
-    let appended = std::thread::scope(|scope| {
-        let appender = scope.spawn(|| (1..).take_while(|_| live.append("t", &level(0, 1)).is_ok()).count());
-        live.seal("t").unwrap();
-        appender.join().unwrap()
-    });
-    assert_eq!((store.snapshot().curve("t").unwrap().vertex_count(), live.list().len()), (1 + appended, 0));
-}
-
-#[test]
-fn a_feed_is_appended_and_sealed() {
-    let shell = Shell::new();
-    let ran = shell.feed(
-        "append s walk",
-        "lat;lon;time\n51,5;0;2024-05-01 08:00\n\n51,6;0;2024-05-01 08:05\nfix lost;0;\n51,7;0;\n",
-    );
-    assert!(
-        ran.status == 1 && ran.err.contains("line 5") && ran.err.contains("2 points before it"),
-        "{ran:?}"
-    );
-    assert_eq!(shell.feed("append s walk --json", "0 51.7").out, "{\"points\":1}\n");
-    assert_eq!(shell.feed("append s --id-column id", "id,lon,lat\na,1,1\nb,2,2\na,1,1.01\n").status, 0);
-    assert_eq!(
-        (shell.ok("list s"), shell.ok("list s --live")),
-        (String::new(), "a\t2\nb\t1\nwalk\t3\n".to_owned())
-    );
-    assert_eq!(shell.json("check s --salvage saved")["live_tracks"], 3);
-    assert_eq!(shell.ok("list saved --live"), shell.ok("list s --live"));
-    shell.ok("seal s walk --as monday");
-    shell.fails("seal s walk", 1, "no live track");
-    shell.ok("seal s --all");
-    assert_eq!(shell.ok("list s"), "a\t2\nb\t1\nmonday\t3\n");
-    assert_eq!(shell.json("info s monday")["from_time"], "2024-05-01T08:00:00Z");
-}
-
-#[test]
-fn a_feed_that_pauses_is_durable() {
-    let shell = Shell::new();
-    let mut child = shell.command("append s t").spawn().unwrap();
-    child.stdin.as_mut().unwrap().write_all(b"0 0\n1 1\n2 2\n3").unwrap();
-    let has_synced = || {
-        std::fs::read(shell.path("s/SYNCED"))
-            .is_ok_and(|bytes| bytes.windows(9).any(|mark| mark == b"t\x03\0\0\0\0\0\0\0"))
-    };
-    while !has_synced() {
-        assert!(child.try_wait().unwrap().is_none());
-        std::thread::sleep(Duration::from_millis(5));
-    }
-    child.kill().and_then(|()| child.wait()).unwrap();
-    assert_eq!(shell.json("seal s t")["vertices"], 3);
 }
 
 #[test]

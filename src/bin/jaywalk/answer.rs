@@ -4,10 +4,11 @@ use std::time::Duration;
 
 use jaywalk::{
     Cut, Distance, DistanceQuery, Locate, Match, Method, Occurrence, Search, Shortcut, ShortcutQuery,
-    Simplified, SimplifyQuery, Snapshot, Subcurve,
+    Simplified, SimplifyQuery, Subcurve,
 };
 
 use crate::args;
+use crate::curves::Curves;
 use crate::failure::{Failure, Outcome};
 use crate::request::{Op, Request, Side, required};
 
@@ -22,17 +23,15 @@ pub enum Answer {
     Error(String),
 }
 
-pub fn answer(request: &Request, snapshot: &Snapshot) -> Outcome<Answer> {
+pub fn answer(request: &Request, curves: &Curves) -> Outcome<Answer> {
     request.check_fields()?;
     Ok(match request.op {
-        Op::Distance => Answer::Distance(distance(request, snapshot)?.run()?),
-        Op::Within => {
-            Answer::Within(distance(request, snapshot)?.within(required(request.within, "within")?)?)
-        }
-        Op::Shortcut => Answer::Shortcut(shortcut(request, snapshot)?),
-        Op::Simplify => Answer::Simplified(simplify(request, snapshot)?),
-        Op::Search => search(request, snapshot)?,
-        Op::Locate => locate(request, snapshot)?,
+        Op::Distance => Answer::Distance(distance(request, curves)?.run()?),
+        Op::Within => Answer::Within(distance(request, curves)?.within(required(request.within, "within")?)?),
+        Op::Shortcut => Answer::Shortcut(shortcut(request, curves)?),
+        Op::Simplify => Answer::Simplified(simplify(request, curves)?),
+        Op::Search => search(request, curves)?,
+        Op::Locate => locate(request, curves)?,
     })
 }
 
@@ -67,8 +66,8 @@ impl Request {
     }
 }
 
-fn distance<'a>(request: &'a Request, snapshot: &'a Snapshot) -> Outcome<DistanceQuery<'a>> {
-    let (curve, query): (Subcurve<'_>, Subcurve<'_>) = (request.stretch(snapshot)?, request.query(snapshot)?);
+fn distance<'a>(request: &'a Request, curves: &'a Curves) -> Outcome<DistanceQuery<'a>> {
+    let (curve, query): (Subcurve<'_>, Subcurve<'_>) = (request.stretch(curves)?, request.query(curves)?);
     Ok(curve
         .distance(query)
         .with(request.eps, DistanceQuery::eps)
@@ -77,8 +76,8 @@ fn distance<'a>(request: &'a Request, snapshot: &'a Snapshot) -> Outcome<Distanc
         .with(request.time_limit()?, DistanceQuery::time_limit))
 }
 
-fn simplify(request: &Request, snapshot: &Snapshot) -> Outcome<Simplified> {
-    let asked = request.stretch(snapshot)?.simplify().with(request.time_limit()?, SimplifyQuery::time_limit);
+fn simplify(request: &Request, curves: &Curves) -> Outcome<Simplified> {
+    let asked = request.stretch(curves)?.simplify().with(request.time_limit()?, SimplifyQuery::time_limit);
     match (request.vertices, request.tolerance) {
         (Some(count), None) => Ok(asked.vertices(count)?),
         (None, Some(tolerance)) => Ok(asked.tolerance(tolerance)?),
@@ -86,8 +85,8 @@ fn simplify(request: &Request, snapshot: &Snapshot) -> Outcome<Simplified> {
     }
 }
 
-fn shortcut(request: &Request, snapshot: &Snapshot) -> Outcome<Shortcut> {
-    let (curve, query): (Subcurve<'_>, Subcurve<'_>) = (request.stretch(snapshot)?, request.query(snapshot)?);
+fn shortcut(request: &Request, curves: &Curves) -> Outcome<Shortcut> {
+    let (curve, query): (Subcurve<'_>, Subcurve<'_>) = (request.stretch(curves)?, request.query(curves)?);
     let asked: ShortcutQuery<'_> = curve
         .shortcut_distance(query)
         .cut(request.cut())
@@ -100,11 +99,12 @@ fn shortcut(request: &Request, snapshot: &Snapshot) -> Outcome<Shortcut> {
     Ok(asked.run()?)
 }
 
-fn search(request: &Request, snapshot: &Snapshot) -> Outcome<Answer> {
+fn search(request: &Request, curves: &Curves) -> Outcome<Answer> {
     let by_shortcuts: bool =
         request.shortcut.unwrap_or(request.cut.is_some() || request.max_shortcuts.is_some());
-    let search: Search<'_> = snapshot
-        .search(request.query(snapshot)?)
+    let search: Search<'_> = curves
+        .stored
+        .search(request.query(curves)?)
         .with(by_shortcuts.then(|| request.cut()), Search::cut)
         .with(request.max_shortcuts.filter(|_| by_shortcuts), Search::max_shortcuts)
         .with(request.eps, Search::eps)
@@ -122,9 +122,10 @@ fn search(request: &Request, snapshot: &Snapshot) -> Outcome<Answer> {
     })
 }
 
-fn locate(request: &Request, snapshot: &Snapshot) -> Outcome<Answer> {
-    let locate: Locate<'_> = snapshot
-        .locate(request.query(snapshot)?)
+fn locate(request: &Request, curves: &Curves) -> Outcome<Answer> {
+    let locate: Locate<'_> = curves
+        .stored
+        .locate(request.query(curves)?)
         .with(request.curve.as_deref(), Locate::curve)
         .with(request.eps, Locate::eps)
         .with(request.prefix.as_deref(), Locate::prefix)

@@ -2,12 +2,13 @@
 
 use std::path::Path;
 
-use jaywalk::formats::Plot;
-use jaywalk::{Cut, Snapshot, Store, Subcurve};
+use jaywalk::formats::{self, Plot};
+use jaywalk::{Cut, Subcurve};
 
 use crate::answer::{Answer, answer};
 use crate::args::{self, Comparison, Lookup, Reading};
 use crate::console::{self, Console};
+use crate::curves::Curves;
 use crate::failure::{Failure, Outcome};
 use crate::json::Reply;
 use crate::prose::Units;
@@ -102,27 +103,27 @@ fn look_up(args: &Lookup, reading: &Reading, request: Request, console: &mut Con
 impl Question<'_> {
     fn ask(mut self, store: &Path, console: &mut Console) -> Outcome {
         self.output.map(output::format_of).transpose()?;
-        let snapshot: Snapshot = Store::open_read_only(store)?.snapshot();
+        let curves = Curves::open(store)?;
         self.request.query = self
             .query
-            .map(|(argument, reading)| input::query(argument, reading, snapshot.space()))
+            .map(|(argument, reading)| input::query(argument, reading, curves.space()))
             .transpose()?;
         // The picture needs the matching, even where it is not to be printed.
         let only_for_plot: bool =
             self.plot.is_some() && self.request.matching.is_none() && self.request.op != Op::Simplify;
         self.request.matching = self.request.matching.or(only_for_plot.then_some(true));
-        let mut answer: Answer = console::while_waiting(|| answer(&self.request, &snapshot))?;
+        let mut answer: Answer = console::while_waiting(|| answer(&self.request, &curves))?;
         let unwritten =
             self.output.take_if(|_| matches!(&answer, Answer::Shortcut(found) if !found.complete));
         if self.output.is_some() || self.plot.is_some() {
-            self.save(&answer, &snapshot)?;
+            self.save(&answer, &curves)?;
         }
         match &mut answer {
             Answer::Distance(found) if only_for_plot => found.matching = None,
             Answer::Shortcut(found) if only_for_plot => found.matching = None,
             _ => {}
         }
-        match prose::describe(&answer, Units::of(snapshot.space(), self.resolution(&snapshot))) {
+        match prose::describe(&answer, Units::of(curves.space(), self.resolution(&curves))) {
             text if text.is_empty() && !console.json => console::tell("no curve matches"),
             text => console.print(&Reply(None, &answer), text)?,
         }
@@ -134,14 +135,14 @@ impl Question<'_> {
     }
 
     /// The finer of the two curves' resolutions: outliers make one's coarse, and take no part in the answer.
-    fn resolution(&self, snapshot: &Snapshot) -> f64 {
-        let curves = [self.request.stretch(snapshot), self.request.query(snapshot)];
-        curves.iter().flatten().map(Subcurve::resolution).reduce(f64::min).unwrap_or(0.0)
+    fn resolution(&self, curves: &Curves) -> f64 {
+        let both = [self.request.stretch(curves), self.request.query(curves)];
+        both.iter().flatten().map(Subcurve::resolution).reduce(f64::min).unwrap_or(0.0)
     }
 
-    fn save(&self, answer: &Answer, snapshot: &Snapshot) -> Outcome {
+    fn save(&self, answer: &Answer, curves: &Curves) -> Outcome {
         let (curve, query): (Subcurve<'_>, Outcome<Subcurve<'_>>) =
-            (self.request.stretch(snapshot)?, self.request.query(snapshot));
+            (self.request.stretch(curves)?, self.request.query(curves));
         let query: Subcurve<'_> = query.unwrap_or(curve);
         if let Some(path) = self.output {
             let (source, kept): (Subcurve<'_>, &[f64]) = match answer {
@@ -161,7 +162,7 @@ impl Question<'_> {
                 Answer::Simplified(found) => Plot::simplification(curve, found)?,
                 _ => return Ok(()),
             };
-            output::to_file(path, |out| Ok(write!(out, "{plot}")?))?;
+            formats::save(path, |out| write!(out, "{plot}").map_err(Failure::at(path)))?;
         }
         Ok(())
     }

@@ -1,14 +1,15 @@
 //! `jaywalk batch`: JSON requests in, JSON answers out, in order.
 
 use std::io::{self, BufRead, BufReader, Read, Stdin, Write};
+use std::sync::Arc;
 
 use crossbeam::channel::{self, Receiver, Sender};
-use jaywalk::{Snapshot, Store};
 use serde_json::Value;
 
 use crate::answer::{Answer, answer};
 use crate::args::Batch;
 use crate::console::{Console, count};
+use crate::curves::Curves;
 use crate::failure::{Failure, Outcome};
 use crate::json::Reply;
 use crate::request::Request;
@@ -22,7 +23,9 @@ const MOST_IN_PARCEL: usize = 64;
 type Replies = (Vec<u8>, usize);
 
 pub fn run(args: &Batch, console: &mut Console) -> Outcome {
-    let snapshot: Snapshot = Store::open_read_only(&args.store)?.snapshot();
+    let curves = Arc::new(Curves::open(&args.store)?);
+    // Live tracks too are taken as they are now. Only a request that needs them fails with them.
+    let _ = curves.live();
     let threads: usize = args
         .threads
         .or_else(|| std::thread::available_parallelism().ok())
@@ -30,19 +33,19 @@ pub fn run(args: &Batch, console: &mut Console) -> Outcome {
         .min(MOST_THREADS);
     let input: BufReader<Stdin> = BufReader::with_capacity(1 << 18, io::stdin());
     match if threads == 1 {
-        in_turn(input, &snapshot, console)?
+        in_turn(input, &curves, console)?
     } else {
-        in_parallel(input, &snapshot, threads, console)?
+        in_parallel(input, &curves, threads, console)?
     } {
         0 => Ok(()),
         errors => Err(Failure::Other(format!("{} failed", count(errors, "request")))),
     }
 }
 
-fn in_turn(mut input: BufReader<Stdin>, snapshot: &Snapshot, console: &mut Console) -> Outcome<usize> {
+fn in_turn(mut input: BufReader<Stdin>, curves: &Curves, console: &mut Console) -> Outcome<usize> {
     let mut errors: usize = 0;
     while let Some(requests) = next_requests(&mut input, 1)? {
-        let (replies, failed): Replies = reply(&requests, snapshot);
+        let (replies, failed): Replies = reply(&requests, curves);
         console.out.write_all(&replies)?;
         errors += failed;
         if !input.buffer().contains(&b'\n') {
@@ -55,7 +58,7 @@ fn in_turn(mut input: BufReader<Stdin>, snapshot: &Snapshot, console: &mut Conso
 /// The threads are not joined: if the output fails, the one that reads may never wake.
 fn in_parallel(
     mut input: BufReader<Stdin>,
-    snapshot: &Snapshot,
+    curves: &Arc<Curves>,
     threads: usize,
     console: &mut Console,
 ) -> Outcome<usize> {
@@ -68,9 +71,9 @@ fn in_parallel(
             .map_err(|error| Failure::Other(format!("cannot start a thread: {error}")))
     };
     for _ in 0..threads {
-        let (waiting, snapshot) = (waiting.clone(), snapshot.clone());
+        let (waiting, curves) = (waiting.clone(), curves.clone());
         start(Box::new(move || {
-            waiting.iter().for_each(|(requests, done)| _ = done.send(reply(&requests, &snapshot)))
+            waiting.iter().for_each(|(requests, done)| _ = done.send(reply(&requests, &curves)))
         }))?;
     }
     start(Box::new(move || {
@@ -128,7 +131,7 @@ fn next_requests(input: &mut BufReader<Stdin>, most: usize) -> Outcome<Option<Ve
     Ok(Some(lines).filter(|lines| !lines.is_empty()))
 }
 
-fn reply(requests: &[u8], snapshot: &Snapshot) -> Replies {
+fn reply(requests: &[u8], curves: &Curves) -> Replies {
     let (mut replies, mut errors): Replies = (Vec::new(), 0);
     let lines = requests
         .split(|&byte| byte == b'\n')
@@ -137,7 +140,7 @@ fn reply(requests: &[u8], snapshot: &Snapshot) -> Replies {
         let (id, outcome): (Option<Value>, Outcome<Answer>) = match serde_json::from_slice::<Request>(line) {
             Ok(mut request) => (
                 request.id.take(),
-                request.resolve_points(snapshot.space()).and_then(|()| answer(&request, snapshot)),
+                request.resolve_points(curves.space()).and_then(|()| answer(&request, curves)),
             ),
             Err(error) => {
                 let id: Option<Value> = serde_json::from_slice::<Value>(line)

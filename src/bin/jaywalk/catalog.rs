@@ -2,39 +2,30 @@
 
 use std::collections::BTreeSet;
 
-use jaywalk::{Batch, IndexInfo, Property, Snapshot, Space, Store, StoreInfo, Subcurve, Time};
+use jaywalk::{Batch, IndexInfo, Listing, Property, Snapshot, Space, Store, StoreInfo, Subcurve, Time};
 use serde_json::{Map, Value, json};
 
 use crate::args::{Info, List, Remove};
 use crate::console::{Console, count, shown};
+use crate::curves::Curves;
 use crate::failure::Outcome;
 
 pub fn list(args: &List, console: &mut Console) -> Outcome {
-    let store: Store = Store::options().create(false).read_only(!args.live).open(&args.store)?;
-    let prefix: &str = args.prefix.as_deref().unwrap_or_default();
-    let mut print = |name: &str, vertices: usize| {
+    let (curves, prefix) = (Curves::open(&args.store)?, args.prefix.as_deref().unwrap_or_default());
+    let listings = if args.live { curves.live()?.list(prefix) } else { curves.stored.list(prefix)? };
+    listings.iter().try_for_each(|&Listing { name, vertices, .. }| {
         console
             .print(&json!({"name": name, "vertices": vertices}), format_args!("{}\t{vertices}", shown(name)))
-    };
-    if args.live {
-        store
-            .live()?
-            .list()
-            .iter()
-            .filter(|(name, _)| name.starts_with(prefix))
-            .try_for_each(|(name, vertices)| print(name, *vertices))
-    } else {
-        store.snapshot().list(prefix)?.iter().try_for_each(|curve| print(curve.name, curve.vertices))
-    }
+    })
 }
 
 pub fn info(args: &Info, console: &mut Console) -> Outcome {
-    let snapshot: Snapshot = Store::open_read_only(&args.store)?.snapshot();
+    let curves = Curves::open(&args.store)?;
     if args.names.is_empty() {
-        return print_fields(console, store_fields(&snapshot));
+        return print_fields(console, store_fields(&curves.stored));
     }
     for (rank, name) in args.names.iter().enumerate() {
-        let fields: Vec<(&str, Value)> = curve_fields(&snapshot.curve(name)?)?;
+        let fields: Vec<(&str, Value)> = curve_fields(&curves.named(name)?)?;
         if rank > 0 && !console.json {
             console.print(&(), "")?;
         }

@@ -12,13 +12,41 @@ use serde::Serialize;
 use crate::failure::Outcome;
 
 pub struct Console {
-    pub out: BufWriter<Stdout>,
+    pub out: BufWriter<Printer>,
     pub json: bool,
+}
+
+/// Standard output. Once its reader has seen enough, the rest goes nowhere: a closed pipe ends the printing,
+/// but neither the work nor a failure.
+#[derive(Default)]
+pub struct Printer {
+    is_closed: bool,
+}
+
+impl Printer {
+    fn unless_closed<T>(&mut self, nothing: T, print: impl FnOnce(Stdout) -> io::Result<T>) -> io::Result<T> {
+        match (!self.is_closed).then(|| print(io::stdout())) {
+            Some(Err(error)) if error.kind() == io::ErrorKind::BrokenPipe => self.is_closed = true,
+            Some(outcome) => return outcome,
+            None => {}
+        }
+        Ok(nothing)
+    }
+}
+
+impl Write for Printer {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.unless_closed(bytes.len(), |mut out| out.write(bytes))
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.unless_closed((), |mut out| out.flush())
+    }
 }
 
 impl Console {
     pub fn new(json: bool) -> Console {
-        Console { out: BufWriter::with_capacity(1 << 16, io::stdout()), json }
+        Console { out: BufWriter::with_capacity(1 << 16, Printer::default()), json }
     }
 
     /// Prints one result: `object` on a line with `--json`, and `text` otherwise.

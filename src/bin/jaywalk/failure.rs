@@ -11,8 +11,6 @@ pub enum Failure {
     Other(String),
     /// The command line makes no sense.
     Usage(String),
-    /// Whoever reads the output has seen enough.
-    ClosedPipe,
 }
 
 impl Failure {
@@ -32,7 +30,6 @@ impl From<jaywalk::Error> for Failure {
 impl From<io::Error> for Failure {
     fn from(error: io::Error) -> Failure {
         match error.kind() {
-            io::ErrorKind::BrokenPipe => Failure::ClosedPipe,
             io::ErrorKind::InvalidInput => Failure::Other(error.to_string()),
             _ => Failure::Other(format!("cannot write the output: {error}")),
         }
@@ -47,7 +44,6 @@ impl fmt::Display for Failure {
             }
             Failure::Library(error) => error.fmt(f),
             Failure::Other(message) | Failure::Usage(message) => f.write_str(message),
-            Failure::ClosedPipe => f.write_str("the output was closed"),
         }
     }
 }

@@ -30,17 +30,11 @@ type Parcel<'i> = Vec<(String, Curve, &'i Path)>;
 
 pub fn run(args: &Import, console: &mut Console) -> Outcome {
     let inputs: Vec<Input> = inputs(&args.paths)?;
-    let folder: &Path = &args.target.store;
-    let (existed, was_empty): (bool, bool) =
-        (folder.exists(), fs::read_dir(folder).map_or(true, |mut entries| entries.next().is_none()));
     let store: Store = args.target.open(true)?;
     let outcome: Outcome<(usize, u64)> = import(&store, &inputs, args);
-    if outcome.is_err() && was_empty && store.snapshot().space().is_none() {
-        // A first import that fails leaves nothing behind. The lock is still held, and goes last.
-        for name in ["MANIFEST", "LOCK"] {
-            let _ = fs::remove_file(folder.join(name));
-        }
-        let _ = if existed { Ok(()) } else { fs::remove_dir(folder) };
+    if outcome.is_err() {
+        // The import's own failure is the one to report.
+        let _ = store.abandon();
     }
     let (curves, vertices): (usize, u64) = outcome?;
     let text: String = format!(
@@ -54,7 +48,8 @@ pub fn run(args: &Import, console: &mut Console) -> Outcome {
 
 fn import(store: &Store, inputs: &[Input], args: &Import) -> Outcome<(usize, u64)> {
     let before: Snapshot = store.snapshot();
-    let reader: Reader = args.name.iter().fold(args.reading.reader(before.space()), Reader::name);
+    let space = before.space().or_else(|| store.live_snapshot().ok()?.space());
+    let reader: Reader = args.name.iter().fold(args.reading.reader(space), Reader::name);
     let size: u64 =
         inputs.iter().filter_map(|input| fs::metadata(&input.path).ok()).map(|file| file.len()).sum();
     let bar: ProgressBar = console::progress("importing", "{bytes}/{total_bytes}", size);
@@ -93,7 +88,12 @@ fn import(store: &Store, inputs: &[Input], args: &Import) -> Outcome<(usize, u64
     })?;
     drop(replaced);
     bar.set_message("committing");
-    batch.commit()?;
+    batch.commit().map_err(|error| match error {
+        Error::WrongSpace { .. } => {
+            Failure::Other(format!("{error}; the store's live tracks have fixed its kind"))
+        }
+        error => error.into(),
+    })?;
     Ok((curves, vertices))
 }
 
@@ -115,7 +115,9 @@ fn parse<'i>(inputs: &'i [Input], reader: &Reader, parsed: Sender<Parcel<'i>>, b
     let mut notes: HashSet<String> = HashSet::new();
     let mut space: Option<Space> = None;
     // The writer has failed, and reports why.
-    let send = |parcel: Parcel<'i>| parsed.send(parcel).map_err(|_| Failure::ClosedPipe);
+    let send = |parcel: Parcel<'i>| {
+        parsed.send(parcel).map_err(|_| Failure::Other("the import was stopped".to_owned()))
+    };
     for input in inputs {
         let (file, path) = input::open(&input.path)?;
         let reader: Reader = input.name.iter().fold(reader.clone(), Reader::name);

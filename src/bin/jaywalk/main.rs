@@ -7,6 +7,7 @@ mod ask;
 mod batch;
 mod catalog;
 mod console;
+mod curves;
 mod failure;
 mod import;
 mod input;
@@ -30,7 +31,7 @@ fn main() -> ExitCode {
     let outcome: Outcome = run(cli.command, &mut console);
     let flushed: Outcome = console.flush();
     match outcome.and(flushed) {
-        Ok(()) | Err(Failure::ClosedPipe) => ExitCode::SUCCESS,
+        Ok(()) => ExitCode::SUCCESS,
         Err(failure) => {
             console::tell(format_args!("error: {failure}"));
             ExitCode::from(if matches!(failure, Failure::Usage(_)) { 2 } else { 1 })

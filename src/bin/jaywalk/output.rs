@@ -1,49 +1,18 @@
 //! Writing files, and `jaywalk export`.
 
-use std::fs::{self, File};
-use std::io::{self, BufWriter, Write};
+use std::io::Write;
 use std::path::Path;
 
-use flate2::write::GzEncoder;
 use indicatif::ProgressBar;
-use jaywalk::formats::{Format, Writer};
-use jaywalk::{Curve, Snapshot, Space, Store};
+use jaywalk::formats::{self, Format, Writer};
+use jaywalk::{Curve, Space, Subcurve};
 use serde_json::json;
-use tempfile::NamedTempFile;
 
 use crate::args::Export;
 use crate::console::{self, Console, count};
+use crate::curves::Curves;
 use crate::failure::{Failure, Outcome};
 use crate::request;
-
-/// Writes a file, gzipped if its name says so. What it held stays until all is written.
-pub fn to_file(path: &Path, fill: impl FnOnce(&mut dyn Write) -> Outcome) -> Outcome {
-    let write = |file: &File| -> Outcome {
-        if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("gz")) {
-            let mut out: BufWriter<GzEncoder<&File>> =
-                BufWriter::new(GzEncoder::new(file, flate2::Compression::default()));
-            fill(&mut out)?;
-            Ok(out.into_inner().map_err(io::Error::from)?.try_finish()?)
-        } else {
-            let mut out: BufWriter<&File> = BufWriter::with_capacity(1 << 16, file);
-            fill(&mut out)?;
-            Ok(out.flush()?)
-        }
-    };
-    // A device, a pipe or a link must be written through, not replaced.
-    if fs::symlink_metadata(path).is_ok_and(|target| !target.is_file()) {
-        return write(&File::create(path).map_err(Failure::at(path))?);
-    }
-    let folder: &Path = path.parent().filter(|parent| *parent != "").unwrap_or(Path::new("."));
-    let create = |path: &Path| File::create_new(path);
-    let draft: NamedTempFile =
-        tempfile::Builder::new().make_in(folder, create).map_err(|error| Failure::at(path)(error.kind()))?;
-    if let Ok(old) = fs::metadata(path) {
-        draft.as_file().set_permissions(old.permissions()).map_err(Failure::at(path))?;
-    }
-    write(draft.as_file())?;
-    draft.persist(path).map(drop).map_err(|error| Failure::at(path)(error.error))
-}
 
 /// The format that an output file's name asks for.
 pub fn format_of(path: &Path) -> Outcome<Format> {
@@ -54,7 +23,7 @@ pub fn format_of(path: &Path) -> Outcome<Format> {
 
 pub fn save_curve(path: &Path, name: &str, curve: &Curve) -> Outcome {
     let format: Format = format_of(path)?;
-    to_file(path, |out| {
+    formats::save(path, |out| {
         let mut writer: Writer<&mut dyn Write> = Writer::new(out, format, curve.space())?;
         writer.write(name, curve)?;
         Ok(writer.finish().map(drop)?)
@@ -62,23 +31,25 @@ pub fn save_curve(path: &Path, name: &str, curve: &Curve) -> Outcome {
 }
 
 pub fn export(args: &Export, console: &mut Console) -> Outcome {
-    let snapshot: Snapshot = Store::open_read_only(&args.store)?.snapshot();
+    let (curves, prefix) = (Curves::open(&args.store)?, args.prefix.as_deref().unwrap_or_default());
     let names: Vec<&str> = match &args.names[..] {
-        [] => snapshot
-            .list(args.prefix.as_deref().unwrap_or_default())?
-            .iter()
-            .map(|listing| listing.name)
-            .collect(),
+        [] if args.live => curves.live()?.list(prefix).iter().map(|listing| listing.name).collect(),
+        [] => curves.stored.list(prefix)?.iter().map(|listing| listing.name).collect(),
         names => names.iter().map(String::as_str).collect(),
     };
     // Nothing is written unless every stretch exists.
-    let stretch = |name: &str| request::stretch(&snapshot, name, args.stretch.from, args.stretch.to);
+    let stretch = |name: &str| -> Outcome<Subcurve<'_>> {
+        let whole = if args.live { curves.live()?.track(name)? } else { curves.named(name)? };
+        request::stretch(whole, args.stretch.from, args.stretch.to)
+    };
     let vertices: u64 =
         names.iter().map(|name| Ok(stretch(name)?.vertex_count() as u64)).sum::<Outcome<u64>>()?;
-    let space: Space = snapshot
-        .space()
-        .filter(|_| !names.is_empty())
-        .ok_or_else(|| Failure::Other("there is no curve to export".to_owned()))?;
+    let Some(first) = names.first() else {
+        let has_tracks = !args.live && curves.live().is_ok_and(|live| !live.list(prefix).is_empty());
+        let hint = if has_tracks { "; for the live tracks, pass --live" } else { "" };
+        return Err(Failure::Other(format!("there is no curve to export{hint}")));
+    };
+    let space = stretch(first)?.space();
     let path: Option<&Path> = args.output.as_deref().filter(|path| *path != "-");
     let format: Format = match (args.format, path) {
         (Some(format), _) => format,
@@ -101,7 +72,7 @@ pub fn export(args: &Export, console: &mut Console) -> Outcome {
         Ok(writer.finish().map(drop)?)
     };
     let Some(path) = path else { return fill(&mut console.out) };
-    to_file(path, fill)?;
+    formats::save(path, fill)?;
     bar.finish_and_clear();
     console.print(
         &json!({"curves": names.len(), "vertices": vertices}),

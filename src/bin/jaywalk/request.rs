@@ -3,12 +3,13 @@
 use std::fmt;
 use std::str::FromStr;
 
-use jaywalk::{Curve, Snapshot, Space, Subcurve, Time};
+use jaywalk::{Curve, Space, Subcurve, Time};
 use serde::de::value::MapAccessDeserializer;
 use serde::de::{self, DeserializeSeed, MapAccess, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer};
 use serde_json::Value;
 
+use crate::curves::Curves;
 use crate::failure::{Failure, Outcome};
 
 #[derive(Clone, Copy, Default, PartialEq, Deserialize)]
@@ -94,15 +95,15 @@ impl Request {
     }
 
     /// The stored stretch that the request is about.
-    pub fn stretch<'s>(&self, snapshot: &'s Snapshot) -> Outcome<Subcurve<'s>> {
-        stretch(snapshot, required(self.curve.as_ref(), "curve")?, self.from, self.to)
+    pub fn stretch<'s>(&self, curves: &'s Curves) -> Outcome<Subcurve<'s>> {
+        stretch(curves.named(required(self.curve.as_ref(), "curve")?)?, self.from, self.to)
     }
 
     /// The query. A list of points becomes a curve first.
-    pub fn query<'s>(&'s self, snapshot: &'s Snapshot) -> Outcome<Subcurve<'s>> {
+    pub fn query<'s>(&'s self, curves: &'s Curves) -> Outcome<Subcurve<'s>> {
         match required(self.query.as_ref(), "query")? {
             Query::Curve(curve) => Ok(curve.view()),
-            Query::Stored(stored) => stretch(snapshot, &stored.curve, stored.from, stored.to),
+            Query::Stored(stored) => stretch(curves.named(&stored.curve)?, stored.from, stored.to),
             Query::Points { .. } => Err(Failure::Other("the query's points have no space".to_owned())),
         }
     }
@@ -127,13 +128,7 @@ pub fn required<T>(value: Option<T>, field: &str) -> Outcome<T> {
     value.ok_or_else(|| Failure::Other(format!("missing field `{field}`")))
 }
 
-pub fn stretch<'s>(
-    snapshot: &'s Snapshot,
-    name: &str,
-    from: Option<Mark>,
-    to: Option<Mark>,
-) -> Outcome<Subcurve<'s>> {
-    let whole: Subcurve<'s> = snapshot.curve(name)?;
+pub fn stretch(whole: Subcurve<'_>, from: Option<Mark>, to: Option<Mark>) -> Outcome<Subcurve<'_>> {
     let from: f64 = match from {
         Some(Mark::Position(position)) => position,
         Some(Mark::Time(time)) => *whole.during(time..)?.range().start(),

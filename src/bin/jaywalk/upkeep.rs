@@ -1,7 +1,7 @@
 //! `jaywalk index`, `compact`, `check` and `backup`.
 
 use indicatif::ProgressBar;
-use jaywalk::{IndexJob, Indexed, Indices, Report, Snapshot, Store, StoreInfo};
+use jaywalk::{IndexJob, Indexed, Indices, Report, Store};
 use serde_json::{Value, json};
 
 use crate::args;
@@ -44,12 +44,17 @@ pub fn compact(args: &args::Writable, console: &mut Console) -> Outcome {
 }
 
 pub fn backup(args: &args::Backup, console: &mut Console) -> Outcome {
-    let snapshot: Snapshot = Store::open_read_only(&args.store)?.snapshot();
+    let snapshot = Store::open_read_only(&args.store)?.live_snapshot()?;
     console::while_waiting(|| snapshot.backup(&args.destination))?;
-    let StoreInfo { curves, .. } = snapshot.info();
+    let (curves, tracks) = (snapshot.stored().info().curves, snapshot.list("").len());
+    let live = if tracks > 0 { format!(" and {}", count(tracks, "live track")) } else { String::new() };
+    let mut fields = json!({"curves": curves});
+    if tracks > 0 {
+        fields["live_tracks"] = json!(tracks);
+    }
     console.print(
-        &json!({"curves": curves}),
-        format_args!("copied {} to {}", count(curves, "curve"), args.destination.display()),
+        &fields,
+        format_args!("copied {}{live} to {}", count(curves, "curve"), args.destination.display()),
     )
 }
 
@@ -60,8 +65,7 @@ pub fn check(args: &args::Check, console: &mut Console) -> Outcome {
     let mut lines: Vec<String> =
         problems.iter().map(|problem| shown(&problem.description).into_owned()).collect();
     let live: String = match live_tracks {
-        None => "; live tracks were not read, since a writer has the store open".to_owned(),
-        Some(0) => String::new(),
+        None | Some(0) => String::new(),
         Some(tracks) => format!(", {}", count(tracks, "live track")),
     };
     lines.push(format!("{} intact{live}", count(intact_curves, "curve")));

@@ -43,10 +43,6 @@ impl Groups {
         Groups { numbers, last_id, timed, dimension: 0, words, stretches, spilled }
     }
 
-    pub fn is_empty(&self) -> bool {
-        self.numbers.is_empty()
-    }
-
     #[inline]
     pub fn push(&mut self, id: &str, vertex: &[f64], time: Option<Time>) -> Result<(), Fault> {
         if self.dimension != vertex.len() && std::mem::replace(&mut self.dimension, vertex.len()) != 0 {

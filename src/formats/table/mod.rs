@@ -22,8 +22,8 @@ use super::{Fault, geojson, quoted, wkt};
 use crate::{Curve, Property, Space, Time};
 
 /// The start of a table, from which its layout is worked out.
-const SAMPLE_BYTES: usize = 256 << 10;
-const SAMPLE_LINES: usize = 8;
+pub(super) const SAMPLE_BYTES: usize = 256 << 10;
+pub(super) const SAMPLE_LINES: usize = 8;
 
 pub(super) fn read(mut text: Text<'_>, out: &mut Collector<'_>) -> Result<(), Fault> {
     let start: &str = text.peek(SAMPLE_BYTES, SAMPLE_LINES).map_err(|error| error.to_string())?;
@@ -43,6 +43,7 @@ pub(super) fn read(mut text: Text<'_>, out: &mut Collector<'_>) -> Result<(), Fa
         sample: &sample,
         geographic,
         counter,
+        has_rows: false,
         groups,
         vertex: Vec::new(),
         joined: String::new(),
@@ -54,7 +55,7 @@ pub(super) fn read(mut text: Text<'_>, out: &mut Collector<'_>) -> Result<(), Fa
     loop {
         meter.allow(super::text::LONGEST_LINE);
         let more: Result<bool, Fault> = rows.next(&mut row);
-        out.line = Some(rows.line);
+        (out.line, out.is_in_doubt) = (Some(rows.line), more.is_err());
         if !more? {
             break;
         } else if rows.line >= sample.first_line
@@ -83,6 +84,7 @@ struct Table<'s> {
     geographic: bool,
     /// See `ids::row_counter`.
     counter: Option<(usize, &'s str)>,
+    has_rows: bool,
     groups: Groups,
     vertex: Vec<f64>,
     joined: String,
@@ -114,9 +116,11 @@ impl Table<'_> {
                     let fault = |reason: &str| format!("column {}: {reason}", self.sample.title(axis.column));
                     let (mut value, bearing) = match cell(row, axis.column) {
                         "" => return Err(fault("the coordinate is missing")),
-                        text => {
-                            number::coordinate(text, self.columns.decimal).map_err(|reason| fault(&reason))?
-                        }
+                        text => number::coordinate(text, self.columns.decimal).map_err(|reason| {
+                            // A later number may show which mark is the decimal one.
+                            out.is_in_doubt = dialect::is_number(text);
+                            fault(&reason)
+                        })?,
                     };
                     if bearing.is_some_and(|bearing| (bearing == Bearing::Latitude) != (rank == 1)) {
                         return Err(fault(
@@ -152,19 +156,25 @@ impl Table<'_> {
             return Err(format!("column {}: the id is missing", self.sample.title(column)));
         }
         if let Some((column, _)) =
-            self.counter.filter(|&(column, first)| cell(row, column) == first && !self.groups.is_empty())
+            self.counter.filter(|&(column, first)| cell(row, column) == first && self.has_rows)
         {
             return Err(format!(
                 "column {} seemed to count rows, but repeats: pass it, or `none`, as --id-column",
                 self.sample.title(column)
             ));
         }
-        let time: Option<Time> = self.time(row, out);
-        self.groups.push(id, &self.vertex, time)
+        let time: Option<Time> = self.time(row, out)?;
+        self.has_rows = true;
+        if out.is_feed() {
+            out.fix(self.columns.id.map(|_| id), self.geographic, &self.vertex, time)
+        } else {
+            self.groups.push(id, &self.vertex, time)
+        }
     }
 
-    fn time(&mut self, row: &StringRecord, out: &mut Collector<'_>) -> Option<Time> {
-        let text: &str = match self.columns.time? {
+    fn time(&mut self, row: &StringRecord, out: &mut Collector<'_>) -> Result<Option<Time>, Fault> {
+        let Some(columns) = self.columns.time else { return Ok(None) };
+        let text: &str = match columns {
             (column, None) => cell(row, column),
             (date, Some(time)) => {
                 self.joined.clear();
@@ -173,10 +183,16 @@ impl Table<'_> {
             }
         };
         let time: Option<Time> = self.columns.clock.read(text);
-        if time.is_none() && !is_missing(text) {
+        if time.is_none() && out.is_opening && self.columns.clock.lacks_order(text) {
+            out.is_in_doubt = true;
+            return Err(format!(
+                "no date has shown yet whether {} has the day or the month first (see --time-format)",
+                quoted(text)
+            ));
+        } else if time.is_none() && !is_missing(text) {
             out.skip("time that is unreadable or ambiguous (see --time-format)");
         }
-        time
+        Ok(time)
     }
 
     /// The other cells of a row that holds a whole line.

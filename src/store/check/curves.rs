@@ -2,10 +2,11 @@
 
 use std::path::Path;
 
-use super::{Inspection, Rescue};
+use super::Inspection;
 use crate::index::spine;
 use crate::query::{Section, Sections};
-use crate::store::pack::{PackWriter, Record};
+use crate::store::backup::Destination;
+use crate::store::pack::Record;
 use crate::{Result, Space, Subcurve, parallel};
 
 /// A record's sections, for a caller that verifies each before it is read.
@@ -57,7 +58,7 @@ impl Inspection<'_> {
     }
 }
 
-impl Rescue {
+impl Destination {
     fn save(&mut self, record: Record<'_>, space: Space, faulty: &[Section]) -> Result<()> {
         let points: &[f64] = record.words(Section::Points);
         let needs_spines: bool = faulty.contains(&Section::Spines);
@@ -73,8 +74,6 @@ impl Rescue {
             _ => (kind, record.section(kind)),
         };
         let sections: Vec<(Section, &[u8])> = Section::ALL[1..].iter().map(section).collect();
-        let pack: PackWriter =
-            self.pack.take().map_or_else(|| PackWriter::new(&self.store.writer()?.disk, space), Ok)?;
-        self.pack.insert(pack).add(record.name.into(), record.vertices(space), points, &sections).map(drop)
+        self.pack(space)?.add(record.name.into(), record.vertices(space), points, &sections).map(drop)
     }
 }

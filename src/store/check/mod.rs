@@ -8,9 +8,11 @@ use std::collections::HashSet;
 use std::fmt;
 use std::path::{Path, PathBuf};
 
+use super::backup::Destination;
+use super::folder::has_store;
+use super::live::Recorded;
 use super::manifest::{Manifest, PackEntry};
-use super::open::{file_names, has_store};
-use super::pack::{self, PackWriter};
+use super::pack::PACKS;
 use super::{Store, code_space};
 use crate::{Error, Result, Space};
 
@@ -28,7 +30,7 @@ pub struct Check<'a> {
 pub struct Report {
     /// The number of curves whose vertices, times and properties are intact. A salvage copies these.
     pub intact_curves: usize,
-    /// The same for live tracks; `None` if a writer had them open, so that they were not read.
+    /// The number of live tracks that have intact points, as of their last sync. It is never `None`.
     pub live_tracks: Option<usize>,
     /// Empty if the store is sound.
     pub problems: Vec<Problem>,
@@ -53,25 +55,19 @@ impl Store {
 
 /// A check that is under way.
 struct Inspection<'c> {
-    folder: &'c Path,
     report: Report,
     space: Option<Space>,
     /// The names met so far. Packs are taken newest first, so a later meeting is with an old version.
     seen: HashSet<String>,
-    rescue: Option<Rescue>,
+    rescue: Option<Destination>,
     progress: &'c dyn Fn(u64),
-}
-
-struct Rescue {
-    /// Goes before the store, which has to outlive its files.
-    pack: Option<PackWriter>,
-    store: Store,
 }
 
 impl<'a> Check<'a> {
     /// Also copies everything that is intact to a new store in a missing or empty folder. A damaged
     /// spine tree is rebuilt, and a damaged optional index left out. If the manifest or a directory is
-    /// lost, curves that were removed can come back.
+    /// lost, curves that were removed can come back. A live track that has lost points keeps all the others,
+    /// joined across the gap.
     pub fn salvage_to(self, path: impl AsRef<Path>) -> Self {
         Check { salvage: Some(path.as_ref().to_owned()), ..self }
     }
@@ -88,8 +84,7 @@ impl<'a> Check<'a> {
     /// Damage goes in the report. Errors are [`Error::NotAStore`], [`Error::NewerFormat`],
     /// [`Error::Invalid`] for a salvage into an existing store, and [`Error::Io`].
     pub fn run(&self) -> Result<Report> {
-        let (manifest, packs, problems): (Option<Manifest>, Vec<packs::Opened>, Vec<Problem>) =
-            self.open()?;
+        let (recorded, (manifest, packs, problems)) = Recorded::read_with(&self.folder, || self.open())?;
         let total: u64 = packs.iter().map(packs::Opened::bytes).sum();
         let done: std::cell::Cell<u64> = std::cell::Cell::new(0);
         let progress = |bytes: u64| {
@@ -97,26 +92,17 @@ impl<'a> Check<'a> {
             (self.progress)(done.get(), total);
         };
         let space: Option<Space> = manifest.as_ref().and_then(|manifest| code_space(manifest.space));
-        let rescue: Option<Rescue> = self
+        let rescue = self
             .salvage
             .as_ref()
-            .map(|path| Store::blank(path, space))
-            .transpose()?
-            .map(|store| Rescue { pack: None, store });
+            .map(|path| Destination::start(path, &self.folder, space, None))
+            .transpose()?;
         let report: Report = Report { problems, ..Report::default() };
-        let mut inspection: Inspection<'_> = Inspection {
-            folder: &self.folder,
-            report,
-            space,
-            seen: HashSet::new(),
-            rescue,
-            progress: &progress,
-        };
+        let mut inspection: Inspection<'_> =
+            Inspection { report, space, seen: HashSet::new(), rescue, progress: &progress };
         packs.iter().rev().try_for_each(|pack| inspection.pack(pack, manifest.is_some()))?;
-        if let Some(Rescue { pack, store }) = &mut inspection.rescue {
-            store.fill(pack.take())?;
-        }
-        inspection.live_tracks(manifest.as_ref().map(|manifest| manifest.sealed.as_slice()))?;
+        inspection.live_tracks(recorded, manifest.as_ref().map_or(&[], |manifest| &manifest.sealed))?;
+        inspection.rescue.map_or(Ok(()), Destination::finish)?;
         (self.progress)(total, total);
         Ok(inspection.report)
     }
@@ -139,9 +125,9 @@ impl<'a> Check<'a> {
             };
             let mut entries: Vec<PackEntry> = match &manifest {
                 Some(manifest) => manifest.packs.clone(),
-                None => file_names(&self.folder)?
-                    .iter()
-                    .filter_map(|name| pack::id_of(name))
+                None => PACKS
+                    .all_in(&self.folder)?
+                    .into_iter()
                     .map(|id| PackEntry { id, ..PackEntry::default() })
                     .collect(),
             };

@@ -26,7 +26,7 @@ pub(super) struct Opened {
 
 impl Opened {
     pub fn new(folder: &Path, manifest: Option<&Manifest>, entry: PackEntry) -> Result<Opened> {
-        let path: PathBuf = folder.join(pack::file_name(entry.id));
+        let path: PathBuf = folder.join(pack::PACKS.name(entry.id));
         let pack: Result<Pack> =
             manifest.map_or_else(|| Pack::open(&path), |manifest| open_pack(folder, manifest, &entry));
         match (mapping::map(&path), pack) {
@@ -83,6 +83,7 @@ impl Inspection<'_> {
         is_listed: bool,
     ) -> Result<()> {
         let (mut vertices, mut listed): (u64, HashSet<usize>) = (0, HashSet::new());
+        let problems = self.report.problems.len();
         for (slot, &outline) in outlines.iter().enumerate() {
             let (name, bytes): (&str, &[u8]) = (pack.name(slot)?, pack.record_bytes(slot)?);
             let (entry, is_dead) = (pack.slot(slot)?, opened.entry.is_dead(slot));
@@ -121,6 +122,9 @@ impl Inspection<'_> {
                 );
             }
             (self.progress)(entry.length);
+        }
+        if self.report.problems.len() == problems && !pack.has_its_own_records() {
+            self.problem(None, pack.damaged("its records are not those that it was written with"));
         }
         if vertices != pack.vertices() {
             self.problem(None, pack.damaged("its footer miscounts its vertices"));

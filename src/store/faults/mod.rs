@@ -1,5 +1,6 @@
 //! A store's whole life, with a failure, a power loss or a kill at every operation on the disk.
 
+mod full;
 mod power;
 mod script;
 
@@ -10,21 +11,31 @@ use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
 
 use tempfile::TempDir;
 
-use self::script::{STEPS, open, recover, state_of, states};
+use self::script::{SCRIPTS, Script, open, state_of};
 use super::disk::Operation;
+use crate::{Error, Store};
 
-/// Fails operation number `nth`; a full disk then also fails each write until `has_room` is set.
-fn run_with_failure(nth: usize, is_disk_full: bool) -> bool {
+/// Runs `attempt` for each operation of each script, until it says that there was no such operation.
+fn at_every_operation(attempt: impl Fn(usize, usize) -> bool) {
+    for (script, least) in [(0, 150), (1, 30)] {
+        assert!((0..).take_while(|&nth| attempt(script, nth)).count() > least);
+    }
+}
+
+/// Fails operation number `nth`; a full disk then also tears each write until `has_room` is set.
+fn run_with_failure(script: &Script, nth: usize, is_disk_full: bool) -> bool {
     let (folder, count, has_room) =
-        (TempDir::new().unwrap(), Arc::new(AtomicUsize::new(0)), Arc::new(AtomicUsize::new(0)));
+        (script.folder(), Arc::new(AtomicUsize::new(0)), Arc::new(AtomicUsize::new(0)));
     let (counter, room) = (count.clone(), has_room.clone());
     let observer = Arc::new(move |operation: Operation<'_>| {
         let rank = counter.fetch_add(1, SeqCst);
+        let is_full = is_disk_full && rank >= nth && room.load(SeqCst) == 0;
         match operation {
-            Operation::Append(path, bytes) if is_disk_full && rank >= nth && room.load(SeqCst) == 0 => {
+            Operation::Append(path, bytes) if is_full => {
                 std::fs::File::options().append(true).open(path)?.write_all(&bytes[..bytes.len() / 2])?;
                 Err(ErrorKind::StorageFull.into())
             }
+            Operation::Truncate(..) if is_full => Err(io::Error::other("injected")),
             _ if rank == nth => Err(io::Error::other("injected")),
             _ => Ok(()),
         }
@@ -33,18 +44,19 @@ fn run_with_failure(nth: usize, is_disk_full: bool) -> bool {
         has_room.store(1, SeqCst);
         open(folder.path(), observer.clone())
     });
-    for (rank, step) in STEPS.iter().enumerate() {
+    for (rank, step) in script.steps.iter().enumerate() {
         if step(store.as_ref().unwrap()).is_err() {
-            has_room.store(1, SeqCst);
             // Half the time, the handle that saw the failure carries on.
             if nth.is_multiple_of(2) {
                 drop(store);
-                recover(folder.path(), rank, rank + 1);
+                script.recover(script::copy(folder.path()).path(), rank..=rank + 1);
+                has_room.store(1, SeqCst);
                 store = open(folder.path(), observer.clone());
             }
+            has_room.store(1, SeqCst);
             let store = store.as_ref().unwrap();
-            if state_of(store) != states()[rank + 1] {
-                assert_eq!(state_of(store), states()[rank], "operation {nth}, step {rank}");
+            if state_of(store) != script.states()[rank + 1] {
+                assert_eq!(state_of(store), script.states()[rank], "operation {nth}, step {rank}");
                 step(store).unwrap();
             }
         }
@@ -52,24 +64,26 @@ fn run_with_failure(nth: usize, is_disk_full: bool) -> bool {
     let has_failed = count.load(SeqCst) > nth;
     has_room.store(1, SeqCst);
     drop(store);
-    recover(folder.path(), STEPS.len(), STEPS.len());
+    script.recover(folder.path(), script.steps.len()..=script.steps.len());
     has_failed
 }
 
 #[test]
 fn any_one_operation_may_fail() {
-    assert!((0..).take_while(|&nth| run_with_failure(nth, false)).count() > 100);
+    at_every_operation(|script, nth| run_with_failure(&SCRIPTS[script], nth, false));
 }
 
 #[test]
 fn the_disk_may_fill_at_any_operation() {
-    assert!((0..).take_while(|&nth| run_with_failure(nth, true)).count() > 100);
+    at_every_operation(|script, nth| run_with_failure(&SCRIPTS[script], nth, true));
 }
 
 /// The same test runs in a child process, which waits at one operation to be killed.
 #[test]
 fn a_process_may_be_killed_at_any_operation() {
-    if let (Ok(folder), Ok(nth)) = (std::env::var("VICTIM_FOLDER"), std::env::var("VICTIM_OPERATION")) {
+    if let [Ok(folder), Ok(script), Ok(nth)] =
+        ["VICTIM_FOLDER", "VICTIM_SCRIPT", "VICTIM_OPERATION"].map(std::env::var)
+    {
         let (count, nth) = (AtomicUsize::new(0), nth.parse::<usize>().unwrap());
         let observer = Arc::new(move |_: Operation<'_>| {
             if count.fetch_add(1, SeqCst) == nth {
@@ -79,21 +93,46 @@ fn a_process_may_be_killed_at_any_operation() {
             Ok(())
         });
         let store = open(folder.as_ref(), observer).unwrap();
-        return STEPS.iter().for_each(|step| step(&store).map(|()| println!("\nreturned")).unwrap());
+        let steps = SCRIPTS[script.parse::<usize>().unwrap()].steps;
+        return steps.iter().for_each(|step| step(&store).map(|()| println!("\nreturned")).unwrap());
     }
-    let kill_at = |nth: &usize| {
-        let folder = TempDir::new().unwrap();
+    at_every_operation(|rank, nth| {
+        let (script, folder) = (&SCRIPTS[rank], SCRIPTS[rank].folder());
         let mut command = Command::new(std::env::current_exe().unwrap());
         command
             .args(["--nocapture", "killed_at_any_operation"])
             .env("VICTIM_FOLDER", folder.path())
-            .env("VICTIM_OPERATION", nth.to_string());
+            .envs([("VICTIM_SCRIPT", rank.to_string()), ("VICTIM_OPERATION", nth.to_string())]);
         let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
         let lines = BufReader::new(child.stdout.take().unwrap()).lines().map(Result::unwrap);
         let returned = lines.take_while(|line| line != "waiting").filter(|line| line == "returned").count();
         child.kill().and_then(|()| child.wait()).unwrap();
-        recover(folder.path(), returned, STEPS.len().min(returned + 1));
-        returned < STEPS.len()
+        script.recover(folder.path(), returned..=returned + 1);
+        returned < script.steps.len()
+    });
+}
+
+/// Nothing is done from one operation on, as after a kill.
+#[test]
+fn a_backup_may_be_interrupted_at_any_operation() {
+    let (script, folder) = (&SCRIPTS[0], TempDir::new().unwrap());
+    let store = Store::open(&folder).unwrap();
+    script.steps[..11].iter().for_each(|step| step(&store).unwrap());
+    let live = store.live_snapshot().unwrap();
+    let interrupt = |&nth: &usize| {
+        let (copy, count) = (TempDir::new().unwrap(), AtomicUsize::new(0));
+        let observer = move |_: Operation<'_>| {
+            if count.fetch_add(1, SeqCst) < nth { Ok(()) } else { Err(io::Error::other("injected")) }
+        };
+        let has_failed = live.backup_observed(copy.path(), Some(Arc::new(observer))).is_err();
+        match Store::open_read_only(&copy) {
+            Ok(whole) => assert_eq!(state_of(&whole), script.states()[11]),
+            Err(error) => assert!(has_failed && matches!(error, Error::NotAStore { .. }), "{error}"),
+        }
+        assert_eq!(live.backup(&copy).is_ok(), has_failed);
+        assert_eq!(state_of(&Store::open_read_only(&copy).unwrap()), script.states()[11]);
+        script.recover(copy.path(), 11..=11);
+        has_failed
     };
-    assert!((0..).take_while(kill_at).count() > 100);
+    assert!((0..).take_while(interrupt).count() > 30);
 }

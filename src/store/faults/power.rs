@@ -1,18 +1,14 @@
 //! A disk that loses power. Of what was not synced, it may keep any part.
 
 use std::collections::BTreeMap;
-use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use fastrand::Rng;
 use parking_lot::Mutex;
 
-use super::script::{STEPS, open, recover};
+use super::script::{SCRIPTS, Script, files, open, write_file};
 use crate::store::disk::Operation;
-
-/// sled's files, by their paths within the store.
-type Foreign = BTreeMap<PathBuf, Arc<Vec<u8>>>;
 
 /// A name that went, and one that came.
 type Change = (Option<PathBuf>, Option<(PathBuf, usize)>);
@@ -25,22 +21,21 @@ struct Model {
     synced_names: BTreeMap<PathBuf, usize>,
     /// Since the folder was synced.
     changes: Vec<Change>,
-    foreign: Foreign,
-    synced_foreign: Foreign,
     steps_returned: usize,
+    /// Those before the one that is under way.
+    steps_begun: usize,
 }
 
 impl Model {
+    fn of(folder: &Path) -> Model {
+        let (names, files): (Vec<_>, Vec<_>) =
+            files(folder).into_iter().map(|(name, bytes)| (name, (bytes.clone(), bytes.len()))).unzip();
+        let names = BTreeMap::from_iter(names.into_iter().zip(0..));
+        Model { files, synced_names: names.clone(), names, ..Model::default() }
+    }
+
     fn apply(&mut self, operation: Operation<'_>, folder: &Path) {
         let name = |path: &Path| path.strip_prefix(folder).unwrap().to_owned();
-        let entries = ["live", "live/blobs"]
-            .into_iter()
-            .filter_map(|inner| fs::read_dir(folder.join(inner)).ok())
-            .flatten();
-        self.foreign = entries
-            .filter_map(|entry| Some(entry.ok()?.path()))
-            .filter_map(|path| Some((name(&path), Arc::new(fs::read(path).ok()?))))
-            .collect();
         match operation {
             Operation::Create(path) => {
                 self.files.push((Vec::new(), 0));
@@ -56,9 +51,11 @@ impl Model {
             }
             Operation::Remove(path) => self.change(Some(name(path)), None),
             Operation::SyncFolder => (self.synced_names, self.changes) = (self.names.clone(), Vec::new()),
-            Operation::Foreign(path) => self
-                .synced_foreign
-                .extend(self.foreign.get(&name(path)).map(|bytes| (name(path), bytes.clone()))),
+            Operation::Truncate(path, length) => {
+                let (bytes, synced) = &mut self.files[self.names[&name(path)]];
+                bytes.truncate(length as usize);
+                *synced = bytes.len().min(*synced);
+            }
         }
     }
 
@@ -77,14 +74,7 @@ impl Model {
         }
         for (name, file) in names {
             let (bytes, synced) = &self.files[file];
-            fs::write(folder.join(name), torn(rng, &bytes[..*synced], bytes)).unwrap();
-        }
-        for (name, bytes) in &self.foreign {
-            let synced = self.synced_foreign.get(name);
-            if synced.is_some() || rng.bool() {
-                fs::create_dir_all(folder.join(name).parent().unwrap()).unwrap();
-                fs::write(folder.join(name), torn(rng, synced.map_or(&[], |synced| synced), bytes)).unwrap();
-            }
+            write_file(folder, &name, &torn(rng, &bytes[..*synced], bytes));
         }
     }
 }
@@ -99,27 +89,57 @@ fn torn(rng: &mut Rng, old: &[u8], new: &[u8]) -> Vec<u8> {
     bytes
 }
 
-#[test]
-fn power_may_fail_at_any_operation() {
-    let folder = tempfile::tempdir().unwrap();
-    let (moments, path) = (Arc::new(Mutex::new(vec![Model::default()])), folder.path().to_owned());
+/// The disk at each operation of a script. Operation `failing` has no effect but an error, and its step is
+/// tried again.
+fn moments(script: &Script, failing: Option<usize>) -> Vec<Model> {
+    let folder = script.folder();
+    let (moments, path) = (Arc::new(Mutex::new(vec![Model::of(folder.path())])), folder.path().to_owned());
     let history = moments.clone();
     let observer = Arc::new(move |operation: Operation<'_>| {
-        let mut next = history.lock().last().unwrap().clone();
-        next.apply(operation, &path);
-        history.lock().push(next);
-        Ok(())
+        let mut history = history.lock();
+        let (mut next, fails) = (history.last().unwrap().clone(), Some(history.len()) == failing);
+        if !fails {
+            next.apply(operation, &path);
+        }
+        history.push(next);
+        if fails { Err(std::io::Error::other("injected")) } else { Ok(()) }
     });
-    let store = open(folder.path(), observer).unwrap();
-    for step in STEPS {
-        step(&store).unwrap();
-        moments.lock().last_mut().unwrap().steps_returned += 1;
+    let store = open(folder.path(), observer.clone()).or_else(|_| open(folder.path(), observer)).unwrap();
+    for (rank, step) in script.steps.iter().enumerate() {
+        // A step that fails and yet has taken place promises nothing, until a later one returns.
+        if step(&store).or_else(|_| step(&store)).is_ok() {
+            moments.lock().last_mut().unwrap().steps_returned = rank + 1;
+        }
+        moments.lock().last_mut().unwrap().steps_begun = rank + 1;
     }
-    let (rng, moments) = (&mut Rng::with_seed(1), moments.lock().clone());
-    assert!(moments.len() > 100);
-    for model in moments.iter().flat_map(|model| [model; 4]) {
-        let after = tempfile::tempdir().unwrap();
-        model.crash(rng, after.path());
-        recover(after.path(), model.steps_returned, STEPS.len().min(model.steps_returned + 1));
+    moments.lock().clone()
+}
+
+fn crash(script: &Script, model: &Model, rng: &mut Rng) {
+    let after = tempfile::tempdir().unwrap();
+    model.crash(rng, after.path());
+    script.recover(after.path(), model.steps_returned..=model.steps_begun + 1);
+}
+
+#[test]
+fn power_may_fail_at_any_operation() {
+    let rng = &mut Rng::with_seed(1);
+    for script in &SCRIPTS {
+        let moments = moments(script, None);
+        assert!(moments.len() > 30);
+        moments.iter().flat_map(|model| [model; 4]).for_each(|model| crash(script, model, rng));
+    }
+}
+
+#[test]
+fn power_may_fail_soon_after_any_operation_has() {
+    let rng = &mut Rng::with_seed(2);
+    for script in &SCRIPTS {
+        for failing in 1..moments(script, None).len() {
+            let moments = moments(script, Some(failing));
+            for _ in 0..4 {
+                crash(script, &moments[rng.usize(failing..failing + 16).min(moments.len() - 1)], rng);
+            }
+        }
     }
 }

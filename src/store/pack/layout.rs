@@ -2,7 +2,10 @@
 
 use bytemuck::{Pod, Zeroable};
 
+use crate::store::numbered::Numbered;
+
 pub(super) const MAGIC: [u8; 8] = *b"JAYWALKP";
+pub(in crate::store) const PACKS: Numbered = Numbered { suffix: ".pack", magic: &MAGIC };
 /// The catalogue is checksummed in blocks, so that a look-up verifies only what it touches.
 pub(super) const BLOCK: usize = 4096;
 
@@ -52,10 +55,10 @@ pub(super) fn padding(length: usize) -> &'static [u8] {
     &[0; 8][..length.wrapping_neg() % 8]
 }
 
-pub(in crate::store) fn file_name(id: u64) -> String {
-    format!("{id:08}.pack")
-}
-
-pub(in crate::store) fn id_of(name: &str) -> Option<u64> {
-    name.strip_suffix(".pack")?.parse().ok().filter(|&id| file_name(id) == name)
+/// The checksum, for format 2's table of block checksums, that covers a pack's records: that of their own
+/// checksums, in the order of the slots.
+pub(super) fn records_checksum(records: impl Iterator<Item = [u8; 4]>) -> [u8; 4] {
+    let mut hasher = crc32fast::Hasher::new();
+    records.for_each(|checksum| hasher.update(&checksum));
+    hasher.finalize().to_le_bytes()
 }

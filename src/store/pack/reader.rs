@@ -7,8 +7,8 @@ use std::sync::atomic::{AtomicBool, AtomicU16, Ordering::Relaxed};
 
 use memmap2::Mmap;
 
-use super::layout::{BLOCK, Footer, Header, MAGIC, Slot};
-use super::record::Record;
+use super::layout::{BLOCK, Footer, Header, MAGIC, Slot, records_checksum};
+use super::record::{self, Record};
 use crate::error::AtPath;
 use crate::index::search::Layout;
 use crate::query::{Section, Sections};
@@ -19,6 +19,7 @@ pub(in crate::store) struct Pack {
     path: PathBuf,
     bytes: Mmap,
     footer: Footer,
+    pub version: u32,
     pub space: Space,
     pub search_layout: Layout,
     /// In the file.
@@ -49,9 +50,8 @@ impl Pack {
         }
         let footer_start: usize = bytes.len() - size_of::<Footer>();
         let footer: Footer = bytemuck::pod_read_unaligned(&bytes[footer_start..]);
-        if footer.checksum
-            != footer.expected_checksum(&bytemuck::pod_read_unaligned(&bytes[..size_of::<Header>()]))
-        {
+        let header: Header = bytemuck::pod_read_unaligned(&bytes[..size_of::<Header>()]);
+        if footer.checksum != footer.expected_checksum(&header) {
             return Err(damaged("it is cut short, or the checksum of its header and footer does not match"));
         }
         let space: Space = header_space(path, &bytes)?;
@@ -67,7 +67,8 @@ impl Pack {
         let catalogue: Range<usize> = footer.catalogue as usize..footer.catalogue as usize + names.end;
         let blocks: usize = names.end.div_ceil(BLOCK);
         if !(catalogue.start | catalogue.end).is_multiple_of(8)
-            || catalogue.end + (4 * blocks).next_multiple_of(8) != footer_start
+            || catalogue.end + (4 * (blocks + usize::from(header.version > 1))).next_multiple_of(8)
+                != footer_start
         {
             return Err(damaged("its footer makes no sense"));
         }
@@ -77,6 +78,7 @@ impl Pack {
             path,
             bytes,
             footer,
+            version: header.version,
             space,
             search_layout,
             catalogue,
@@ -131,6 +133,14 @@ impl Pack {
         } else {
             Err(self.damaged("its table of checksums is damaged"))
         }
+    }
+
+    /// Whether the records are those that the fingerprint stands for. In format 1 it does not cover them.
+    pub fn has_its_own_records(&self) -> bool {
+        let found = (0..self.curves()).map(|slot| self.record_bytes(slot).map_or([0; 4], record::checksum));
+        self.version == 1
+            || self.bytes[self.catalogue.end + 4 * self.verified_blocks.len()..]
+                .starts_with(&records_checksum(found))
     }
 
     #[cold]

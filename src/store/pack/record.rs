@@ -63,6 +63,11 @@ pub(super) fn head(name: &str, sections: &[(Section, &[u8])]) -> Vec<u8> {
     bytes
 }
 
+/// The checksum in the head that `bytes` start with, which covers those of the sections.
+pub(super) fn checksum(bytes: &[u8]) -> [u8; 4] {
+    bytes.get(4..).and_then(<[u8]>::first_chunk).copied().unwrap_or_default()
+}
+
 impl<'a> Record<'a> {
     /// The record at the start of `bytes`.
     #[inline]

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use super::layout::{BLOCK, Footer, Header, MAGIC, Slot, file_name, padding};
+use super::layout::{BLOCK, Footer, Header, MAGIC, PACKS, Slot, padding, records_checksum};
 use super::{Pack, record};
 use crate::index::search;
 use crate::query::Section;
@@ -16,6 +16,7 @@ struct Written {
     offset: u64,
     length: u64,
     vertices: u32,
+    checksum: [u8; 4],
     withdrawn: bool,
 }
 
@@ -51,7 +52,7 @@ impl PackWriter {
         self.add_raw(name, vertices as u32, &outline, [head.as_slice()].into_iter().chain(body))
     }
 
-    /// Writes a finished record, given in pieces.
+    /// Writes a finished record, given in pieces of which the first holds its head.
     pub fn add_raw<'b>(
         &mut self,
         name: Arc<str>,
@@ -63,12 +64,15 @@ impl PackWriter {
             return Err(Error::invalid("batch", "one commit holds under 2^32 curves"));
         }
         let offset: u64 = self.draft.len();
-        pieces.into_iter().try_for_each(|piece| self.draft.append(piece))?;
+        let mut pieces = pieces.into_iter().peekable();
+        let checksum = pieces.peek().map_or([0; 4], |head| record::checksum(head));
+        pieces.try_for_each(|piece| self.draft.append(piece))?;
         self.written.push(Written {
             name,
             offset,
             length: self.draft.len() - offset,
             vertices,
+            checksum,
             withdrawn: false,
         });
         self.outlines.extend(outline);
@@ -119,12 +123,13 @@ impl PackWriter {
         footer.name_bytes = footer.name_bytes.next_multiple_of(8);
 
         let mut checksums: Vec<u8> = catalogue.finish()?;
+        checksums.extend(records_checksum(order.iter().map(|&ticket| written[ticket].checksum)));
         checksums.extend(padding(checksums.len()));
         footer.blocks_checksum = crc32fast::hash(&checksums);
         footer.checksum = footer.expected_checksum(&header);
         draft.append(&checksums)?;
         draft.append(bytemuck::bytes_of(&footer))?;
-        let path: PathBuf = draft.publish(&file_name(id))?;
+        let path: PathBuf = draft.publish(&PACKS.name(id))?;
         Pack::open(&path)
     }
 }

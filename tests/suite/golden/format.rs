@@ -38,10 +38,8 @@ impl<'a> Cursor<'a> {
 
 pub fn open_envelope<'a>(bytes: &'a [u8], magic: &[u8]) -> Cursor<'a> {
     let (covered, checksum) = bytes.split_at(bytes.len() - 4);
-    assert_eq!(
-        (&bytes[..8], &bytes[8..12], checksum),
-        (magic, &[1, 0, 0, 0][..], &crc(covered).to_le_bytes()[..])
-    );
+    assert_eq!((&bytes[..8], checksum), (magic, &crc(covered).to_le_bytes()[..]));
+    assert!([1, 2].contains(&Cursor(bytes, 8).number(4)));
     Cursor(covered, 12)
 }
 
@@ -88,7 +86,8 @@ pub struct Pack {
 
 impl Pack {
     pub fn read(bytes: &[u8]) -> Pack {
-        assert_eq!(&bytes[..12], b"JAYWALKP\x01\0\0\0");
+        let version = Cursor(bytes, 8).number(4);
+        assert!(bytes.starts_with(b"JAYWALKP") && [1, 2].contains(&version));
         let (space, footer_start) = (Cursor(bytes, 12).number(4), bytes.len() - 40);
         let mut footer = Cursor(bytes, footer_start);
         let [catalogue, name_bytes, vertices, curves, table_checksum, fingerprint] =
@@ -111,14 +110,17 @@ impl Pack {
         );
 
         let mut directory = Cursor(bytes, catalogue);
+        let mut heads = Vec::new();
         let record = |_| {
             let [offset, length, name_offset, name_length, vertices] =
                 [8, 8, 8, 4, 4].map(|width| directory.number(width));
+            heads.extend(&bytes[offset + 4..offset + 8]);
             let (name, sections) = record(bytes, offset..offset + length);
             assert_eq!(name.as_bytes(), &bytes[names + name_offset..][..name_length]);
             Record { name, vertices, sections, outline: Vec::new() }
         };
         let mut records: Vec<Record> = (0..curves).map(record).collect();
+        assert!(version == 1 || table.number(4) == crc(&heads) as usize);
         let mut leaves = Cursor(bytes, tree);
         for _ in 0..curves {
             let outline = (0..4 * d).map(|_| leaves.float()).collect();
@@ -147,4 +149,35 @@ fn record(bytes: &[u8], extent: Range<usize>) -> (String, BTreeMap<usize, Range<
     let sections = table.into_iter().map(section).collect();
     assert_eq!(at.1, extent.end);
     (name, sections)
+}
+
+/// A live track's name, coordinates and times.
+pub type Track = (String, Vec<f64>, Vec<i64>);
+
+/// The live tracks of format 2, by id, ended or not. `file` gives the bytes of one of the store's files.
+pub fn live_tracks(file: impl Fn(&str) -> Vec<u8>) -> BTreeMap<usize, Track> {
+    let synced = file("SYNCED");
+    let mut at = open_envelope(&synced, b"JAYWALKL");
+    let [number, length, _has_old_log] = [8, 8, 1].map(|width| at.number(width));
+    let marks = at.list(|at| (at.number(8), at.text(), at.number(8)));
+    let mut tracks =
+        BTreeMap::from_iter(marks.iter().map(|(id, name, _)| (*id, (name.clone(), Vec::new(), Vec::new()))));
+
+    let journal = file(&format!("{number:08}.journal"));
+    let mut at = Cursor(&journal[..length], 0);
+    assert_eq!(at.take(12), b"JAYWALKJ\x02\0\0\0");
+    while at.1 < length {
+        assert_eq!(at.take(4), b"JWLP");
+        let size = at.number(4);
+        let mut chunk = Cursor(at.take(size - 4), 0);
+        assert_eq!(at.number(4), crc(chunk.0) as usize);
+        let (id, first, name, _space) = (chunk.number(8), chunk.number(8), chunk.text(), chunk.number(4));
+        if let Some((own_name, coordinates, times)) = tracks.get_mut(&id) {
+            assert_eq!((&*own_name, times.len()), (&name, first));
+            coordinates.extend(chunk.list(Cursor::float));
+            times.extend(chunk.list(|at| at.number(8) as i64));
+        }
+    }
+    assert!(marks.iter().all(|(id, _, points)| tracks[id].2.len() == *points));
+    tracks
 }

@@ -184,3 +184,52 @@ fn a_separate_reader_finds_the_same() {
         [(1, "walking".to_owned(), 2)]
     );
 }
+
+#[test]
+fn writing_upgrades_a_store_and_the_separate_reader_follows() {
+    let folder = copy("geographic");
+    fs::write(folder.path().join("live/mine.csv"), "mine").unwrap();
+    let store = Store::open(&folder).unwrap();
+    let before = everything(&store.snapshot());
+    assert_eq!(store.snapshot().info().format_version, 1);
+    let step = Curve::geographic([[10.002, 50.0]]).unwrap().with_times([Time::from_unix_micros(7)]).unwrap();
+    store.live().and_then(|live| live.append("walking", &step).and_then(|()| live.sync())).unwrap();
+    store.compact().unwrap();
+    assert_eq!((store.snapshot().info().format_version, everything(&store.snapshot())), (2, before.clone()));
+    assert_eq!(contents(&folder.path().join("live")), [("mine.csv".to_owned(), b"mine".to_vec())]);
+
+    let file = |name: &str| fs::read(folder.path().join(name)).unwrap();
+    let (space, packs, _) = format::manifest(&file("MANIFEST"));
+    let bytes = file(&packs[0].file);
+    let curves = Pack::read(&bytes)
+        .records
+        .into_iter()
+        .map(|record| (record.name.clone(), curve_of(&bytes, space, &record)));
+    assert!(bytes[8] == 2 && curves.eq(before));
+    let walking =
+        ("walking".to_owned(), vec![10.0, 50.0, 10.001, 50.0, 10.002, 50.0], vec![i64::MIN, i64::MIN, 7]);
+    assert_eq!(Vec::from_iter(format::live_tracks(file).into_values()), [walking]);
+}
+
+#[test]
+fn old_live_tracks_are_read_in_place_and_outlast_damage_to_sled() {
+    let (folder, walking) = (copy("geographic"), Curve::geographic([[10.0, 50.0], [10.001, 50.0]]).unwrap());
+    let track = |folder: &Path| Store::open_read_only(folder)?.live_snapshot()?.track("walking")?.to_curve();
+    let all = |folder: &Path| [contents(folder), contents(&folder.join("live"))];
+    let before = all(folder.path());
+    assert_eq!((track(folder.path()).unwrap(), all(folder.path())), (walking.clone(), before.clone()));
+
+    let names = before[1].iter().map(|(name, _)| format!("live/{name}"));
+    for (name, index) in
+        names.chain(["SYNCED".to_owned()]).flat_map(|name| [5, 13, 30].map(|index| (name.clone(), index)))
+    {
+        let (folder, saved) = (copy("geographic"), TempDir::new().unwrap());
+        let mut bytes = fs::read(folder.path().join(&name)).unwrap();
+        bytes[index] ^= 0xff;
+        fs::write(folder.path().join(&name), bytes).unwrap();
+        Store::check(&folder).salvage_to(&saved).run().unwrap();
+        assert_eq!(track(saved.path()).unwrap(), walking, "{name}");
+        Store::open(&folder).unwrap().live().unwrap().discard("walking").unwrap();
+        assert_eq!(Store::check(&folder).run().unwrap().problems, []);
+    }
+}

@@ -23,9 +23,10 @@ pub fn pack(bytes: &mut [u8]) -> Option<u32> {
     }
     let footer = bytes.len().checked_sub(40).filter(|&footer| footer >= 16)?;
     let catalogue = number(bytes, footer, 8)?.min(footer);
+    let extra = usize::from(number(bytes, 8, 4)? > 1);
     // The table's place follows from the number of blocks, and that from the table's place.
     let table_of = |blocks: usize| {
-        footer.checked_sub((4 * blocks).next_multiple_of(8)).filter(|&table| table >= catalogue)
+        footer.checked_sub((4 * (blocks + extra)).next_multiple_of(8)).filter(|&table| table >= catalogue)
     };
     let fits =
         |blocks: &usize| table_of(*blocks).is_some_and(|table| (table - catalogue).div_ceil(4096) == *blocks);

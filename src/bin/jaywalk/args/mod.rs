@@ -92,9 +92,10 @@ pub enum Command {
     /// Add points from standard input to live tracks, syncing whenever the input pauses
     #[command(after_help = "Examples:
   receiver | jaywalk append tracks.jw today --geographic --time-column 3
-  tail -f fleet.csv | jaywalk append fleet.jw --id-column vehicle
+  tail -n +1 -f fleet.csv | jaywalk append fleet.jw --id-column vehicle --seal-after 10m
 
-Lines are read as by `import`. Queries see a track only once it is sealed.")]
+The text is read as by `import`, so it has to start with its header. Meanwhile other commands can
+list, export and compare the tracks; `search` and `locate` find them once they are sealed.")]
     Append(Append),
     /// End live tracks, and store them as curves
     #[command(
@@ -109,7 +110,7 @@ Lines are read as by `import`. Queries see a track only once it is sealed.")]
     /// Reclaim the space of removed and replaced curves
     #[command(after_help = "Example:\n  jaywalk compact tracks.jw")]
     Compact(Writable),
-    /// Copy the curves to a new store, even while they are being written to
+    /// Copy the curves and live tracks to a new store, even while they are being written to
     #[command(after_help = "Example:\n  jaywalk backup tracks.jw /backups/tracks.jw")]
     Backup(Backup),
 }

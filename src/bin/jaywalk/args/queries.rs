@@ -14,7 +14,7 @@ use crate::request::Side;
 pub struct Comparison {
     /// The store's folder
     pub store: PathBuf,
-    /// The stored curve
+    /// The stored curve, or live track
     pub name: String,
     /// A file with one curve, - for standard input, inline WKT, or @NAME for a stored curve
     pub query: String,

@@ -1,6 +1,7 @@
 //! The arguments of the commands that fill, describe and maintain a store.
 
 use std::path::PathBuf;
+use std::time::Duration;
 
 use clap::{ArgGroup, Args};
 use jaywalk::formats::Format;
@@ -33,7 +34,7 @@ pub struct List {
     pub store: PathBuf,
     /// Only names that start with this
     pub prefix: Option<String>,
-    /// List live tracks instead; this needs the writer's lock
+    /// List live tracks instead, as of their last sync
     #[arg(long)]
     pub live: bool,
 }
@@ -66,6 +67,9 @@ pub struct Export {
     /// All curves whose names start with this
     #[arg(long, conflicts_with = "names")]
     pub prefix: Option<String>,
+    /// Write live tracks, as of their last sync; a NAME that is not stored means one anyway
+    #[arg(long)]
+    pub live: bool,
     #[command(flatten)]
     pub stretch: Stretch,
     /// geojson, gpx, csv or wkt [default: by the file's name; else geojson if geographic, csv if not]
@@ -108,6 +112,9 @@ pub struct Append {
     /// The track; without it, --id-column names one for each row
     #[arg(required_unless_present = "id_column", conflicts_with = "id_column")]
     pub name: Option<String>,
+    /// Seal a track when its points pause this long, such as 90 (seconds), 10m or 2h; the next is NAME#2
+    #[arg(long, value_name = "GAP", value_parser = gap)]
+    pub seal_after: Option<Duration>,
     #[command(flatten)]
     pub reading: Reading,
 }
@@ -143,8 +150,15 @@ pub struct Check {
 pub struct Backup {
     /// The store's folder
     pub store: PathBuf,
-    /// A missing or empty folder
+    /// A missing or empty folder, or one with an unfinished backup
     pub destination: PathBuf,
+}
+
+fn gap(text: &str) -> Result<Duration, String> {
+    let with_unit = || text.parse::<jiff::SignedDuration>().ok()?.try_into().ok();
+    let gap = text.parse().map_or_else(|_| with_unit(), |seconds| super::duration(seconds).ok());
+    gap.filter(|gap| !gap.is_zero())
+        .ok_or_else(|| "expected a time above zero, such as 90, 10m or 2h".to_owned())
 }
 
 fn bytes(text: &str) -> Result<u64, String> {

@@ -1,0 +1,134 @@
+//! The points of a text that is still arriving.
+//!
+//! A table's layout is worked out from its start, for which a feed cannot wait. So until that much has
+//! arrived, the text so far is read as a file again and again. Each reading must begin with the points that
+//! were handed on already. The last one goes on into the rest of the feed, and is that of the whole text.
+
+use std::collections::HashSet;
+use std::io::Read;
+use std::path::Path;
+
+use crate::formats::collector::{Collector, Fix};
+use crate::formats::reader::{detect, unreadable};
+use crate::formats::table::{SAMPLE_BYTES, SAMPLE_LINES};
+use crate::formats::text::Text;
+use crate::formats::{Event, Format, NO_CURVE, Reader};
+use crate::{Error, Result, Space, Time};
+
+/// A fault before the first point ends the feed, once this many lines have not taken it away.
+const PATIENCE: usize = 20;
+
+/// Hands each point on once, and each remark.
+struct Relay<'r> {
+    reader: &'r Reader,
+    path: &'r Path,
+    take: &'r mut dyn FnMut(Fix<'_>) -> Result<()>,
+    remark: &'r mut dyn FnMut(Event),
+    /// The points of the opening.
+    given: Vec<(String, Space, Vec<f64>, Option<Time>)>,
+    said: HashSet<String>,
+    is_waiting: bool,
+}
+
+/// Reads `input` to its end, and hands each point to `take` as soon as its meaning is certain.
+pub(super) fn follow(
+    reader: &Reader,
+    input: &mut dyn Read,
+    path: &Path,
+    take: &mut dyn FnMut(Fix<'_>) -> Result<()>,
+    remark: &mut dyn FnMut(Event),
+) -> Result<()> {
+    let mut text = reader.text(Box::new(input), path, true)?;
+    let mut relay =
+        Relay { reader, path, take, remark, given: Vec::new(), said: HashSet::new(), is_waiting: false };
+    let mut rehearsed: usize = 0;
+    let is_table = loop {
+        let ahead = text.ahead().map_err(|error| unreadable(path, &error))?;
+        let lines = &ahead[..ahead.rfind('\n').map_or(0, |end| end + 1)];
+        let is_table = detect(ahead, path) == Format::Csv;
+        if !is_table
+            || text.has_ended()
+            || (lines.len() > SAMPLE_BYTES && lines.lines().count() >= SAMPLE_LINES)
+        {
+            break is_table;
+        } else if lines.len() > std::mem::replace(&mut rehearsed, lines.len()) {
+            relay.rehearse(lines)?;
+        }
+        if !text.read_ahead().map_err(|error| unreadable(path, &error))? {
+            break is_table;
+        }
+    };
+    if text.has_ended() && text.ahead().is_ok_and(str::is_empty) {
+        return Ok(());
+    }
+    let meter = text.meter.clone();
+    let outcome = relay.read(text, false).1;
+    if is_table && meter.is_cut.get() && outcome.is_ok() {
+        let warning = format!(
+            "{}: the last line has no line end, and may be cut short; its point was kept",
+            path.display()
+        );
+        (relay.remark)(Event::Warning(warning));
+    }
+    outcome
+}
+
+impl Relay<'_> {
+    fn rehearse(&mut self, lines: &str) -> Result<()> {
+        let text = Text::new(lines.as_bytes(), Some(encoding_rs::UTF_8), false)
+            .map_err(|error| unreadable(self.path, &error))?;
+        let (is_in_doubt, outcome) = self.read(text, true);
+        let was_waiting = std::mem::take(&mut self.is_waiting);
+        let Err(error @ Error::Input { .. }) = outcome else { return outcome };
+        let is_empty = matches!(&error, Error::Input { reason, .. } if reason.starts_with(NO_CURVE));
+        if is_in_doubt || (self.given.is_empty() && !is_empty && lines.lines().count() <= PATIENCE) {
+            self.is_waiting = true;
+            if !was_waiting {
+                (self.remark)(Event::Warning(format!(
+                    "{error}; waiting for more of the feed, and appending nothing meanwhile"
+                )));
+            }
+            return Ok(());
+        }
+        if is_empty { Ok(()) } else { Err(error) }
+    }
+
+    /// Reads a text from the start of the feed. Returns whether more text could take its fault away.
+    fn read(&mut self, text: Text<'_>, is_opening: bool) -> (bool, Result<()>) {
+        let (mut rank, mut refused): (usize, Option<Error>) = (0, None);
+        let mut take = |fix: Fix<'_>| {
+            let outcome = match self.given.get(rank) {
+                Some((id, space, vertex, time))
+                    if fix == (Fix { id, space: *space, vertex, time: *time }) =>
+                {
+                    Ok(())
+                }
+                Some(_) => Err(Error::invalid("feed", MISREAD)),
+                None => {
+                    self.given.extend(
+                        is_opening.then(|| (fix.id.to_owned(), fix.space, fix.vertex.to_vec(), fix.time)),
+                    );
+                    (self.take)(fix)
+                }
+            };
+            rank += 1;
+            outcome.map_err(|error| refused = Some(error)).is_ok()
+        };
+        let mut remark = |event: Event| {
+            if let Event::Note(text) | Event::Warning(text) = &event
+                && self.said.insert(text.clone())
+            {
+                (self.remark)(event);
+            }
+            true
+        };
+        let mut out = Collector::new(self.reader, self.path, &mut remark, Some(&mut take));
+        out.is_opening = is_opening;
+        let outcome = self.reader.parse(text, &mut out);
+        let is_in_doubt = out.is_in_doubt;
+        (is_in_doubt, refused.map_or(outcome, Err))
+    }
+}
+
+const MISREAD: &str = "later lines show that the first were misread; say how to read them with --separator, \
+                       --columns, --decimal and --time-format";

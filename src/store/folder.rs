@@ -1,0 +1,62 @@
+//! What a folder holds, and making one.
+
+use std::fs;
+use std::io::ErrorKind;
+use std::path::Path;
+
+use super::disk::{self, file_names, is_draft};
+use super::live::SYNCED;
+use super::lock::LOCK;
+use super::manifest::MANIFEST;
+use super::pack::PACKS;
+use crate::error::AtPath;
+use crate::{Error, Result};
+
+/// An empty file that is there while a backup or a salvage is being written.
+pub(super) const UNFINISHED: &str = "jaywalk-unfinished";
+
+/// Whether there is a store at `path`, as opposed to room for one.
+pub(super) fn has_store(path: &Path) -> Result<bool> {
+    let has_manifest = || path.join(MANIFEST).is_file();
+    if has_manifest() {
+        return Ok(true);
+    }
+    let refused = |reason: &'static str| Err(Error::NotAStore { path: path.to_owned(), reason });
+    let names: Vec<String> = match file_names(path) {
+        Err(Error::Io { cause, .. }) if cause.kind() == ErrorKind::NotFound => return Ok(false),
+        Err(Error::Io { cause, .. }) if cause.kind() == ErrorKind::NotADirectory => {
+            return refused("it is a file, not a folder");
+        }
+        names => names?,
+    };
+    // An empty file system has a `lost+found`. A manifest may have come and gone while the names were read.
+    if names.iter().all(|name| {
+        [LOCK, "lost+found"].contains(&name.as_str())
+            || is_draft(name)
+            || (name == MANIFEST && !path.join(name).exists())
+    }) {
+        Ok(false)
+    } else if has_manifest() {
+        // Another process has just created it.
+        Ok(true)
+    } else if names.iter().any(|name| name == UNFINISHED) {
+        refused("it is a backup or a salvage that did not finish; run that again")
+    } else if names.iter().any(|name| PACKS.number_of(name).is_some() || name == SYNCED) {
+        Err(Error::damaged(path.display(), "its MANIFEST is missing"))
+    } else {
+        refused("the folder holds other files")
+    }
+}
+
+/// Creates a folder and its missing parents, durably. Returns how many were missing.
+pub(super) fn create(folder: &Path) -> Result<usize> {
+    let missing: usize = folder.ancestors().take_while(|ancestor| !ancestor.exists()).count();
+    fs::create_dir_all(folder).at(folder)?;
+    folder.ancestors().skip(1).take(missing).try_for_each(|parent| disk::sync_folder(parent).at(parent))?;
+    Ok(missing)
+}
+
+/// Undoes `create`, as far as the folders are empty.
+pub(super) fn remove_empty(folder: &Path, made: usize) {
+    let _ = folder.ancestors().take(made).try_for_each(fs::remove_dir);
+}

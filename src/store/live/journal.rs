@@ -1,0 +1,114 @@
+//! The append-only file that makes live points durable.
+//!
+//! Frames wait in memory until they are synced. So after any failure the next sync starts again from the
+//! last byte that is known to be durable, and trusts nothing that the failed one wrote.
+
+use std::path::Path;
+
+use memmap2::Mmap;
+
+use super::chunk::{self, Chunk};
+use super::marks::{self, Extent, Marks};
+use super::old_log;
+use crate::Result;
+use crate::error::AtPath;
+use crate::store::disk::Disk;
+use crate::store::numbered::Numbered;
+use crate::store::{VERSION, mapping};
+
+pub(in crate::store) const JOURNALS: Numbered = Numbered { suffix: ".journal", magic: b"JAYWALKJ" };
+
+/// The bytes before the first frame.
+pub(super) fn header() -> Vec<u8> {
+    [&JOURNALS.magic[..], &VERSION.to_le_bytes()].concat()
+}
+
+/// As much of an extent as there is; `None` for an empty one.
+pub(super) fn map(folder: &Path, extent: Extent) -> Result<Option<Mmap>> {
+    let path = folder.join(JOURNALS.name(extent.journal));
+    (extent.bytes > 0).then(|| mapping::map_start(&path, extent.bytes).at(&path)).transpose()
+}
+
+pub(super) struct Journal {
+    pub disk: Disk,
+    /// What readers are shown, and so never changes.
+    pub extent: Extent,
+    /// The frames that follow it.
+    pub pending: Vec<u8>,
+    /// Whether the file, or what `SYNCED` says of it, is no ground to append on.
+    pub is_unsound: bool,
+    /// Whether the store has never had live tracks.
+    pub is_new: bool,
+}
+
+impl Journal {
+    pub fn bytes(&self) -> u64 {
+        self.extent.bytes.saturating_add(self.pending.len() as u64)
+    }
+
+    /// Visits each intact frame, synced or not, in order.
+    pub fn read(&self, mut visit: impl FnMut(Chunk, &[u8]) -> Result<()>) -> Result<()> {
+        let synced = map(&self.disk.folder, self.extent)?;
+        for bytes in [synced.as_deref().unwrap_or_default(), &self.pending] {
+            chunk::frames(bytes).try_for_each(|(chunk, range)| visit(chunk, &bytes[range]))?;
+        }
+        Ok(())
+    }
+
+    /// Whether the next sync has to be a `rewrite`.
+    pub fn cannot_append(&self) -> bool {
+        self.is_unsound || self.extent.bytes == 0
+    }
+
+    /// Makes the pending frames durable, and then `marks`, which must count them.
+    pub fn append(&mut self, marks: &Marks) -> Result<()> {
+        if !self.pending.is_empty() {
+            self.disk.extend(&JOURNALS.name(self.extent.journal), self.extent.bytes, &self.pending)?;
+        }
+        self.switch(Extent { bytes: self.bytes(), ..self.extent }, marks)
+    }
+
+    /// The same into a new journal, which holds only the tracks in `marks`.
+    pub fn rewrite(&mut self, marks: &Marks) -> Result<()> {
+        if self.is_new {
+            // A journal without this file is one that has lost it.
+            marks::write(&self.disk, self.extent, &Marks::new())?;
+            self.disk.sync_folder()?;
+            self.is_new = false;
+        }
+        let old = self.extent;
+        let mut extent = Extent {
+            journal: JOURNALS.free_from(&self.disk.folder, old.journal + 1),
+            bytes: 0,
+            ..self.extent
+        };
+        let name = JOURNALS.name(extent.journal);
+        if !marks.is_empty() {
+            let mut draft = self.disk.draft_for_appending()?;
+            draft.append(&header())?;
+            self.read(
+                |chunk, frame| if marks.contains_key(&chunk.id) { draft.append(frame) } else { Ok(()) },
+            )?;
+            extent.bytes = draft.len();
+            draft.publish(&name)?;
+        }
+        let outcome = self.disk.sync_folder().and_then(|()| self.switch(extent, marks));
+        match (&outcome, self.extent.journal == old.journal) {
+            (Ok(()), _) if old.bytes > 0 => self.disk.discard(JOURNALS.name(old.journal)),
+            (Err(_), true) if extent.bytes > 0 => self.disk.discard(name),
+            // After a switch that is not durable, a power loss may yet bring the old one back into use.
+            _ => {}
+        }
+        outcome
+    }
+
+    fn switch(&mut self, extent: Extent, marks: &Marks) -> Result<()> {
+        marks::write(&self.disk, extent, marks)?;
+        // Other processes now see the new extent, so it must stay even if it cannot be made durable.
+        (self.extent, self.is_unsound) = (extent, false);
+        self.pending.clear();
+        self.disk.sync_folder()?;
+        self.extent.has_old_log = self.extent.has_old_log && !old_log::discard(&self.disk);
+        Ok(())
+    }
+}

@@ -1,0 +1,127 @@
+//! The live tracks of format 1, which are in a sled database in the store's folder.
+
+use std::collections::BTreeMap;
+use std::fs::{self, File};
+use std::io;
+use std::path::{Path, PathBuf};
+
+use super::buffer::guarded;
+use super::chunk::{self, Chunk};
+use super::marks::Marks;
+use crate::error::AtPath;
+use crate::store::disk::Disk;
+use crate::store::{code_space, mapping};
+use crate::{Error, Result};
+
+const FOLDER: &str = "live";
+
+/// Chunks by their track's id and their first point.
+type Chunks = BTreeMap<(u64, u64), Chunk>;
+
+/// Whether the store's folder holds a log, as opposed to nothing or someone else's files.
+pub(super) fn exists(store: &Path) -> bool {
+    ["db", "conf"].iter().all(|name| store.join(FOLDER).join(name).is_file())
+}
+
+/// The files that sled made, from the store's folder: its log, and those that can be derived from it.
+fn files(store: &Path) -> [Vec<PathBuf>; 2] {
+    let named = |folder: PathBuf, is_ours: fn(&str) -> bool| {
+        let entries = fs::read_dir(store.join(&folder)).into_iter().flatten().flatten();
+        let names = entries.filter(|entry| entry.path().is_file()).map(|entry| entry.file_name());
+        names.filter(move |name| name.to_str().is_some_and(is_ours)).map(move |name| folder.join(name))
+    };
+    let blobs = named(Path::new(FOLDER).join("blobs"), |name| name.parse::<i64>().is_ok());
+    let derived = named(FOLDER.into(), |name| {
+        let number = name.strip_prefix("snap.").map(|rest| rest.trim_end_matches(".generating"));
+        name == "conf"
+            || number.is_some_and(|number| number.len() == 16 && u64::from_str_radix(number, 16).is_ok())
+    });
+    [named(FOLDER.into(), |name| name == "db").chain(blobs).collect(), derived.collect()]
+}
+
+/// Deletes sled's files, and its folders if they hold nothing else. Returns whether the files are gone.
+pub(super) fn discard(disk: &Disk) -> bool {
+    files(&disk.folder).concat().iter().for_each(|path| disk.discard(path));
+    for folder in [Path::new(FOLDER).join("blobs"), FOLDER.into()] {
+        let _ = fs::remove_dir(disk.folder.join(folder));
+    }
+    files(&disk.folder).iter().all(Vec::is_empty) && disk.sync_folder().is_ok()
+}
+
+/// Every chunk that can be had, in order, and what was wrong on the way. It changes nothing in the store.
+pub(super) fn read(store: &Path, marks: &Marks) -> Result<(Vec<Chunk>, Option<Error>)> {
+    let [log, derived] = files(store);
+    let lacks_points = |chunks: &Chunks| {
+        let points = |id: u64| chunks.range((id, 0)..(id + 1, 0)).map(|(_, chunk)| chunk.len()).sum::<u64>();
+        marks.iter().any(|(&id, &(_, synced))| points(id) < synced)
+    };
+    let (mut chunks, mut fault) = through_sled(store, &[&log[..], &derived].concat())?;
+    if fault.is_some() || lacks_points(&chunks) {
+        let more = through_sled(store, &log)?.0;
+        chunks = more.into_iter().chain(chunks).collect();
+    }
+    if lacks_points(&chunks) {
+        // sled takes damage for the end of its log, but the chunks beyond it are still there.
+        let before = chunks.len();
+        chunks = carve(store, &log, marks)?.into_iter().chain(chunks).collect();
+        fault = fault.or((chunks.len() > before).then(|| "sled cannot read all of it".to_owned()));
+    }
+    Ok((
+        chunks.into_values().collect(),
+        fault.map(|reason| Error::damaged(store.join(FOLDER).display(), reason)),
+    ))
+}
+
+/// Each track up to its first gap. Opening sled changes its files, so this opens a copy of them.
+fn through_sled(store: &Path, files: &[PathBuf]) -> Result<(Chunks, Option<String>)> {
+    let copy = tempfile::tempdir().at(&std::env::temp_dir())?;
+    let folder = copy.path().join(FOLDER);
+    fs::create_dir_all(folder.join("blobs")).at(&folder)?;
+    for file in files {
+        let (from, to) = (store.join(file), copy.path().join(file));
+        // Not `fs::copy`, which would keep the files read-only if they are.
+        io::copy(&mut File::open(&from).at(&from)?, &mut File::create(&to).at(&to)?).at(&to)?;
+    }
+    let mut chunks = Chunks::new();
+    let outcome = guarded(|| {
+        for value in sled::Config::new().path(&folder).flush_every_ms(None).open()?.iter().values() {
+            let last = chunks.values().next_back().map(|last| (last.id, last.end()));
+            let continues = |chunk: &Chunk| chunk.first == 0 || last == Some((chunk.id, chunk.first));
+            chunks.extend(
+                Chunk::unseal(&value?).filter(continues).map(|chunk| ((chunk.id, chunk.first), chunk)),
+            );
+        }
+        Ok(())
+    });
+    Ok((chunks, outcome.err()))
+}
+
+/// The synced chunks that lie anywhere in some files. Where two differ for one place, neither is taken.
+fn carve(store: &Path, files: &[PathBuf], marks: &Marks) -> Result<Chunks> {
+    let mut found: BTreeMap<(u64, u64), Option<Chunk>> = BTreeMap::new();
+    for path in files.iter().map(|file| store.join(file)) {
+        let bytes = mapping::map(&path).at(&path)?;
+        for chunk in (0..bytes.len()).filter_map(|at| chunk_at(&bytes[at..])) {
+            if marks
+                .get(&chunk.id)
+                .is_some_and(|(name, synced)| *name == chunk.name && chunk.end() <= *synced)
+            {
+                let known = found.entry((chunk.id, chunk.first)).or_insert_with(|| Some(chunk.clone()));
+                known.take_if(|known| *known != chunk);
+            }
+        }
+    }
+    Ok(found.into_iter().filter_map(|(place, chunk)| Some((place, chunk?))).collect())
+}
+
+/// The sealed chunk that `bytes` start with. Its size follows from the lengths of its lists.
+fn chunk_at(bytes: &[u8]) -> Option<Chunk> {
+    let count = |at: usize| {
+        let count = u64::from_le_bytes(*bytes.get(at..)?.first_chunk()?);
+        (1..chunk::LONGEST as u64).contains(&count).then_some(count as usize)
+    };
+    let space = 24 + count(16)?;
+    code_space(u32::from_le_bytes(*bytes.get(space..)?.first_chunk()?))?;
+    let times = space + 12 + 8 * count(space + 4)?;
+    Chunk::unseal(bytes.get(..times + 12 + 8 * count(times)?)?)
+}

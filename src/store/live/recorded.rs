@@ -1,0 +1,246 @@
+//! The live tracks as a store's files have them, in either format and whatever is damaged.
+//!
+//! The writer, other processes and the check all start from this. It takes no lock and writes nothing.
+
+use std::collections::{BTreeMap, HashSet};
+use std::io::ErrorKind;
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+
+use memmap2::Mmap;
+
+use super::chunk::{self, Chunk};
+use super::journal::{self, JOURNALS};
+use super::marks::{self, Extent, Marks, SYNCED, Synced};
+use super::old_log;
+use crate::{Curve, Error, Result, Space, Time};
+
+pub(in crate::store) struct Recorded {
+    folder: PathBuf,
+    /// `SYNCED`'s own word on the journal, if it has one.
+    stated: Option<Extent>,
+    pub(super) extent: Extent,
+    pub(super) marks: Marks,
+    journal: Option<Mmap>,
+    /// The frames of format 1's log.
+    pub(super) converted: Vec<u8>,
+    /// Damage to the files, which need not have cost a point.
+    pub faults: Vec<Error>,
+    /// Whether the marks had to be guessed from a damaged journal, so that any track may lack its end.
+    is_doubtful: bool,
+}
+
+/// What is left of one track.
+pub(in crate::store) struct Remains {
+    pub id: u64,
+    pub name: String,
+    /// The number of points that were synced.
+    pub points: u64,
+    /// `None` if all of them are lost.
+    pub space: Option<Space>,
+    pub last_time: Option<Time>,
+    /// Where the intact frames are, in order.
+    pub frames: Vec<Range<usize>>,
+    /// The points that those lack, and the number of points up to their end.
+    lost: Vec<Range<u64>>,
+    end: u64,
+    is_doubtful: bool,
+}
+
+impl Recorded {
+    /// Reads the files, and then asks `then` which tracks have ended. An id leaves the manifest only once
+    /// the journal has been replaced, so if that has not happened in between, the two agree.
+    pub fn read_with<T>(folder: &Path, mut then: impl FnMut() -> Result<T>) -> Result<(Result<Recorded>, T)> {
+        let journal = |synced: &Result<Option<Synced>>| {
+            synced
+                .as_ref()
+                .ok()
+                .map(|synced| synced.as_ref().map(|synced| synced.extent.map(|extent| extent.journal)))
+        };
+        loop {
+            let synced = marks::read(folder);
+            let before = journal(&synced);
+            let both = (Recorded::new(folder, synced), then()?);
+            if journal(&marks::read(folder)) == before {
+                return Ok(both);
+            }
+        }
+    }
+
+    pub fn read(folder: &Path) -> Result<Recorded> {
+        Recorded::new(folder, marks::read(folder))
+    }
+
+    fn new(folder: &Path, synced: Result<Option<Synced>>) -> Result<Recorded> {
+        let mut recorded = Recorded {
+            folder: folder.to_owned(),
+            stated: None,
+            extent: Extent::default(),
+            marks: Marks::new(),
+            journal: None,
+            converted: Vec::new(),
+            faults: Vec::new(),
+            is_doubtful: false,
+        };
+        match synced {
+            Ok(Some(Synced { extent: Some(extent), marks })) => {
+                (recorded.stated, recorded.marks) = (Some(extent), marks);
+                recorded.map(extent)?;
+            }
+            Ok(Some(Synced { extent: None, marks })) => {
+                (recorded.marks, recorded.extent.has_old_log) = (marks, true);
+                // Format 1 promised nothing of a log without marks.
+                if !recorded.marks.is_empty() {
+                    recorded.convert()?;
+                }
+            }
+            Ok(None) => recorded.guess(None)?,
+            Err(error @ Error::Damaged { .. }) => recorded.guess(Some(error))?,
+            Err(error) => return Err(error),
+        }
+        Ok(recorded)
+    }
+
+    fn map(&mut self, extent: Extent) -> Result<()> {
+        self.journal = match journal::map(&self.folder, extent) {
+            Err(Error::Io { cause, .. }) if cause.kind() == ErrorKind::NotFound => None,
+            journal => journal?,
+        };
+        self.extent = Extent { bytes: self.bytes().len() as u64, ..extent };
+        Ok(())
+    }
+
+    fn convert(&mut self) -> Result<()> {
+        let (chunks, fault) = old_log::read(&self.folder, &self.marks)?;
+        self.faults.extend(fault);
+        chunks.iter().try_for_each(|chunk| chunk.frame_into(&mut self.converted).map(drop))?;
+        self.mark_all();
+        Ok(())
+    }
+
+    /// Goes by the points alone, where `SYNCED` is damaged or missing.
+    fn guess(&mut self, fault: Option<Error>) -> Result<()> {
+        let has_old_log = old_log::exists(&self.folder);
+        let journals = JOURNALS.all_in(&self.folder)?.into_iter();
+        if let Some(journal) =
+            journals.filter(|&number| number < 1 << 62 && JOURNALS.is_ours(&self.folder, number)).max()
+        {
+            self.map(Extent { journal, bytes: u64::MAX, has_old_log })?;
+            self.is_doubtful = self.mark_all() + journal::header().len() != self.bytes().len();
+        } else if has_old_log {
+            self.extent.has_old_log = true;
+            self.convert()?;
+            self.is_doubtful = !self.faults.is_empty();
+        } else {
+            // There are no tracks, and the file may be someone else's.
+            return fault.map_or(Ok(()), Err);
+        }
+        let missing = || Error::damaged(self.folder.display(), format!("its {SYNCED} is missing"));
+        self.faults.push(fault.unwrap_or_else(missing));
+        Ok(())
+    }
+
+    /// Raises the marks to every frame there is, and returns the size of those.
+    fn mark_all(&mut self) -> usize {
+        let (mut marks, mut size) = (std::mem::take(&mut self.marks), 0);
+        for (chunk, range) in chunk::frames(self.bytes()) {
+            let end = chunk.end();
+            let (_, points) = marks.entry(chunk.id).or_insert((chunk.name, 0));
+            (*points, size) = (end.max(*points), size + range.len());
+        }
+        self.marks = marks;
+        size
+    }
+
+    fn bytes(&self) -> &[u8] {
+        self.journal.as_deref().unwrap_or(&self.converted)
+    }
+
+    /// Whether the store has never had live tracks.
+    pub(super) fn is_blank(&self) -> bool {
+        self.stated.is_none() && self.extent == Extent::default()
+    }
+
+    /// Whether `SYNCED` describes a journal that is there, whole or not.
+    pub(super) fn is_as_stated(&self) -> bool {
+        self.stated == Some(self.extent)
+    }
+
+    /// The id, name and size of each track that has not ended, by name. No name comes twice.
+    pub fn open_tracks(&self, ended: &[u64]) -> Vec<(u64, String, u64)> {
+        let (ended, mut taken) = (HashSet::<&u64>::from_iter(ended), HashSet::new());
+        let open = self.marks.iter().rev().filter(|(id, (_, points))| *points > 0 && !ended.contains(id));
+        // Without a manifest, a track that was discarded can come back beside its successor.
+        let unique = |(&id, (name, points)): (&u64, &(String, u64))| {
+            (id, if taken.insert(name.clone()) { name.clone() } else { format!("{name} ({id})") }, *points)
+        };
+        let mut tracks = Vec::from_iter(open.map(unique));
+        tracks.sort_by(|a, b| a.1.cmp(&b.1));
+        tracks
+    }
+
+    /// Verifies the journal. Returns what is left of each of `open_tracks`, and any damage to the file.
+    pub fn survey(&self, ended: &[u64]) -> (Vec<Remains>, Option<Error>) {
+        let start = |(id, name, points): (u64, String, u64)| {
+            let (space, last_time, frames, lost, end) = Default::default();
+            Remains { id, name, points, space, last_time, frames, lost, end, is_doubtful: self.is_doubtful }
+        };
+        let mut tracks = Vec::from_iter(self.open_tracks(ended).into_iter().map(start));
+        let ranks = BTreeMap::from_iter(tracks.iter().enumerate().map(|(rank, track)| (track.id, rank)));
+        let mut intact =
+            if self.bytes().starts_with(&journal::header()) { journal::header().len() } else { 0 };
+        for (chunk, range) in chunk::frames(self.bytes()) {
+            intact += range.len();
+            if let Some(&rank) = ranks.get(&chunk.id) {
+                tracks[rank].take(&chunk, range);
+            }
+        }
+        for track in tracks.iter_mut().filter(|track| track.end < track.points) {
+            track.lost.push(track.end..track.points);
+        }
+        let fault = self.stated.filter(|stated| stated.bytes != intact as u64).map(|stated| {
+            let path = self.folder.join(JOURNALS.name(stated.journal));
+            Error::damaged(path.display(), format!("{intact} of its {} bytes are intact", stated.bytes))
+        });
+        (tracks, fault)
+    }
+
+    /// The intact points of a track.
+    pub fn chunks<'r>(&'r self, track: &'r Remains) -> impl Iterator<Item = Chunk> + 'r {
+        track.frames.iter().filter_map(|range| Some(Chunk::unframe(&self.bytes()[range.clone()])?.0))
+    }
+
+    pub fn curve(&self, track: &Remains) -> Result<Curve> {
+        track.damage().map_or(Ok(()), |reason| Err(damaged(&track.name, &reason)))?;
+        let whole = self.chunks(track).reduce(|mut whole, chunk| {
+            whole.append(&chunk);
+            whole
+        });
+        whole.ok_or(Error::EmptyCurve)?.into_curve()
+    }
+}
+
+impl Remains {
+    fn take(&mut self, chunk: &Chunk, frame: Range<usize>) {
+        let fits = self.end <= chunk.first && chunk.end() <= self.points;
+        if fits && *self.space.get_or_insert(chunk.space()) == chunk.space() {
+            self.lost.extend(Some(self.end..chunk.first).filter(|gap| !gap.is_empty()));
+            self.last_time = chunk.points().rev().find_map(|(_, time)| time).or(self.last_time);
+            self.end = chunk.end();
+            self.frames.push(frame);
+        }
+    }
+
+    /// Why the track is not whole.
+    pub fn damage(&self) -> Option<String> {
+        let Some(first) = self.lost.first() else {
+            return self.is_doubtful.then(|| "it may lack its last points".to_owned());
+        };
+        let count: u64 = self.lost.iter().map(|gap| gap.end - gap.start).sum();
+        Some(format!("{count} of its {} synced points are lost, from point {} on", self.points, first.start))
+    }
+}
+
+pub(in crate::store) fn damaged(name: &str, reason: &str) -> Error {
+    Error::damaged(format_args!("live track {name:?}"), reason)
+}

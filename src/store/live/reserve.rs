@@ -1,0 +1,29 @@
+//! A file that only holds room, so that a track can still be discarded when the disk is full.
+
+use crate::Result;
+use crate::store::disk::Disk;
+use crate::store::manifest::MANIFEST;
+
+pub(in crate::store) const RESERVE: &str = "jaywalk-reserve";
+
+/// Makes sure of room for the next manifest. A disk that has none to spare is no failure.
+pub(super) fn keep(disk: &Disk) {
+    let size = |name: &str| disk.folder.join(name).metadata().map_or(0, |file| file.len());
+    let needed = size(MANIFEST) + (16 << 10);
+    if size(RESERVE) < needed {
+        let _ = write(disk, 2 * needed);
+    }
+}
+
+fn write(disk: &Disk, size: u64) -> Result<()> {
+    let mut draft = disk.draft()?;
+    // Zeros would take no room where files are compressed.
+    (0..size / 4).try_for_each(|word| draft.append(&crc32fast::hash(&word.to_le_bytes()).to_le_bytes()))?;
+    draft.publish(RESERVE).map(drop)
+}
+
+pub(super) fn release(disk: &Disk) {
+    if disk.folder.join(RESERVE).exists() {
+        disk.discard(RESERVE);
+    }
+}
