@@ -165,6 +165,17 @@ mod tests {
         assert!(windows > 1000);
     }
 
+    /// Far from a short segment the radius is rounded, and near a long one the distance along it.
+    #[test]
+    fn a_point_has_a_window_at_its_own_distance() {
+        let mut rng = Rng::with_seed(1);
+        for (length, reach) in [(1e-6, 1.0), (1e6, 1e-3)].repeat(500) {
+            let end: Point<3> = [(); 3].map(|()| length * rng.f64());
+            let (line, point) = (Line::new([0.0; 3], end), end.map(|c| c + reach * rng.f64()));
+            assert!(window(Points::of(&[point]), &line, widened(gap2(point, end).sqrt(), &line)).is_some());
+        }
+    }
+
     #[test]
     fn vector_loops_match_portable_loops_and_all_pairs() {
         compare::<2>(2);

@@ -219,3 +219,43 @@ impl Narrowing {
         max(max(min(middle, step), down), self.just_enough())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// With a decision that gives neither witnesses nor hints.
+    fn probes(truth: f64, scale: f64) -> usize {
+        let mut probes = 0;
+        let found = Narrowing::new(Bounds::at_most(10.0), 0.0, scale).run(|probe, _| {
+            probes += 1;
+            Ok(if probe >= truth {
+                Verdict::AtMost(probe)
+            } else {
+                Verdict::AtLeast { lower: probe, hint: None }
+            })
+        });
+        assert!(found.is_ok_and(|found| found.lower <= truth && truth <= found.upper));
+        probes
+    }
+
+    #[test]
+    fn an_exact_search_stops_at_rounding() {
+        assert!(probes(1.2345, 0.0) < 45 && probes(1e-200, 1.0) < 45);
+    }
+
+    #[test]
+    fn a_refusal_just_below_ends_the_search() {
+        for (upper, eps, scale) in [(1.0, 0.0, 0.0), (1.0, 0.01, 1.0), (1e-3, 0.0, 9e6)] {
+            let lower = Narrowing::just_below(upper, eps, scale);
+            assert!(padded(lower, scale) < upper && Bounds { lower, upper }.is_within(eps, scale));
+        }
+    }
+
+    #[test]
+    fn a_second_walk_has_room_beyond_any_decision() {
+        for (radius, scale) in [(1.0, 0.0), (0.0, 1.0), (1e-3, 9e6)] {
+            assert!(roomy(3.0 * radius, scale) >= 3.0 * padded(radius, scale) * (1.0 + 1e-13));
+        }
+    }
+}

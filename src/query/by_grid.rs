@@ -50,8 +50,7 @@ pub(super) fn bounds<const N: usize>(
     }
     let (rough, line, table_eps): (Bounds, Line<N>, f64) =
         (track.spine_bounds(start, end), Line::new(start, end), tables.plan.eps);
-    // Moving each match by half of this uses up what the tables leave of `eps`.
-    let spacing: f64 = 2.0 * rough.lower * (min(eps, 2.0) - table_eps) / (1.0 + table_eps);
+    let spacing: f64 = spacing(rough.lower, eps, table_eps);
     let (Some(&(first, _)), Some(&(last, _)), true) =
         (nodes.first(), nodes.last(), spacing > max(1e-12 * line.length, rough.upper / 1e3))
     else {
@@ -95,10 +94,29 @@ pub(super) fn bounds<const N: usize>(
     rough.and(Bounds { lower: found.lower - step / 2.0, upper: found.upper })
 }
 
+/// Moving each match by half of this uses up what the tables leave of `eps`.
+fn spacing(lower: f64, eps: f64, table_eps: f64) -> f64 {
+    2.0 * lower * (min(eps, 2.0) - table_eps) / (1.0 + table_eps)
+}
+
 /// The least, over ways made of two parts, of the larger part.
 fn best(ways: impl Iterator<Item = (Bounds, Bounds)>) -> Bounds {
     ways.fold(Bounds::exactly(f64::INFINITY), |best, (a, b)| Bounds {
         lower: min(best.lower, max(a.lower, b.lower)),
         upper: min(best.upper, max(a.upper, b.upper)),
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Real tables are seldom as loose as they may be, so queries do not show this.
+    #[test]
+    fn the_loosest_table_and_the_farthest_move_stay_within_eps() {
+        for (eps, table_eps) in [(0.1, 0.05), (1.0, 0.5), (2.0, 1.0), (9.0, 1.0)] {
+            let upper = (1.0 + spacing(1.0, eps, table_eps) / 2.0) * (1.0 + table_eps);
+            assert!(Bounds { lower: 1.0, upper }.is_within(eps, 1.0));
+        }
+    }
 }

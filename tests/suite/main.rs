@@ -11,6 +11,7 @@ mod golden;
 mod indices;
 mod limits;
 mod live;
+mod margins;
 mod matching;
 mod occurrences;
 mod public_data;

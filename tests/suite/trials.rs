@@ -6,7 +6,7 @@ use jaywalk::{Curve, trial};
 use crate::support::plain::Rules;
 use crate::support::shapes::{self, Shape};
 use crate::support::*;
-use crate::{distance, indices, matching, occurrences, search, shortcut};
+use crate::{distance, indices, margins, matching, occurrences, search, shortcut};
 
 /// For each shape, runs `test` once with all thresholds shrunk and then with random halves of them. The library
 /// confirms each bound on the way. Returns the thresholds whose paths were never taken.
@@ -96,6 +96,11 @@ fn shortcuts() {
     let rules = [(None, false), (None, true), (Some(1), false), (Some(2), true)]
         .map(|(shortcuts, trim)| Rules { shortcuts, trim, anywhere: false });
     assert_passed("shortcut", &in_trials(3, |rng, shape| shortcut::check_rules(rng, shape, 6, &rules)));
+}
+
+#[test]
+fn shortcuts_on_merged_stops() {
+    assert!(!in_trials(2, |rng, shape| margins::check_dense_cuts(rng, shape, 8)).contains(&"FEWER_STOPS"));
 }
 
 #[test]

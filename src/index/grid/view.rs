@@ -142,6 +142,29 @@ mod tests {
     use crate::geometry::Points;
     use crate::index::spine;
 
+    /// At a pair of grid points nothing is moved, so the entry alone has to hold.
+    #[test]
+    fn every_entry_holds_its_distance() {
+        // The second point is as far back as it can be, which makes the largest entries.
+        let flat: Vec<f64> =
+            (0..300).flat_map(|i| [if i == 1 { 9.0 } else { 0.0 }, f64::from(i % 2) / 1e3]).collect();
+        let words = spine::build(&flat, 2, 1);
+        let tree = SpineTree::new(Points::<2>::new(&flat, 2), &words);
+        let built = crate::index::grid::build(tree, Plan::new(299, 2, 1.0), &|_| ()).unwrap();
+        let (table, track) =
+            (Tables::new(&built, 299, 2).unwrap().of(0, 299).unwrap(), Track::between(tree, 0, 299));
+        let points = table.rings.points();
+        for (rank, entry) in table.entries[..points * points].iter().enumerate() {
+            let (start, end) =
+                (table.grid_point(track.head, rank / points), table.grid_point(track.tail, rank % points));
+            let truth = track.distance_to_segment(start, end, 0.0).upper;
+            assert!(truth <= f64::from(u16::from_le_bytes(*entry)) * table.unit());
+        }
+        // An entry is measured only to within its precision, and the largest must still fit.
+        let largest = table.error * (1.0 + table.rings.outermost()) * (1.0 + ENTRY_PRECISION * table.eps);
+        assert!(largest / table.unit() < f64::from(u16::MAX) + 0.5);
+    }
+
     #[test]
     fn each_case_of_the_look_up_is_within_eps() {
         let mut rng = fastrand::Rng::with_seed(1);
