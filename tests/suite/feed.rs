@@ -29,6 +29,8 @@ fn a_feed_is_appended_and_sealed() {
         (shell.ok("list s"), shell.ok("list s --live")),
         (String::new(), "a\t2\nb\t1\nwalk\t3\n".to_owned())
     );
+    shell.write("plane.csv", "x,y\n0,0\n");
+    shell.fails("import s plane.csv", 1, "beside live tracks");
     assert_eq!(shell.json("check s --salvage saved")["live_tracks"], 3);
     assert_eq!(shell.ok("list saved --live"), shell.ok("list s --live"));
     shell.ok("seal s walk --as monday");

@@ -80,18 +80,17 @@ fn the_journal_follows_the_open_tracks() {
     let (folder, store) = store_of::<&str>([]);
     let live = store.live().unwrap();
     live.append("long", &level(0, 50_000)).unwrap();
-    for round in 1..=30 {
+    let mut buffered = 0;
+    for round in 1..=60 {
         let name = format!("t{round}");
-        live.append(&name, &level(round, 9000)).and_then(|()| live.append("long", &level(round, 1))).unwrap();
+        live.append(&name, &level(round, 2000)).and_then(|()| live.append("long", &level(round, 1))).unwrap();
         live.sync().and_then(|()| live.seal(&name)).unwrap();
-        assert_eq!(store.snapshot().curve(&name).unwrap().to_curve().unwrap(), level(round, 9000));
+        assert_eq!(store.snapshot().curve(&name).unwrap().to_curve().unwrap(), level(round, 2000));
         assert!(size(folder.path()) < 3_000_000);
-        assert!(
-            fs::read_dir(&folder).unwrap().any(|entry| entry.unwrap().path().is_dir())
-                || size(folder.path()) < 1_400_000
-        );
+        buffered += usize::from(fs::read_dir(&folder).unwrap().any(|entry| entry.unwrap().path().is_dir()));
     }
-    assert_eq!(live.curve("long").unwrap().vertex_count(), 50_030);
+    assert_eq!(live.curve("long").unwrap().vertex_count(), 50_060);
+    assert!((10..50).contains(&buffered));
     live.seal("long").unwrap();
     assert_eq!(
         (size(folder.path()), fs::read_dir(&folder).unwrap().count()),

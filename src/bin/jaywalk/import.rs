@@ -48,8 +48,7 @@ pub fn run(args: &Import, console: &mut Console) -> Outcome {
 
 fn import(store: &Store, inputs: &[Input], args: &Import) -> Outcome<(usize, u64)> {
     let before: Snapshot = store.snapshot();
-    let space = before.space().or_else(|| store.live_snapshot().ok()?.space());
-    let reader: Reader = args.name.iter().fold(args.reading.reader(space), Reader::name);
+    let reader: Reader = args.name.iter().fold(args.reading.reader(before.space()), Reader::name);
     let size: u64 =
         inputs.iter().filter_map(|input| fs::metadata(&input.path).ok()).map(|file| file.len()).sum();
     let bar: ProgressBar = console::progress("importing", "{bytes}/{total_bytes}", size);
@@ -89,8 +88,8 @@ fn import(store: &Store, inputs: &[Input], args: &Import) -> Outcome<(usize, u64
     drop(replaced);
     bar.set_message("committing");
     batch.commit().map_err(|error| match error {
-        Error::WrongSpace { .. } => {
-            Failure::Other(format!("{error}; the store's live tracks have fixed its kind"))
+        Error::WrongSpace { expected, found, .. } => {
+            Failure::Other(format!("{error}, beside live tracks; {}", input::space_hint(expected, found)))
         }
         error => error.into(),
     })?;

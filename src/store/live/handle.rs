@@ -170,6 +170,9 @@ impl Live<'_> {
     pub(crate) fn end(&self, endings: &[(&str, Option<&str>)]) -> Result<()> {
         let mut tracks = self.store.tracks()?;
         let (mut batch, mut ids) = (self.store.write(), tracks.ended.clone());
+        tracks.read(&Vec::from_iter(
+            endings.iter().filter(|(_, stored)| stored.is_some()).map(|(name, _)| *name),
+        ))?;
         for &(name, stored_name) in endings {
             ids.push(tracks.find(name)?.id());
             stored_name.map_or(Ok(()), |stored_name| batch.insert(stored_name, &*tracks.curve(name)?))?;

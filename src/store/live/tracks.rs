@@ -21,8 +21,8 @@ const MOST_PENDING: usize = 8 << 20;
 const SLACK: u64 = if cfg!(test) { 0 } else { 256 << 10 };
 /// or once there are this many of them, since the manifest has to list them until then.
 const MOST_ENDED: usize = 4096;
-/// Up to this size, reading all of the journal for one track costs less than keeping a buffer.
-const WORTH_A_BUFFER: u64 = if cfg!(test) { 0 } else { 1 << 20 };
+/// Filling a buffer costs about as much as reading the journal this often, so it is put off until then.
+const REPLAYS: usize = if cfg!(test) { 0 } else { 16 };
 
 pub(super) struct Track {
     tail: Chunk,
@@ -51,6 +51,8 @@ pub(in crate::store) struct Tracks {
 struct Log {
     journal: Journal,
     buffer: Option<Buffer>,
+    /// How often this journal has been read for want of a buffer.
+    replays: usize,
 }
 
 impl Track {
@@ -79,32 +81,33 @@ impl Log {
         Ok(())
     }
 
-    /// A track's points before its tail, if the buffer has them all.
-    fn buffered(&mut self, tail: &Chunk) -> Option<Chunk> {
-        let mut whole = Chunk::new(tail.id, 0, "", tail.space());
-        self.buffer.take_if(|buffer| buffer.gather(&mut whole).is_none() || whole.end() != tail.first);
-        self.buffer.as_ref().map(|_| whole)
-    }
-
-    /// The same from the journal. On the way it fills a new buffer with the tracks that are `wanted`.
-    fn replay(&mut self, tail: &Chunk, wanted: Option<Marks>) -> Result<Chunk> {
-        let mut whole = Chunk::new(tail.id, 0, "", tail.space());
-        let mut buffer = wanted.as_ref().and_then(|_| Buffer::new(&self.journal.disk));
+    /// Fills empty chunks, which are in the order of their ids, with the points of their tracks that are in the
+    /// journal; each comes with their number. A new buffer takes the tracks that are `open`.
+    fn gather(&mut self, wholes: &mut [(Chunk, u64)], open: impl FnOnce() -> Marks) -> Result<()> {
+        let has_all = |buffer: &Buffer, (whole, points): &mut (Chunk, u64)| {
+            buffer.gather(whole).is_some() && whole.end() == *points
+        };
+        self.buffer.take_if(|buffer| !wholes.iter_mut().all(|whole| has_all(buffer, whole)));
+        if self.buffer.is_some() {
+            return Ok(());
+        }
+        self.replays += 1;
+        let mut buffer =
+            (self.replays > REPLAYS).then(|| Some((Buffer::new(&self.journal.disk)?, open()))).flatten();
         self.journal.read(|chunk, frame| {
-            if wanted.as_ref().is_some_and(|wanted| wanted.contains_key(&chunk.id)) {
-                buffer.take_if(|buffer| buffer.put(&chunk, frame).is_none());
-            }
-            if (chunk.id, chunk.first, chunk.space()) == (tail.id, whole.end(), tail.space()) {
-                whole.append(&chunk);
+            buffer.take_if(|(buffer, open)| {
+                open.contains_key(&chunk.id) && buffer.put(&chunk, frame).is_none()
+            });
+            // This goes on from wherever a failing buffer has left off.
+            if let Ok(rank) = wholes.binary_search_by_key(&chunk.id, |(whole, _)| whole.id)
+                && (chunk.first, chunk.space()) == (wholes[rank].0.end(), wholes[rank].0.space())
+            {
+                wholes[rank].0.append(&chunk);
             }
             Ok(())
         })?;
-        self.buffer = buffer;
-        if whole.end() == tail.first {
-            Ok(whole)
-        } else {
-            Err(damaged(&tail.name, "some of its points are lost"))
-        }
+        self.buffer = buffer.map(|(buffer, _)| buffer);
+        Ok(())
     }
 }
 
@@ -137,7 +140,7 @@ impl Tracks {
             ended: ended.to_vec(),
             has_changed: false,
             has_ended_one: true,
-            log: Log { journal, buffer: None },
+            log: Log { journal, buffer: None, replays: 0 },
         })
     }
 
@@ -187,27 +190,30 @@ impl Tracks {
     }
 
     pub(super) fn curve(&mut self, name: &str) -> Result<Arc<Curve>> {
-        let track = self.find(name)?;
-        track.require_whole()?;
-        if let Some(curve) = &track.curve {
-            return Ok(Arc::clone(curve));
-        }
-        let tail = track.tail.clone();
-        let mut whole = match self.log.buffered(&tail) {
-            Some(whole) => whole,
-            None => {
-                let is_worth_a_buffer = self.log.journal.bytes() > WORTH_A_BUFFER && self.by_name.len() > 1;
-                self.log.replay(&tail, is_worth_a_buffer.then(|| self.marks()))?
-            }
-        };
-        whole.append(&tail);
-        let curve = Arc::new(whole.into_curve()?);
-        self.by_name.get_mut(name).into_iter().for_each(|track| track.curve = Some(Arc::clone(&curve)));
-        Ok(curve)
+        self.read(&[name])?;
+        self.find(name)?.curve.clone().ok_or(Error::EmptyCurve)
     }
 
-    fn marks(&self) -> Marks {
-        self.by_name.iter().map(|(name, track)| (track.id(), (name.clone(), track.points()))).collect()
+    /// Makes the curves of some tracks, in one pass over the journal at most.
+    pub(super) fn read(&mut self, names: &[&str]) -> Result<()> {
+        let mut wholes = Vec::new();
+        for name in names {
+            let Track { tail, curve, .. } =
+                self.find(name).and_then(|track| track.require_whole().map(|()| track))?;
+            wholes.extend(curve.is_none().then(|| (Chunk::new(tail.id, 0, name, tail.space()), tail.first)));
+        }
+        wholes.sort_by_key(|(whole, _)| whole.id);
+        if wholes.iter().any(|(_, points)| *points > 0) {
+            self.log.gather(&mut wholes, || marks(&self.by_name))?;
+        }
+        for (mut whole, points) in wholes {
+            let Some(track) = self.by_name.get_mut(&whole.name).filter(|_| whole.end() == points) else {
+                return Err(damaged(&whole.name, "some of its points are lost"));
+            };
+            whole.append(&track.tail);
+            track.curve = Some(Arc::new(whole.into_curve()?));
+        }
+        Ok(())
     }
 
     pub fn sync(&mut self) -> Result<()> {
@@ -215,7 +221,7 @@ impl Tracks {
             return Ok(());
         }
         self.by_name.values_mut().try_for_each(|track| self.log.take(track))?;
-        let marks = self.marks();
+        let marks = marks(&self.by_name);
         if self.has_ended_one {
             // The marks may not forget a track before the commit that ended it is durable.
             self.log.journal.disk.sync_folder()?;
@@ -223,7 +229,7 @@ impl Tracks {
         let is_wasteful = std::mem::take(&mut self.has_ended_one) && self.is_wasteful();
         if is_wasteful || self.log.journal.cannot_append() {
             // sled's files never shrink.
-            self.log.buffer = None;
+            (self.log.buffer, self.log.replays) = (None, 0);
             match self.log.journal.rewrite(&marks) {
                 Ok(()) => self.ended.clear(),
                 Err(error) if self.log.journal.cannot_append() => return Err(error),
@@ -267,6 +273,10 @@ impl Tracks {
         self.log.buffer = None;
         reserve::release(&self.log.journal.disk);
     }
+}
+
+fn marks(tracks: &BTreeMap<String, Track>) -> Marks {
+    tracks.iter().map(|(name, track)| (track.id(), (name.clone(), track.points()))).collect()
 }
 
 impl Drop for Tracks {
