@@ -16,39 +16,17 @@
 //! # Ok::<(), jaywalk::Error>(())
 //! ```
 
-mod canvas;
-mod clock;
-mod collector;
+mod conventions;
 mod feed;
-mod geojson;
-mod gpx;
-mod number;
+mod format;
+mod import;
 mod plot;
-mod reader;
-mod save;
-mod table;
-mod text;
-mod wkt;
-mod writer;
+mod read;
+mod write;
 
 pub use feed::Feed;
+pub use format::Format;
+pub use import::{Import, Imported};
 pub use plot::Plot;
-pub use reader::{Event, Reader};
-pub use save::save;
-pub use writer::{Format, Writer};
-
-/// Why a file cannot be read. The reader adds where.
-type Fault = String;
-
-const NO_CURVE: &str = "the file holds no curve";
-
-/// The deepest nesting of elements, arrays or brackets in any file.
-const DEEPEST: usize = 128;
-
-/// A piece of a file, short and harmless enough for a message.
-fn quoted(text: &str) -> String {
-    match text.char_indices().nth(60) {
-        Some((cut, _)) => format!("{:?}…", &text[..cut]),
-        None => format!("{text:?}"),
-    }
-}
+pub use read::{Event, Reader};
+pub use write::{Export, Exported, Writer, save};

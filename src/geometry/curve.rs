@@ -194,6 +194,19 @@ impl Curve {
 }
 
 impl Space {
+    pub(crate) fn checked(self) -> Result<Space> {
+        match self.dimension() {
+            1..=16 => Ok(self),
+            other => {
+                Err(Error::invalid("dimension", format!("a point has 1 to 16 coordinates, not {other}")))
+            }
+        }
+    }
+
+    pub(crate) fn require(self, found: Space) -> Result<()> {
+        if self == found { Ok(()) } else { Err(Error::WrongSpace { expected: self, found }) }
+    }
+
     /// Refuses coordinates that are not a curve in this space.
     pub(crate) fn check(self, coordinates: &[f64]) -> Result<()> {
         if coordinates.is_empty() {

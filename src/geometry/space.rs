@@ -2,8 +2,6 @@
 
 use std::fmt;
 
-use crate::{Error, Result};
-
 /// The space that a curve lies in. All curves of a store, and both curves of a query, share one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -29,19 +27,6 @@ impl Space {
             Space::Planar(dimension) => dimension,
             Space::Geographic => 3,
         }
-    }
-
-    pub(crate) fn checked(self) -> Result<Space> {
-        match self.dimension() {
-            1..=16 => Ok(self),
-            other => {
-                Err(Error::invalid("dimension", format!("a point has 1 to 16 coordinates, not {other}")))
-            }
-        }
-    }
-
-    pub(crate) fn require(self, found: Space) -> Result<()> {
-        if self == found { Ok(()) } else { Err(Error::WrongSpace { expected: self, found }) }
     }
 }
 

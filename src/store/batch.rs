@@ -33,11 +33,20 @@ struct Change {
     ticket: Option<usize>,
 }
 
-impl<'s> Batch<'s> {
-    pub(super) fn new(store: &'s Store) -> Batch<'s> {
-        Batch { store, base: store.snapshot(), indices: Indices::new(), pack: None, changes: HashMap::new() }
+impl Store {
+    /// Starts a set of changes that are committed together. Several threads may each have one.
+    pub fn write(&self) -> Batch<'_> {
+        Batch {
+            store: self,
+            base: self.snapshot(),
+            indices: Indices::new(),
+            pack: None,
+            changes: HashMap::new(),
+        }
     }
+}
 
+impl Batch<'_> {
     /// Builds these optional indices for each curve that is inserted or replaced from now on. Those
     /// calls can then also fail with [`Error::OverBudget`].
     pub fn set_indices(&mut self, indices: Indices) {

@@ -1,13 +1,13 @@
 //! An open store.
 
 use std::fmt;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use parking_lot::{Mutex, RwLock};
 
+use super::Snapshot;
 use super::live::Tracks;
 use super::writer::{Transaction, Writer};
-use super::{Batch, OpenOptions, Snapshot};
 use crate::{Error, Result};
 
 /// A folder of curves. Share it between threads by reference or in an `Arc`.
@@ -38,28 +38,6 @@ impl Store {
         }
     }
 
-    /// Opens a store for reading and writing, and creates it if the folder is missing or empty.
-    /// Reads headers only.
-    ///
-    /// # Errors
-    /// As for [`OpenOptions::open`].
-    pub fn open(path: impl AsRef<Path>) -> Result<Store> {
-        Store::options().open(path)
-    }
-
-    /// Opens an existing store without locking or writing anything. Reads headers only.
-    ///
-    /// # Errors
-    /// As for [`OpenOptions::open`].
-    pub fn open_read_only(path: impl AsRef<Path>) -> Result<Store> {
-        Store::options().read_only(true).open(path)
-    }
-
-    /// Other ways to open a store.
-    pub fn options() -> OpenOptions {
-        OpenOptions::default()
-    }
-
     /// The store as of the last commit that this handle made or saw. O(1).
     pub fn snapshot(&self) -> Snapshot {
         self.current.read().clone()
@@ -76,11 +54,6 @@ impl Store {
             *self.current.write() = latest;
         }
         Ok(self.snapshot())
-    }
-
-    /// Starts a set of changes that are committed together. Several threads may each have one.
-    pub fn write(&self) -> Batch<'_> {
-        Batch::new(self)
     }
 
     pub(super) fn writer(&self) -> Result<&Writer> {

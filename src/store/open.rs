@@ -112,6 +112,28 @@ impl OpenOptions {
 }
 
 impl Store {
+    /// Opens a store for reading and writing, and creates it if the folder is missing or empty.
+    /// Reads headers only.
+    ///
+    /// # Errors
+    /// As for [`OpenOptions::open`].
+    pub fn open(path: impl AsRef<Path>) -> Result<Store> {
+        Store::options().open(path)
+    }
+
+    /// Opens an existing store without locking or writing anything. Reads headers only.
+    ///
+    /// # Errors
+    /// As for [`OpenOptions::open`].
+    pub fn open_read_only(path: impl AsRef<Path>) -> Result<Store> {
+        Store::options().read_only(true).open(path)
+    }
+
+    /// Other ways to open a store.
+    pub fn options() -> OpenOptions {
+        OpenOptions::default()
+    }
+
     /// Closes the store. If opening it created it, and it has never held a curve or a live track, this also
     /// deletes it again, with the folders that were made for it: the way out of a first write that failed.
     ///

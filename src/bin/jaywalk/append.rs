@@ -1,6 +1,6 @@
 //! `jaywalk append` and `seal`.
 
-use jaywalk::formats::{Event, Feed};
+use jaywalk::formats::Feed;
 use serde_json::json;
 
 use crate::args::{Append, Seal};
@@ -9,13 +9,9 @@ use crate::failure::{Failure, Outcome};
 
 pub fn run(args: &Append, console: &mut Console) -> Outcome {
     let store = args.target.open(true)?;
-    let feed = args.name.iter().fold(Feed::new(&store, args.reading.reader(None)), Feed::track);
+    let feed = args.name.iter().fold(Feed::new(&store, args.reading.reader()), Feed::track);
     let mut feed = args.seal_after.into_iter().fold(feed, Feed::seal_after);
-    let outcome = feed.run(std::io::stdin(), "stdin", |event| match event {
-        Event::Note(note) => console::tell(format_args!("note: stdin: {note}")),
-        Event::Warning(warning) => console::tell(format_args!("warning: {warning}")),
-        _ => {}
-    });
+    let outcome = feed.run(std::io::stdin(), "stdin", |event| console::remark(Some("stdin".as_ref()), event));
     let (points, sealed) = (feed.points(), feed.sealed());
     match outcome {
         Err(error @ jaywalk::Error::Io { .. }) if points > 0 => {

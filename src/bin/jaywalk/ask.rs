@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use jaywalk::formats::{self, Plot};
+use jaywalk::formats::{self, Export, Plot};
 use jaywalk::{Cut, Subcurve};
 
 use crate::answer::{Answer, answer};
@@ -153,7 +153,8 @@ impl Question<'_> {
                 _ => return Ok(()),
             };
             let stem = path.file_prefix().unwrap_or_default().to_string_lossy();
-            output::save_curve(path, source.name().unwrap_or(&stem), &source.select(kept.iter().copied())?)?;
+            let kept = source.select(kept.iter().copied())?;
+            Export::new([(source.name().unwrap_or(&stem), kept.view())]).save(path)?;
         }
         if let Some(path) = self.plot {
             let plot: Plot = match answer {

@@ -3,10 +3,12 @@
 use std::borrow::Cow;
 use std::fmt::Display;
 use std::io::{self, BufWriter, IsTerminal, Stdout, Write};
+use std::path::Path;
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use jaywalk::formats::Event;
 use serde::Serialize;
 
 use crate::failure::Outcome;
@@ -70,11 +72,29 @@ pub fn tell(message: impl Display) {
 }
 
 /// A progress bar that shows only if standard error is a terminal. `amounts` is part of its template.
-pub fn progress(verb: &'static str, amounts: &str, total: u64) -> ProgressBar {
+pub fn progress(verb: &'static str, amounts: &str) -> ProgressBar {
     let template: String = format!("{{msg}} {{wide_bar}} {amounts}, {{eta}} left");
     let style: ProgressStyle =
         ProgressStyle::with_template(&template).unwrap_or_else(|_| ProgressStyle::default_bar());
-    ProgressBar::new(total).with_style(style).with_message(verb).with_finish(ProgressFinish::AndClear)
+    ProgressBar::new(0).with_style(style).with_message(verb).with_finish(ProgressFinish::AndClear)
+}
+
+/// Moves a bar to what is done of a total.
+pub fn mover(bar: ProgressBar) -> impl Fn(u64, u64) + Send + Sync {
+    move |done, total| {
+        bar.set_length(total);
+        bar.set_position(done);
+    }
+}
+
+/// Tells a reader's note or warning. `path` is for a note that does not name its file.
+pub fn remark(path: Option<&Path>, event: Event) {
+    match (event, path) {
+        (Event::Note(note), Some(path)) => tell(format_args!("note: {}: {note}", path.display())),
+        (Event::Note(note), None) => tell(format_args!("note: {note}")),
+        (Event::Warning(warning), _) => tell(format_args!("warning: {warning}")),
+        _ => {}
+    }
 }
 
 /// Users' text, without the characters that would control a terminal.

@@ -29,10 +29,7 @@ impl From<jaywalk::Error> for Failure {
 /// For errors on standard output. Those of files go through `Failure::at`.
 impl From<io::Error> for Failure {
     fn from(error: io::Error) -> Failure {
-        match error.kind() {
-            io::ErrorKind::InvalidInput => Failure::Other(error.to_string()),
-            _ => Failure::Other(format!("cannot write the output: {error}")),
-        }
+        Failure::Other(format!("cannot write the output: {error}"))
     }
 }
 

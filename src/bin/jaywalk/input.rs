@@ -4,8 +4,8 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
+use jaywalk::Space;
 use jaywalk::formats::{Event, Reader};
-use jaywalk::{Curve, Space};
 
 use crate::args::Reading;
 use crate::console;
@@ -13,12 +13,11 @@ use crate::failure::{Failure, Outcome};
 use crate::request::{Query, Reference};
 
 impl Reading {
-    /// A reader with these flags, for a store of `space`.
-    pub fn reader(&self, space: Option<Space>) -> Reader {
+    /// A reader with these flags.
+    pub fn reader(&self) -> Reader {
         let mut reader: Reader = Reader::new().columns(&self.columns).split_segments(self.split_segments);
         reader = if self.planar { reader.planar() } else { reader };
         reader = if self.geographic { reader.geographic() } else { reader };
-        reader = space.into_iter().fold(reader, Reader::assume);
         reader = self.id_column.iter().fold(reader, Reader::id_column);
         reader = self.time_column.iter().fold(reader, Reader::time_column);
         reader = self.time_format.iter().fold(reader, Reader::time_format);
@@ -29,20 +28,11 @@ impl Reading {
 }
 
 /// A file, or standard input for `-`, with the name to read it under.
-pub fn open(path: &Path) -> Outcome<(Box<dyn Read>, &Path)> {
+fn open(path: &Path) -> Outcome<(Box<dyn Read>, &Path)> {
     if path == "-" {
         Ok((Box::new(io::stdin().lock()), Path::new("stdin")))
     } else {
         Ok((Box::new(File::open(path).map_err(Failure::at(path))?), path))
-    }
-}
-
-/// What to try when a file's curves are not in the store's space.
-pub fn space_hint(store: Space, file: Space) -> &'static str {
-    match (store, file) {
-        (Space::Geographic, _) => "the store holds longitudes and latitudes",
-        (_, Space::Geographic) => "to take the numbers as they are, pass --planar",
-        _ => "choose the coordinates with --columns",
     }
 }
 
@@ -65,28 +55,12 @@ pub fn query(argument: &str, reading: &Reading, space: Option<Space>) -> Outcome
         }
         _ => open(Path::new(argument))?,
     };
-    let mut found: Option<Curve> = None;
-    reading.reader(space.or(Some(Space::Planar(2)))).read(input, path, |event| {
-        match event {
-            Event::Curve { .. } if found.is_some() => {
-                return Err(Failure::at(path)("the file holds several curves, and a query is one"));
-            }
-            Event::Curve { curve, .. } => found = Some(curve),
-            Event::Note(note) if is_file => console::tell(format_args!("note: {}: {note}", path.display())),
-            Event::Warning(warning) => console::tell(format_args!("warning: {warning}")),
-            _ => {}
+    let curve = reading.reader().assume(Space::Planar(2)).read_one(input, path, space, |event| {
+        if is_file || matches!(event, Event::Warning(_)) {
+            console::remark(Some(path), event);
         }
-        Ok(())
     })?;
-    let curve: Curve = found.ok_or(jaywalk::Error::EmptyCurve)?;
-    match space.filter(|&space| space != curve.space()) {
-        Some(space) => Err(Failure::Other(format!(
-            "wrong dimension or kind of coordinates: the store is {space}, and the query is {}{}",
-            curve.space(),
-            if is_file { format!("; {}", space_hint(space, curve.space())) } else { String::new() },
-        ))),
-        None => Ok(Query::Curve(Box::new(curve))),
-    }
+    Ok(Query::Curve(Box::new(curve)))
 }
 
 fn is_word(extension: &std::ffi::OsStr) -> bool {

@@ -1,18 +1,15 @@
-//! Writing files, and `jaywalk export`.
+//! `jaywalk export`, and the names of output files.
 
-use std::io::Write;
 use std::path::Path;
 
-use indicatif::ProgressBar;
-use jaywalk::formats::{self, Format, Writer};
-use jaywalk::{Curve, Space, Subcurve};
+use jaywalk::Subcurve;
+use jaywalk::formats::{Export, Exported, Format};
 use serde_json::json;
 
-use crate::args::Export;
 use crate::console::{self, Console, count};
 use crate::curves::Curves;
 use crate::failure::{Failure, Outcome};
-use crate::request;
+use crate::{args, request};
 
 /// The format that an output file's name asks for.
 pub fn format_of(path: &Path) -> Outcome<Format> {
@@ -21,16 +18,7 @@ pub fn format_of(path: &Path) -> Outcome<Format> {
     })
 }
 
-pub fn save_curve(path: &Path, name: &str, curve: &Curve) -> Outcome {
-    let format: Format = format_of(path)?;
-    formats::save(path, |out| {
-        let mut writer: Writer<&mut dyn Write> = Writer::new(out, format, curve.space())?;
-        writer.write(name, curve)?;
-        Ok(writer.finish().map(drop)?)
-    })
-}
-
-pub fn export(args: &Export, console: &mut Console) -> Outcome {
+pub fn export(args: &args::Export, console: &mut Console) -> Outcome {
     let (curves, prefix) = (Curves::open(&args.store)?, args.prefix.as_deref().unwrap_or_default());
     let names: Vec<&str> = match &args.names[..] {
         [] if args.live => curves.live()?.list(prefix).iter().map(|listing| listing.name).collect(),
@@ -42,40 +30,22 @@ pub fn export(args: &Export, console: &mut Console) -> Outcome {
         let whole = if args.live { curves.live()?.track(name)? } else { curves.named(name)? };
         request::stretch(whole, args.stretch.from, args.stretch.to)
     };
-    let vertices: u64 =
-        names.iter().map(|name| Ok(stretch(name)?.vertex_count() as u64)).sum::<Outcome<u64>>()?;
-    let Some(first) = names.first() else {
+    if names.is_empty() {
         let has_tracks = !args.live && curves.live().is_ok_and(|live| !live.list(prefix).is_empty());
         let hint = if has_tracks { "; for the live tracks, pass --live" } else { "" };
         return Err(Failure::Other(format!("there is no curve to export{hint}")));
+    }
+    let export =
+        Export::new(names.into_iter().map(|name| Ok((name, stretch(name)?))).collect::<Outcome<Vec<_>>>()?);
+    let Some(path) = args.output.as_deref().filter(|path| *path != "-") else {
+        let format = args.format.or(console.json.then_some(Format::GeoJson));
+        return Ok(format.into_iter().fold(export, Export::format).write(&mut console.out).map(drop)?);
     };
-    let space = stretch(first)?.space();
-    let path: Option<&Path> = args.output.as_deref().filter(|path| *path != "-");
-    let format: Format = match (args.format, path) {
-        (Some(format), _) => format,
-        (None, Some(path)) => format_of(path)?,
-        (None, None) if space == Space::Geographic || console.json => Format::GeoJson,
-        (None, None) => Format::Csv,
-    };
-    let bar: ProgressBar = if path.is_some() {
-        console::progress("exporting", "{human_pos}/{human_len} vertices", vertices)
-    } else {
-        ProgressBar::hidden()
-    };
-    let fill = |out: &mut dyn Write| -> Outcome {
-        let mut writer: Writer<&mut dyn Write> = Writer::new(out, format, space)?;
-        for name in &names {
-            let curve: Curve = stretch(name)?.to_curve()?;
-            writer.write(name, &curve)?;
-            bar.inc(curve.vertex_count() as u64);
-        }
-        Ok(writer.finish().map(drop)?)
-    };
-    let Some(path) = path else { return fill(&mut console.out) };
-    formats::save(path, fill)?;
-    bar.finish_and_clear();
+    let format = args.format.map_or_else(|| format_of(path), Ok)?;
+    let progress = console::mover(console::progress("exporting", "{human_pos}/{human_len} vertices"));
+    let Exported { curves, vertices, .. } = export.format(format).progress(progress).save(path)?;
     console.print(
-        &json!({"curves": names.len(), "vertices": vertices}),
-        format_args!("exported {} to {}", count(names.len(), "curve"), path.display()),
+        &json!({"curves": curves, "vertices": vertices}),
+        format_args!("exported {} to {}", count(curves, "curve"), path.display()),
     )
 }

@@ -1,6 +1,5 @@
 //! `jaywalk index`, `compact`, `check` and `backup`.
 
-use indicatif::ProgressBar;
 use jaywalk::{IndexJob, Indexed, Indices, Report, Store};
 use serde_json::{Value, json};
 
@@ -10,11 +9,7 @@ use crate::failure::{Failure, Outcome};
 
 /// A bar for work that is counted in bytes, and the function that moves it.
 fn byte_progress(verb: &'static str) -> impl Fn(u64, u64) + Send + Sync {
-    let bar: ProgressBar = console::progress(verb, "{bytes}/{total_bytes}", 0);
-    move |done, total| {
-        bar.set_length(total);
-        bar.set_position(done);
-    }
+    console::mover(console::progress(verb, "{bytes}/{total_bytes}"))
 }
 
 pub fn index(args: &args::Index, console: &mut Console) -> Outcome {

@@ -12,7 +12,7 @@ use std::time::{Duration, Instant};
 
 use self::arrivals::Arrivals;
 use self::trips::Trips;
-use super::collector::Fix;
+use super::read::collector::Fix;
 use super::{Event, Reader};
 use crate::error::AtPath;
 use crate::{Error, Live, Result, Store};

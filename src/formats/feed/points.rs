@@ -8,11 +8,13 @@ use std::collections::HashSet;
 use std::io::Read;
 use std::path::Path;
 
-use crate::formats::collector::{Collector, Fix};
-use crate::formats::reader::{detect, unreadable};
-use crate::formats::table::{SAMPLE_BYTES, SAMPLE_LINES};
-use crate::formats::text::Text;
-use crate::formats::{Event, Format, NO_CURVE, Reader};
+use crate::formats::read::collector::{Collector, Fix};
+use crate::formats::read::fault::NO_CURVE;
+use crate::formats::read::reader::unreadable;
+use crate::formats::read::registry;
+use crate::formats::read::table::{SAMPLE_BYTES, SAMPLE_LINES};
+use crate::formats::read::text::Text;
+use crate::formats::{Event, Reader};
 use crate::{Error, Result, Space, Time};
 
 /// A fault before the first point ends the feed, once this many lines have not taken it away.
@@ -45,7 +47,7 @@ pub(super) fn follow(
     let is_table = loop {
         let ahead = text.ahead().map_err(|error| unreadable(path, &error))?;
         let lines = &ahead[..ahead.rfind('\n').map_or(0, |end| end + 1)];
-        let is_table = detect(ahead, path) == Format::Csv;
+        let is_table = registry::is_table(ahead, path);
         if !is_table
             || text.has_ended()
             || (lines.len() > SAMPLE_BYTES && lines.lines().count() >= SAMPLE_LINES)

@@ -6,7 +6,7 @@
 use std::collections::HashMap;
 use std::time::{Duration, Instant};
 
-use crate::formats::collector::Fix;
+use crate::formats::read::collector::Fix;
 use crate::{Live, Result, Store, Time};
 
 /// An id's open track.

@@ -4,8 +4,12 @@
 //! node's distance to the segment between each pair of grid points, and a query snaps to a pair.
 
 mod build;
+mod plan;
 mod rings;
+mod table;
 mod view;
 
-pub(crate) use build::{Plan, build};
-pub(crate) use view::{Snap, Table, Tables};
+pub(crate) use build::build;
+pub(crate) use plan::Plan;
+pub(crate) use table::{Snap, Table};
+pub(crate) use view::Tables;

@@ -1,53 +1,20 @@
 //! Reading grid tables in place.
 
-use bytemuck::{Pod, Zeroable};
-
-use super::build::Plan;
-use super::rings::Rings;
+use super::plan::{Header, Plan};
+use super::table::{Snap, Table};
 use crate::frechet::Bounds;
 use crate::geometry::Point;
-use crate::geometry::vector::{add_scaled, gap, max, sub};
 use crate::index::spine::{Node, SpineTree, Track};
 use crate::thresholds::GRID_LEAVES;
 
-/// The share of a table's `eps` to which its entries are computed.
-pub(super) const ENTRY_PRECISION: f64 = 0.02;
-
 /// Measuring every entry again would take as long as building the tables.
 const SAMPLES: usize = 500;
-
-#[derive(Clone, Copy, Pod, Zeroable)]
-#[repr(C)]
-pub(super) struct Header {
-    pub eps: f64,
-    /// Nodes of this many edges and more have tables.
-    pub smallest: u64,
-}
 
 /// A curve's tables.
 #[derive(Clone, Copy)]
 pub(crate) struct Tables<'a> {
     pub plan: Plan,
     bytes: &'a [u8],
-}
-
-/// One node's table, without the node's ends.
-#[derive(Clone, Copy)]
-pub(crate) struct Table<'a> {
-    pub(super) rings: Rings,
-    pub(super) eps: f64,
-    /// The node's Fréchet distance to its spine.
-    pub(super) error: f64,
-    pub(super) entries: &'a [[u8; 2]],
-}
-
-/// An end of a query segment, placed on the grid around an end of the spine.
-#[derive(Clone, Copy)]
-pub(crate) struct Snap {
-    /// From the spine's end.
-    distance: f64,
-    /// The grid point, and how far away it is.
-    grid: Option<(usize, f64)>,
 }
 
 impl<'a> Tables<'a> {
@@ -99,47 +66,11 @@ impl<'a> Tables<'a> {
     }
 }
 
-impl Table<'_> {
-    /// The distance that one unit of an entry stands for.
-    pub(super) fn unit(&self) -> f64 {
-        self.error * (1.0 + self.rings.outermost()) * (1.0 + ENTRY_PRECISION) / f64::from(u16::MAX)
-    }
-
-    pub(super) fn grid_point<const N: usize>(&self, centre: Point<N>, index: usize) -> Point<N> {
-        add_scaled(centre, self.error, self.rings.point(index))
-    }
-
-    pub fn snap<const N: usize>(&self, centre: Point<N>, point: Point<N>) -> Snap {
-        let index: Option<usize> = (self.error > 0.0)
-            .then(|| self.rings.index(sub(point, centre).map(|c| c / self.error)))
-            .flatten();
-        Snap {
-            distance: gap(point, centre),
-            grid: index.map(|index| (index, gap(point, self.grid_point(centre, index)))),
-        }
-    }
-
-    /// Bounds within `1 + eps` on the node's distance to the segment with these ends.
-    pub fn look_up(&self, start: Snap, end: Snap) -> Bounds {
-        // These alone are tight enough very near the spine, and very far from it.
-        let ends: f64 = max(start.distance, end.distance);
-        let by_spine: Bounds =
-            Bounds::exactly(self.error).give_or_take(ends).and(Bounds::at_least(max(ends, self.error / 2.0)));
-        let (Some((row, start_moved)), Some((column, end_moved))) = (start.grid, end.grid) else {
-            return by_spine;
-        };
-        let (entry, unit): (f64, f64) =
-            (u16::from_le_bytes(self.entries[row * self.rings.points() + column]).into(), self.unit());
-        let stored: Bounds =
-            Bounds { lower: (entry - 1.0) * unit / (1.0 + ENTRY_PRECISION * self.eps), upper: entry * unit };
-        by_spine.and(stored.give_or_take(max(start_moved, end_moved)))
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
     use crate::geometry::Points;
+    use crate::index::grid::table::ENTRY_PRECISION;
     use crate::index::spine;
 
     /// At a pair of grid points nothing is moved, so the entry alone has to hold.

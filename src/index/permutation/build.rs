@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::convert::Infallible;
 
-use super::price_in;
+use super::price::price_in;
 use super::view::{Entry, NodePermutations};
 use crate::index::short_float;
 use crate::index::spine::{Node, SpineTree};

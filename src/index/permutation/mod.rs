@@ -2,20 +2,9 @@
 //! simplification. A curve can have one for all of it, and one for each large node of its spine tree.
 
 mod build;
+mod price;
 mod view;
 
 pub(crate) use build::{build, build_for_nodes};
+pub(crate) use price::PRECISION;
 pub(crate) use view::{Entry, NodePermutations, Permutation};
-
-use super::spine::{Node, SpineTree, Track};
-
-/// The `eps` to which the errors in a permutation are computed.
-pub(crate) const PRECISION: f64 = 0.01;
-
-/// The price of replacing the stretch between two of a node's vertices by an edge.
-fn price_in<const N: usize>(tree: SpineTree<'_, N>, node: Node) -> impl Fn(usize, usize) -> f64 {
-    move |first, last| {
-        let part: Track<'_, N> = Track::between(tree, node.first + first, node.first + last);
-        part.distance_to_segment(part.head, part.tail, PRECISION).upper
-    }
-}

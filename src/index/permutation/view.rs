@@ -4,7 +4,7 @@ use std::collections::{BTreeSet, BinaryHeap};
 
 use bytemuck::{Pod, Zeroable};
 
-use super::{PRECISION, price_in};
+use super::price::{PRECISION, price_in};
 use crate::index::short_float;
 use crate::index::spine::{Node, SpineTree};
 use crate::thresholds::{PERMUTATION_LEAVES, RADIX, STORED_SHARE};

@@ -1,10 +1,11 @@
 //! Searching for stretches of curves that are like a query.
 
+use super::Library;
 use super::locating::{Located, Locating};
 use super::occurrences::occurrences;
 use super::outline::{Demands, Outline};
 use super::rank::{Found, Measure, Ranking};
-use super::{Library, Scope, Wanted, scope_options};
+use super::scope::{Scope, Wanted, scope_options};
 use crate::frechet::{Bounds, Stopped, Watch};
 use crate::geometry::with_width;
 use crate::index::spine::{Spot, Track};

@@ -7,9 +7,9 @@ use crate::frechet::{Bounds, Narrowing, Stopped, Verdict, Watch, padded, roomy};
 use crate::geometry::Point;
 use crate::geometry::vector::max;
 use crate::index::spine::{Run, Spot, Track};
-use crate::query::free_space::{self, Front};
-use crate::query::obstacle::Obstacles;
-use crate::query::polyline::Pair;
+use crate::query::pair::free_space::{self, Front};
+use crate::query::pair::obstacle::Obstacles;
+use crate::query::pair::polyline::Pair;
 use crate::trial;
 
 /// A way along the track: the run it starts in, and the run it ends in.

@@ -8,7 +8,7 @@ use super::locating::{Located, Locating};
 use crate::frechet::{Bounds, Stopped, padded};
 use crate::geometry::vector::{gap2, min};
 use crate::index::spine::{Run, Spot, Track};
-use crate::query::obstacle::Obstacles;
+use crate::query::pair::obstacle::Obstacles;
 
 /// The query in one direction, with one leash.
 struct Way<'l, const N: usize> {

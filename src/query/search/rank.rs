@@ -3,8 +3,8 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::Wanted;
 use super::outline::Outline;
+use super::scope::Wanted;
 use super::shelf::{Item, Shelf};
 use crate::frechet::{Bounds, RESOLUTION, Stopped, Watch, padded, roomy};
 use crate::geometry::vector::{max, min};

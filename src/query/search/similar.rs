@@ -2,11 +2,12 @@
 
 use super::outline::{Demands, Outline};
 use super::rank::{Found, Measure, Ranking};
-use super::{Library, Scope, Shelf, Wanted, scope_options};
+use super::scope::{Scope, Wanted, scope_options};
+use super::{Library, Shelf};
 use crate::frechet::{Bounds, Stopped, Watch};
 use crate::geometry::with_width;
 use crate::index::spine::Track;
-use crate::query::polyline::Pair;
+use crate::query::pair::polyline::Pair;
 use crate::query::shortcut::Rules;
 use crate::{Curve, Cut, Result, Subcurve};
 

@@ -11,8 +11,8 @@ use crate::frechet::{Limit, Watch};
 use crate::geometry::vector::interpolate;
 use crate::geometry::{Point, with_width};
 use crate::index::spine::{Spot, Track};
-use crate::query::matching::matching;
-use crate::query::ruler::Ruler;
+use crate::query::curve::ruler::Ruler;
+use crate::query::pair::matching::matching;
 use crate::query::{DEFAULT_EPS, Matching, Method, Subcurve, pair_options};
 
 /// Bounds on a shortcut distance, and the cut curve that achieves the upper one.

@@ -10,7 +10,7 @@ use crate::frechet::{Stopped, Watch};
 use crate::geometry::Point;
 use crate::geometry::vector::gap2;
 use crate::index::spine::{Run, Spot};
-use crate::query::free_space::Front;
+use crate::query::pair::free_space::Front;
 use crate::thresholds::{AHEAD, BAND, PATIENCE};
 
 /// A decision gives up past this many gates and jumps (about 1 GB), plus 8 for each vertex.

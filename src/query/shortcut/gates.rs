@@ -6,7 +6,7 @@ use super::problem::Problem;
 use crate::frechet::{Line, Stopped, Watch};
 use crate::geometry::{Point, earth};
 use crate::index::spine::{Run, Spot, Track};
-use crate::query::free_space::Front;
+use crate::query::pair::free_space::Front;
 use crate::thresholds::{FIRST_BEND, NEAREST_GATES};
 
 /// Which tunnels a decision takes.

@@ -5,9 +5,9 @@ use crate::geometry::Point;
 use crate::geometry::vector::{gap, gap2, max, min};
 use crate::index::spine::Track;
 use crate::query::Subcurve;
-use crate::query::free_space::Front;
-use crate::query::polyline::Pair;
-use crate::query::stops::Stops;
+use crate::query::pair::free_space::Front;
+use crate::query::pair::polyline::Pair;
+use crate::query::pair::stops::Stops;
 use crate::trial;
 
 /// The stops of the cut curve that are kept, in order.

@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use super::problem::{Problem, Route};
 use crate::frechet::{Stopped, Watch, roomy};
-use crate::query::free_space::Front;
+use crate::query::pair::free_space::Front;
 
 /// Leaves `route` within `upper`, and so that no dropped run can be put back, nor any single vertex
 /// that the limit on shortcuts allows. If stopped, the route is still within `upper`.

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::Inspection;
+use super::inspection::Inspection;
 use crate::index::spine;
 use crate::query::{Section, Sections};
 use crate::store::backup::Destination;

@@ -1,6 +1,6 @@
 //! Checking live tracks, and copying their intact points.
 
-use super::Inspection;
+use super::inspection::Inspection;
 use crate::store::live::{self, Recorded};
 use crate::{Error, Result};
 

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use memmap2::Mmap;
 
-use super::Inspection;
+use super::inspection::Inspection;
 use crate::error::AtPath;
 use crate::index::search;
 use crate::query::Section;

@@ -1,0 +1,192 @@
+//! An import, as users ask for it.
+
+use std::collections::HashSet;
+use std::fmt;
+use std::io::Read;
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use super::files;
+use super::pipeline::{self, Input, Listeners};
+use crate::formats::read::reader::space_hint;
+use crate::formats::{Event, Reader};
+use crate::{Error, Result, Store};
+
+/// Adds the curves in files and folders to a store, on all cores and in one commit.
+///
+/// ```
+/// use jaywalk::Store;
+/// use jaywalk::formats::{Import, Reader};
+///
+/// # let (home, rides) = (tempfile::tempdir()?, tempfile::tempdir()?);
+/// std::fs::write(rides.path().join("monday.csv"), "lon,lat\n13.40,52.52\n13.41,52.52\n")?;
+/// let store = Store::open(&home)?;
+/// let imported = Import::new(&store, Reader::new()).path(&rides).prefix("may/").run()?;
+/// assert_eq!((imported.files, store.snapshot().curve("may/monday")?.vertex_count()), (1, 2));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[must_use = "an import does nothing until it is run"]
+pub struct Import<'a> {
+    store: &'a Store,
+    reader: Reader,
+    sources: Vec<Input<'a>>,
+    prefix: String,
+    replace: bool,
+    progress: Box<dyn Fn(u64, u64) + Send + Sync + 'a>,
+    remark: Box<dyn Fn(Event) + Send + Sync + 'a>,
+}
+
+/// What an [`Import`] added.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Imported {
+    /// The number of curves.
+    pub curves: usize,
+    /// Their vertices.
+    pub vertices: u64,
+    /// The number of files and streams that were read.
+    pub files: usize,
+}
+
+impl<'a> Import<'a> {
+    /// An import into a store that is open for writing. Files that do not say what their coordinates are take
+    /// the store's kind.
+    pub fn new(store: &'a Store, reader: Reader) -> Self {
+        let (sources, prefix) = Default::default();
+        Import {
+            store,
+            reader,
+            sources,
+            prefix,
+            replace: false,
+            progress: Box::new(|_, _| ()),
+            remark: Box::new(drop),
+        }
+    }
+
+    /// Adds a file, or the files of known formats in a folder and below it. Files with one stem are named by
+    /// their paths.
+    pub fn path(mut self, path: impl AsRef<Path>) -> Self {
+        self.sources.push(Input { path: path.as_ref().to_owned(), stream: None, name: None });
+        self
+    }
+
+    /// Adds something that is read like a file called `path`.
+    pub fn stream(mut self, input: impl Read + Send + 'a, path: impl AsRef<Path>) -> Self {
+        self.sources.push(Input {
+            path: path.as_ref().to_owned(),
+            stream: Some(Box::new(input)),
+            name: None,
+        });
+        self
+    }
+
+    /// Puts this before every name.
+    pub fn prefix(self, prefix: impl Into<String>) -> Self {
+        Import { prefix: prefix.into(), ..self }
+    }
+
+    /// Replaces stored curves whose names are taken. Two curves of one import still may not share a name.
+    pub fn replace(self, replace: bool) -> Self {
+        Import { replace, ..self }
+    }
+
+    /// Reports the bytes read and the bytes of all files, from any thread.
+    pub fn progress(self, report: impl Fn(u64, u64) + Send + Sync + 'a) -> Self {
+        Import { progress: Box::new(report), ..self }
+    }
+
+    /// Reports notes and warnings, each with its file, from any thread. A note that many files share comes once.
+    pub fn remarks(self, report: impl Fn(Event) + Send + Sync + 'a) -> Self {
+        Import { remark: Box::new(report), ..self }
+    }
+
+    /// Reads everything, and commits. A fault in any file commits nothing.
+    ///
+    /// # Errors
+    /// [`Error::Input`], also for a curve whose name or space does not fit; [`Error::Invalid`] for an option of
+    /// the reader; and those of [`Batch::commit`](crate::Batch::commit).
+    pub fn run(mut self) -> Result<Imported> {
+        let inputs = self.inputs()?;
+        let files = inputs.iter().filter(|input| input.stream.is_none());
+        let total: u64 = files.filter_map(|input| input.path.metadata().ok()).map(|file| file.len()).sum();
+        let done = AtomicU64::new(0);
+        let read = |bytes: u64| (self.progress)(done.fetch_add(bytes, Relaxed) + bytes, total);
+
+        let (before, mut batch) = (self.store.snapshot(), self.store.write());
+        let reader = before.space().into_iter().fold(self.reader, Reader::assume);
+        let mut imported = Imported { curves: 0, vertices: 0, files: inputs.len() };
+        // `Batch::replace` would let one file's curve silently take the place of another's.
+        let mut replaced = HashSet::new();
+        pipeline::run(
+            inputs,
+            &reader,
+            Listeners { remark: &self.remark, read: &read },
+            |name, curve, path| {
+                let name = format!("{}{name}", self.prefix);
+                let is_replacement = self.replace && before.contains(&name)? && replaced.insert(name.clone());
+                let outcome =
+                    if is_replacement { batch.replace(&name, &curve) } else { batch.insert(&name, &curve) };
+                outcome.map_err(|error| {
+                    explain(error, path, !self.replace && before.contains(&name).unwrap_or(false))
+                })?;
+                imported.curves += 1;
+                imported.vertices += curve.vertex_count() as u64;
+                Ok(())
+            },
+        )?;
+        drop(replaced);
+        match batch.commit() {
+            Err(error @ Error::WrongSpace { expected, found }) if before.space().is_none() => {
+                Err(Error::invalid(
+                    "import",
+                    format!("{error}, beside live tracks; {}", space_hint(expected, found)),
+                ))
+            }
+            outcome => outcome.map(|()| imported),
+        }
+    }
+
+    /// The sources, with each folder's files in its place.
+    fn inputs(&mut self) -> Result<Vec<Input<'a>>> {
+        let (is_alone, mut inputs, mut root) = (self.sources.len() == 1, Vec::new(), PathBuf::new());
+        for source in std::mem::take(&mut self.sources) {
+            if source.stream.is_some() || !source.path.is_dir() {
+                inputs.push(source);
+                continue;
+            }
+            let found = files::files_in(&source.path, &|warning| (self.remark)(Event::Warning(warning)))?;
+            inputs.extend(found.into_iter().map(|path| Input { path, stream: None, name: None }));
+            root = if is_alone { source.path } else { root };
+        }
+        let names = files::names(&Vec::from_iter(
+            inputs.iter().map(|input| input.path.strip_prefix(&root).unwrap_or(&input.path)),
+        ));
+        Ok(inputs.into_iter().zip(names).map(|(input, name)| Input { name, ..input }).collect())
+    }
+}
+
+/// Adds the file, and what to do.
+fn explain(error: Error, path: &Path, is_stored: bool) -> Error {
+    let reason = match error {
+        Error::DuplicateName { .. } if is_stored => {
+            format!("{error}; pass --replace to replace it, or --prefix to keep both")
+        }
+        Error::DuplicateName { .. } => {
+            format!("{error}; another file of this import has that name; import them apart, with --prefix")
+        }
+        Error::WrongSpace { expected, found } => format!("{error}; {}", space_hint(expected, found)),
+        Error::Invalid { .. } => error.to_string(),
+        _ => return error,
+    };
+    Error::Input { path: path.to_owned(), line: None, reason }
+}
+
+impl fmt::Debug for Import<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Import")
+            .field("store", self.store)
+            .field("sources", &self.sources.len())
+            .finish_non_exhaustive()
+    }
+}

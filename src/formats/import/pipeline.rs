@@ -1,0 +1,113 @@
+//! One thread parses, others build indices, and the caller's takes the curves.
+
+use std::collections::HashSet;
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+use crossbeam::channel::{self, Sender};
+
+use crate::error::AtPath;
+use crate::formats::{Event, Reader};
+use crate::{Curve, Error, Result, Space, parallel};
+
+/// Curves travel between threads in parcels of about this many vertices.
+const PARCEL: usize = 1 << 16;
+const MOST_NOTES: usize = 20;
+const MOST_BUILDERS: usize = 16;
+
+pub(super) struct Input<'a> {
+    pub path: PathBuf,
+    /// What to read in place of the file.
+    pub stream: Option<Box<dyn Read + Send + 'a>>,
+    /// The name for its curves, in place of its stem.
+    pub name: Option<String>,
+}
+
+/// Who is told what, from the thread that parses.
+#[derive(Clone, Copy)]
+pub(super) struct Listeners<'l> {
+    pub remark: &'l (dyn Fn(Event) + Sync),
+    /// Hears of bytes as they are read.
+    pub read: &'l (dyn Fn(u64) + Sync),
+}
+
+/// Curves, each with its name and the rank of its input.
+type Parcel = Vec<(String, Curve, usize)>;
+
+struct Counted<'l, R>(R, &'l (dyn Fn(u64) + Sync));
+
+impl<R: Read> Read for Counted<'_, R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.0.read(buffer).inspect(|&bytes| (self.1)(bytes as u64))
+    }
+}
+
+/// Hands each curve of `inputs` to `take`, with its spine tree built, in no particular order.
+pub(super) fn run(
+    inputs: Vec<Input<'_>>,
+    reader: &Reader,
+    listeners: Listeners<'_>,
+    mut take: impl FnMut(String, Curve, &Path) -> Result<()>,
+) -> Result<()> {
+    let paths = Vec::from_iter(inputs.iter().map(|input| input.path.clone()));
+    std::thread::scope(|scope| {
+        let (parsed, to_prepare) = channel::bounded::<Parcel>(2);
+        let (prepared, to_take) = channel::bounded::<Parcel>(2);
+        let parser = scope.spawn(move || parse(inputs, reader, listeners, parsed));
+        for _ in 0..parallel::cores().min(MOST_BUILDERS) {
+            let (to_prepare, prepared) = (to_prepare.clone(), prepared.clone());
+            scope.spawn(move || {
+                let mut parcels = to_prepare
+                    .iter()
+                    .inspect(|parcel| parcel.iter().for_each(|(_, curve, _)| curve.prepare()));
+                parcels.try_for_each(|parcel| prepared.send(parcel)).is_ok()
+            });
+        }
+        drop((to_prepare, prepared));
+        to_take.into_iter().flatten().try_for_each(|(name, curve, rank)| take(name, curve, &paths[rank]))?;
+        parallel::resume(parser.join())
+    })
+}
+
+fn parse(
+    inputs: Vec<Input<'_>>,
+    reader: &Reader,
+    listeners: Listeners<'_>,
+    parsed: Sender<Parcel>,
+) -> Result<()> {
+    let (mut parcel, mut vertices) = (Parcel::new(), 0);
+    let mut notes = HashSet::new();
+    let mut space: Option<Space> = None;
+    // The caller has failed, and reports why.
+    let send = |parcel: Parcel| parsed.send(parcel).map_err(|_| Error::Stopped);
+    for (rank, Input { path, stream, name }) in inputs.into_iter().enumerate() {
+        let stream = match stream {
+            Some(stream) => stream,
+            None => Box::new(File::open(&path).at(&path)?),
+        };
+        let reader =
+            space.into_iter().fold(name.into_iter().fold(reader.clone(), Reader::name), Reader::assume);
+        reader.read(Counted(stream, listeners.read), &path, |event| -> Result<()> {
+            match event {
+                Event::Curve { name, curve } => {
+                    space.get_or_insert(curve.space());
+                    vertices += curve.vertex_count() + 16;
+                    parcel.push((name, curve, rank));
+                    if vertices >= PARCEL {
+                        vertices = 0;
+                        send(std::mem::take(&mut parcel))?;
+                    }
+                }
+                // A folder's files are mostly alike, and one note serves for all.
+                Event::Note(note) if notes.len() < MOST_NOTES && notes.insert(note.clone()) => {
+                    (listeners.remark)(Event::Note(format!("{}: {note}", path.display())));
+                }
+                Event::Note(_) => {}
+                warning => (listeners.remark)(warning),
+            }
+            Ok(())
+        })?;
+    }
+    send(parcel)
+}

@@ -1,0 +1,6 @@
+//! Drawing results as SVG.
+
+mod canvas;
+mod picture;
+
+pub use picture::Plot;

@@ -1,0 +1,242 @@
+//! Pictures of results.
+
+use std::fmt::{self, Write};
+use std::ops::RangeInclusive;
+
+use super::canvas::{self, Canvas, Projection, Xy};
+use crate::formats::conventions::xml_text;
+use crate::{Curve, Cut, Distance, Leash, Matching, Result, Shortcut, Simplified, Space, Subcurve};
+
+const FIRST: &str = "#1f6fb4";
+const SECOND: &str = "#e08a00";
+const DROPPED: &str = "#c8283c";
+const INK: &str = "#222";
+/// Longer names are cut, to keep the legend in the picture.
+const LONGEST_LABEL: usize = 60;
+
+struct Layer {
+    label: String,
+    colour: &'static str,
+    /// More attributes of the path.
+    style: &'static str,
+    lines: Vec<Vec<Xy>>,
+}
+
+/// An SVG picture of two curves, their widest leash and any dropped runs, with a scale and a legend.
+/// Its `Display` is the SVG text, which stays under about 600 kB for curves of any length.
+///
+/// Geographic curves are drawn with true distances and bearings from their middle, north up. Curves of
+/// more dimensions show their first two; those of one show their value against their position.
+pub struct Plot {
+    title: String,
+    unit: &'static str,
+    /// Whether both axes are to one scale.
+    is_map: bool,
+    layers: Vec<Layer>,
+    leash: Option<([Xy; 2], f64)>,
+}
+
+impl Plot {
+    /// The picture of a distance. It shows the leash if the result has a matching. O(n).
+    ///
+    /// # Errors
+    /// [`Error::WrongSpace`](crate::Error::WrongSpace).
+    pub fn distance(curve: Subcurve<'_>, query: Subcurve<'_>, result: &Distance) -> Result<Plot> {
+        let (mut plot, projection) = Plot::new(
+            "Fréchet distance",
+            (result.lower, result.upper),
+            [curve, query],
+            result.matching.as_ref(),
+        )?;
+        plot.add(
+            curve.name().unwrap_or("curve"),
+            FIRST,
+            "stroke-width=\"2.4\"",
+            vec![projection.stretch(&curve, &curve)],
+        );
+        plot.add(
+            query.name().unwrap_or("query"),
+            SECOND,
+            "stroke-width=\"1.4\"",
+            vec![projection.stretch(&query, &query)],
+        );
+        Ok(plot)
+    }
+
+    /// The picture of a shortcut distance in which `cut` was cut. O(n).
+    ///
+    /// # Errors
+    /// [`Error::WrongSpace`](crate::Error::WrongSpace), [`Error::Damaged`](crate::Error::Damaged), and
+    /// [`Error::PositionOutOfRange`](crate::Error::PositionOutOfRange) for the result of other curves.
+    pub fn shortcut(curve: Subcurve<'_>, query: Subcurve<'_>, cut: Cut, result: &Shortcut) -> Result<Plot> {
+        let (mut plot, projection) = Plot::new(
+            "Shortcut distance",
+            (result.lower, result.upper),
+            [curve, query],
+            result.matching.as_ref(),
+        )?;
+        let sides: [(Subcurve<'_>, &str); 2] =
+            [(curve, curve.name().unwrap_or("curve")), (query, query.name().unwrap_or("query"))];
+        let [(whole, whole_label), (cut, cut_label)] =
+            if cut == Cut::Query { sides } else { [sides[1], sides[0]] };
+        // A run is drawn from the kept vertex before it to the one after.
+        let detour = |run: &RangeInclusive<f64>| -> Result<Vec<Xy>> {
+            let (from, to): (f64, f64) =
+                ((run.start() - 1.0).max(*cut.range().start()), (run.end() + 1.0).min(*cut.range().end()));
+            Ok(projection.stretch(&cut.subcurve(from..=to)?, &cut))
+        };
+        plot.add(whole_label, FIRST, "stroke-width=\"2.4\"", vec![projection.stretch(&whole, &whole)]);
+        let label: String = format!(
+            "dropped: {} {}",
+            result.dropped.len(),
+            if result.dropped.len() == 1 { "run" } else { "runs" }
+        );
+        plot.add(
+            &label,
+            DROPPED,
+            "stroke-dasharray=\"4 3\"",
+            result.dropped.iter().map(detour).collect::<Result<_>>()?,
+        );
+        plot.add(
+            &format!("{}, as kept", short(cut_label)),
+            SECOND,
+            "stroke-width=\"1.4\"",
+            vec![projection.selection(&cut, &result.kept)?],
+        );
+        Ok(plot)
+    }
+
+    /// The picture of a simplification. This measures it again, to find the leash.
+    ///
+    /// # Errors
+    /// As for [`Plot::shortcut`].
+    pub fn simplification(curve: Subcurve<'_>, result: &Simplified) -> Result<Plot> {
+        let simple: Curve = curve.select(result.kept.iter().copied())?;
+        let mut measured: Distance = curve.distance(&simple).matching(true).run()?;
+        if let Some(Matching { widest: Leash { positions: [_, rank], .. }, .. }) = &mut measured.matching {
+            *rank = crate::geometry::vector::interpolate(&result.kept, *rank);
+        }
+        let upper: f64 = measured.upper.min(result.distance);
+        let (mut plot, projection) =
+            Plot::new("Simplified to within", (upper, upper), [curve, curve], measured.matching.as_ref())?;
+        plot.add(
+            &format!("{}: {} vertices", short(curve.name().unwrap_or("curve")), curve.vertex_count()),
+            FIRST,
+            "",
+            vec![projection.stretch(&curve, &curve)],
+        );
+        plot.add(
+            &format!("kept: {} vertices", result.kept.len()),
+            SECOND,
+            "stroke-width=\"1.8\"",
+            vec![projection.selection(&curve, &result.kept)?],
+        );
+        Ok(plot)
+    }
+
+    fn new(
+        kind: &str,
+        (lower, upper): (f64, f64),
+        curves: [Subcurve<'_>; 2],
+        matching: Option<&Matching>,
+    ) -> Result<(Plot, Projection)> {
+        curves[0].space().require(curves[1].space())?;
+        let projection: Projection = Projection::around(&curves[0]);
+        let unit: &str = if curves[0].space() == Space::Geographic { " m" } else { "" };
+        let resolution = curves[0].resolution().min(curves[1].resolution());
+        let visible = |length: f64| if length <= resolution { 0.0 } else { length };
+        let [lower, upper] = [lower, upper].map(visible).map(canvas::figure);
+        let title: String = if lower == upper {
+            format!("{kind} {upper}{unit}")
+        } else {
+            format!("{kind} {lower} to {upper}{unit}")
+        };
+        let ends = |leash: &Leash| {
+            [0, 1].map(|side| projection.vertex(&leash.points[side], leash.positions[side], &curves[side]))
+        };
+        let leash: Option<([Xy; 2], f64)> =
+            matching.map(|matching| (ends(&matching.widest), visible(matching.widest.length)));
+        Ok((
+            Plot { title, unit, is_map: curves[0].space().dimension() > 1, layers: Vec::new(), leash },
+            projection,
+        ))
+    }
+
+    fn add(&mut self, label: &str, colour: &'static str, style: &'static str, lines: Vec<Vec<Xy>>) {
+        self.layers.push(Layer {
+            label: label.chars().take(LONGEST_LABEL + 24).collect(),
+            colour,
+            style,
+            lines,
+        });
+    }
+
+    fn legend(&self, svg: &mut impl Write, top: f64) -> fmt::Result {
+        let leash = self.leash.map(|(_, length)| {
+            (format!("widest leash: {}{}", canvas::figure(length), self.unit), INK, "stroke-width=\"2\"")
+        });
+        let entries = self.layers.iter().map(|layer| (xml_text(&layer.label), layer.colour, layer.style));
+        for (rank, (label, colour, style)) in entries.chain(leash).enumerate() {
+            let y: f64 = top + 20.0 * rank as f64;
+            writeln!(
+                svg,
+                "<path d=\"M24 {y}h28\" stroke=\"{colour}\" {style}/><text x=\"60\" y=\"{}\">{label}</text>",
+                y + 5.0
+            )?;
+        }
+        Ok(())
+    }
+}
+
+fn short(name: &str) -> String {
+    name.chars().take(LONGEST_LABEL).collect()
+}
+
+impl fmt::Display for Plot {
+    fn fmt(&self, svg: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let canvas: Canvas =
+            Canvas::fitting(self.layers.iter().flat_map(|layer| layer.lines.iter().flatten()), self.is_map);
+        let (width, top): (f64, f64) = (canvas::WIDTH, canvas.bottom + 30.0);
+        let height: f64 = top + 20.0 * (self.layers.len() + 1) as f64;
+        writeln!(
+            svg,
+            "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {width} {height}\" \
+             font-family=\"sans-serif\" font-size=\"14\" fill=\"{INK}\" stroke-linejoin=\"round\" stroke-linecap=\"round\">"
+        )?;
+        writeln!(
+            svg,
+            "<rect width=\"100%\" height=\"100%\" fill=\"#fff\"/>\n<text x=\"24\" y=\"30\" font-size=\"17\">{}</text>",
+            self.title
+        )?;
+        for Layer { colour, style, lines, .. } in &self.layers {
+            writeln!(svg, "<path fill=\"none\" stroke=\"{colour}\" {style} d=\"{}\"/>", canvas.path(lines))?;
+        }
+        if let Some((ends, _)) = self.leash {
+            let [[x1, y1], [x2, y2]]: [Xy; 2] = ends.map(|end| canvas.place(end));
+            // The ring shows where a leash is that is too short to see.
+            let ring: String =
+                format!("cx=\"{:.1}\" cy=\"{:.1}\" r=\"12\"", x1.midpoint(x2), y1.midpoint(y2));
+            writeln!(
+                svg,
+                "<g fill=\"none\" stroke=\"{INK}\"><path stroke-width=\"2\" d=\"M{x1:.1} {y1:.1}L{x2:.1} {y2:.1}\"/><circle {ring}/></g>"
+            )?;
+        }
+        self.legend(svg, top)?;
+        let (length, pixels): (f64, f64) = canvas.scale_bar();
+        let label: String = match self.unit {
+            " m" if length >= 1e3 => format!("{} km", canvas::figure(length / 1e3)),
+            unit => format!("{}{unit}", canvas::figure(length)),
+        };
+        let (right, y): (f64, f64) = (width - 24.0, height - 40.0);
+        let bar: String =
+            if self.is_map { format!("v5h-{pixels:.1}v-5") } else { format!("h5v-{pixels:.1}h-5") };
+        writeln!(svg, "<path fill=\"none\" stroke=\"{INK}\" d=\"M{right} {y}{bar}\"/>")?;
+        writeln!(svg, "<text x=\"{right}\" y=\"{}\" text-anchor=\"end\">{label}</text>\n</svg>", y + 22.0)
+    }
+}
+
+impl fmt::Debug for Plot {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Plot").field("title", &self.title).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,189 @@
+//! GPX 1.0 and 1.1: a curve for each track and route.
+
+use quick_xml::XmlVersion;
+use quick_xml::escape::resolve_predefined_entity;
+use quick_xml::events::{BytesStart, Event};
+
+use super::clock::Clock;
+use super::collector::{Claim, Collector, Line, check_vertex};
+use super::fault::{DEEPEST, Fault, quoted};
+use super::number::{self, Decimal};
+use super::syntax::Syntax;
+use super::text::{LONGEST_LINE, Text};
+use crate::formats::Format;
+use crate::formats::conventions::{CREATOR, PROPERTIES};
+use crate::{Property, Time};
+
+#[derive(Clone, Copy, PartialEq)]
+enum Element {
+    Root,
+    Track,
+    Segment,
+    Point,
+    Time,
+    Property(&'static str),
+    Other,
+}
+
+#[derive(Default)]
+struct Parser {
+    open: Vec<Element>,
+    is_ours: bool,
+    text: String,
+    lines: Vec<Line>,
+    properties: Vec<(String, Property)>,
+}
+
+pub(super) const SYNTAX: Syntax = Syntax {
+    extensions: Format::Gpx.extensions(),
+    is_certain: |start| start.starts_with("<?xml") || start.starts_with("<gpx"),
+    is_likely: |start| start.starts_with('<'),
+    read,
+};
+
+fn read(text: Text<'_>, out: &mut Collector<'_>) -> Result<(), Fault> {
+    let meter = text.meter.clone();
+    let mut xml: quick_xml::Reader<Text<'_>> = quick_xml::Reader::from_reader(text);
+    xml.config_mut().expand_empty_elements = true;
+    xml.config_mut().allow_dangling_amp = true;
+    let (mut parser, mut buffer): (Parser, Vec<u8>) = Default::default();
+    loop {
+        buffer.clear();
+        out.line = Some(meter.line());
+        let event: Event<'_> =
+            xml.read_event_into(&mut buffer).map_err(|error| format!("invalid XML: {error}"))?;
+        let wants_text: bool = matches!(parser.open.last(), Some(Element::Time | Element::Property(_)));
+        if !wants_text {
+            meter.allow(LONGEST_LINE);
+        }
+        match event {
+            Event::Start(tag) => parser.open(&tag, out)?,
+            Event::End(_) => parser.close(out)?,
+            Event::Text(text) if wants_text => parser.text += &text.xml10_content(),
+            Event::CData(text) if wants_text => parser.text += &text.xml10_content(),
+            // Entities that the file defines are never expanded.
+            Event::GeneralRef(name) if wants_text => {
+                match (name.resolve_char_ref(), resolve_predefined_entity(&name)) {
+                    (Ok(Some(character)), _) => parser.text.push(character),
+                    (_, Some(text)) => parser.text += text,
+                    _ => parser.text.extend(["&", &name, ";"]),
+                }
+            }
+            Event::Eof if parser.open.is_empty() => return Ok(()),
+            Event::Eof => return Err("the XML is cut short".to_owned()),
+            _ => {}
+        }
+    }
+}
+
+fn attribute(tag: &BytesStart<'_>, name: &str) -> Result<Option<String>, Fault> {
+    for attribute in tag.attributes().with_checks(false) {
+        let attribute = attribute.map_err(|error| format!("invalid XML: {error}"))?;
+        if attribute.key.as_ref().eq_ignore_ascii_case(name) {
+            let value = attribute
+                .normalized_value(XmlVersion::Explicit1_0)
+                .map_err(|error| format!("invalid XML: {error}"))?;
+            return Ok(Some(value.into_owned()));
+        }
+    }
+    Ok(None)
+}
+
+impl Parser {
+    fn open(&mut self, tag: &BytesStart<'_>, out: &mut Collector<'_>) -> Result<(), Fault> {
+        let local = tag.local_name();
+        let is = |name: &str| local.as_ref().eq_ignore_ascii_case(name);
+        let element: Element = match self.open.last() {
+            None if is("gpx") => Element::Root,
+            None => return Err(format!("this XML is not GPX: its root is {}", quoted(local.as_ref()))),
+            Some(Element::Root) if is("trk") || is("rte") => Element::Track,
+            Some(Element::Track) if is("trkseg") => Element::Segment,
+            Some(Element::Track | Element::Segment) if is("trkpt") || is("rtept") => Element::Point,
+            Some(Element::Track) => {
+                PROPERTIES.into_iter().find(|name| is(name)).map_or(Element::Other, Element::Property)
+            }
+            Some(Element::Point) if is("time") => Element::Time,
+            _ => Element::Other,
+        };
+        match element {
+            Element::Root => {
+                self.is_ours = attribute(tag, "creator")?.is_some_and(|creator| creator == CREATOR)
+            }
+            Element::Segment if out.options.split_segments => {
+                self.lines.push(Line { dimension: 2, ..Line::default() })
+            }
+            Element::Point => self.point(tag, out)?,
+            Element::Time | Element::Property(_) => self.text.clear(),
+            _ => {}
+        }
+        self.open.push(element);
+        if self.open.len() > DEEPEST {
+            Err(format!("elements nest deeper than the limit of {DEEPEST}"))
+        } else {
+            Ok(())
+        }
+    }
+
+    fn point(&mut self, tag: &BytesStart<'_>, out: &Collector<'_>) -> Result<(), Fault> {
+        let degrees = |name: &str| -> Result<f64, Fault> {
+            let text: String = attribute(tag, name)?.ok_or_else(|| format!("a point has no `{name}`"))?;
+            number::coordinate(&text, Decimal::Either)
+                .map(|(value, _)| value)
+                .map_err(|fault| format!("`{name}`: {fault}"))
+        };
+        let vertex: [f64; 2] = [degrees("lon")?, degrees("lat")?];
+        check_vertex(&vertex, out.options.geographic != Some(false))?;
+        let mut line: Line = self.lines.pop().unwrap_or(Line { dimension: 2, ..Line::default() });
+        line.coordinates.extend(vertex);
+        line.times.push(Time::to_raw(None));
+        self.lines.push(line);
+        Ok(())
+    }
+
+    fn close(&mut self, out: &mut Collector<'_>) -> Result<(), Fault> {
+        match self.open.pop() {
+            Some(Element::Time) => {
+                let clock: Clock = Clock { format: out.options.time_format.clone(), day_first: None };
+                let time: Option<Time> = clock.read(self.text.trim());
+                if time.is_none() && !self.text.trim().is_empty() {
+                    out.skip("time that is unreadable (see --time-format)");
+                }
+                if let Some(last) = self.lines.last_mut().and_then(|line| line.times.last_mut()) {
+                    *last = Time::to_raw(time);
+                }
+            }
+            Some(Element::Property(key)) => {
+                self.properties
+                    .push((key.to_owned(), if self.is_ours { &self.text } else { self.text.trim() }.into()));
+            }
+            Some(Element::Point) if out.is_feed() => {
+                let points = self.lines.iter_mut().filter(|line| !line.times.is_empty());
+                let point = Vec::from_iter(
+                    points.map(|line| std::mem::replace(line, Line { dimension: 2, ..Line::default() })),
+                );
+                out.feature(self.id(out).as_deref(), Claim::Geographic, point, &[])?;
+            }
+            Some(Element::Track) => {
+                let id = self.id(out);
+                self.properties.retain(|(key, _)| !self.is_ours || key != "name");
+                let (lines, properties) =
+                    (std::mem::take(&mut self.lines), std::mem::take(&mut self.properties));
+                if lines.is_empty() {
+                    out.skip("empty curve");
+                } else if !out.is_feed() {
+                    out.feature(id.as_deref(), Claim::Geographic, lines, &properties)?;
+                }
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn id(&self, out: &Collector<'_>) -> Option<String> {
+        let key: Option<&str> = out.options.id_column.as_deref().or(self.is_ours.then_some("name"));
+        self.properties.iter().find_map(|property| match property {
+            (name, Property::Text(text)) if Some(name.as_str()) == key => Some(text.clone()),
+            _ => None,
+        })
+    }
+}

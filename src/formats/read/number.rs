@@ -1,0 +1,157 @@
+//! Coordinates as people write them.
+
+use super::fault::{Fault, quoted};
+
+/// What a hemisphere letter says about a number.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Bearing {
+    Longitude,
+    Latitude,
+}
+
+/// How to read `1,234` and `1.234`, where the mark could also group thousands.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Decimal {
+    /// No number is that large, so either mark is a decimal one.
+    Either,
+    /// This is the decimal mark, and the other groups.
+    Given(char),
+    /// This seems to be the decimal mark, and the other is refused.
+    Seen(char),
+}
+
+/// Reads a number with any of: padding, a decimal comma, grouped digits, a hemisphere letter, and
+/// degrees with minutes and seconds.
+#[inline]
+pub(crate) fn coordinate(cell: &str, decimal: Decimal) -> Result<(f64, Option<Bearing>), Fault> {
+    if !matches!(decimal, Decimal::Given(',') | Decimal::Seen(','))
+        && let Ok(value) = cell.parse()
+    {
+        return Ok((value, None));
+    }
+    dressed(cell, decimal).map_err(|hint| format!("{} is not a number{hint}", quoted(cell)))
+}
+
+fn dressed(cell: &str, decimal: Decimal) -> Result<(f64, Option<Bearing>), &'static str> {
+    let cell: String = cell.trim().replace(['\u{2212}', '\u{2013}'], "-");
+    if let Ok(value) = plain(&cell, decimal) {
+        return Ok((value, None));
+    }
+    let is_letter = |c: char| "NSEWnsew".contains(c);
+    let (letter, rest): (Option<char>, &str) =
+        match (cell.strip_prefix(is_letter), cell.strip_suffix(is_letter)) {
+            (Some(rest), _) => (cell.chars().next(), rest.trim()),
+            (_, Some(rest)) => (cell.chars().next_back(), rest.trim()),
+            _ => (None, &cell),
+        };
+    let is_unit = |c: char| "°º'′’\"″”".contains(c);
+    if letter.is_none() && !rest.contains(['°', 'º']) {
+        return plain(rest, decimal).map(|value| (value, None));
+    }
+    let mut parts = rest.split(|c: char| is_unit(c) || c.is_whitespace()).filter(|part| !part.is_empty());
+    let degrees: f64 = plain(parts.next().ok_or("")?, Decimal::Either)?;
+    let mut size: f64 = degrees.abs();
+    for (rank, part) in parts.enumerate() {
+        let sixtieths: f64 = plain(part, Decimal::Either)?;
+        if rank > 1 || !(0.0..60.0).contains(&sixtieths) {
+            return Err("");
+        }
+        size += sixtieths / 60f64.powi(rank as i32 + 1);
+    }
+    let (bearing, is_negative): (Option<Bearing>, bool) =
+        match letter.map(|letter| letter.to_ascii_uppercase()) {
+            Some(_) if degrees.is_sign_negative() => return Err(": it has both a sign and a hemisphere"),
+            Some(letter @ ('N' | 'S')) => (Some(Bearing::Latitude), letter == 'S'),
+            Some(letter) => (Some(Bearing::Longitude), letter == 'W'),
+            None => (None, degrees.is_sign_negative()),
+        };
+    Ok((if is_negative { -size } else { size }, bearing))
+}
+
+/// A number with marks and no letters.
+fn plain(text: &str, decimal: Decimal) -> Result<f64, &'static str> {
+    let mark: Option<char> = match (decimal_mark(text), decimal) {
+        (Mark::Sure(mark), _) | (Mark::Unsure(mark), Decimal::Either) => Some(mark),
+        (Mark::Unsure(_), Decimal::Given(mark)) => Some(mark),
+        (Mark::Unsure(mark), Decimal::Seen(seen)) if mark == seen => Some(mark),
+        (Mark::Unsure(_), _) => {
+            return Err(
+                " for certain: does its mark group thousands? Say which is the decimal mark with --decimal",
+            );
+        }
+        (Mark::None, _) => None,
+    };
+    let (whole, fraction): (&str, &str) = mark.and_then(|mark| text.rsplit_once(mark)).unwrap_or((text, ""));
+    let mut groups = whole.split(['.', ',', ' ', '\'', '\u{a0}', '\u{202f}', '\u{2019}']);
+    let mut digits: String = groups.next().unwrap_or_default().to_owned();
+    let lead: usize = digits.trim_start_matches(['-', '+']).len();
+    for group in groups {
+        if group.len() != 3 || !(1..=3).contains(&lead) {
+            return Err("");
+        }
+        digits += group;
+    }
+    if !fraction.is_empty() {
+        digits = format!("{digits}.{fraction}");
+    }
+    digits.parse().map_err(|_| "")
+}
+
+pub(crate) enum Mark {
+    None,
+    Sure(char),
+    /// The only mark, with one to three digits before it and three after.
+    Unsure(char),
+}
+
+/// What one number says about the decimal mark.
+pub(crate) fn decimal_mark(text: &str) -> Mark {
+    let Some(at) = text.rfind(['.', ',']) else { return Mark::None };
+    let (mark, before, after): (char, &str, &str) =
+        (char::from(text.as_bytes()[at]), text[..at].trim_start_matches(['-', '+']), &text[at + 1..]);
+    let is_digits = |part: &str| part.bytes().all(|byte| byte.is_ascii_digit());
+    if before.contains(mark) {
+        Mark::None
+    } else if after.len() == 3
+        && (1..=3).contains(&before.len())
+        && is_digits(before)
+        && is_digits(after)
+        && !before.starts_with('0')
+    {
+        Mark::Unsure(mark)
+    } else {
+        Mark::Sure(mark)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn spellings() {
+        let read = |cell, decimal| coordinate(cell, decimal).ok().map(|(value, _)| value);
+        for (cell, value) in [
+            (" 1.5\u{a0}", 1.5),
+            ("-0,125", -0.125),
+            ("\u{2212}2", -2.0),
+            ("1,5e3", 1500.0),
+            ("446,097.65", 446097.65),
+            ("4.636.565,4", 4636565.4),
+            ("1 234 567,5", 1234567.5),
+            ("51.5 S", -51.5),
+            ("W0,25", -0.25),
+            ("51°30'36\"N", 51.51),
+            ("-0° 30'", -0.5),
+        ] {
+            assert!((read(cell, Decimal::Seen('.')).unwrap() - value).abs() < 1e-12, "{cell}");
+        }
+        for cell in ["", "x", "N", "1,234", "1.2.3", "12 34", "-5 S", "51°61'N", "1,5;2,5", ".", ","] {
+            assert_eq!(read(cell, Decimal::Seen('.')), None, "{cell}");
+        }
+        assert_eq!(read("1,234", Decimal::Either), Some(1.234));
+        assert_eq!(read("1,234", Decimal::Given('.')), Some(1234.0));
+        assert_eq!(read("1.234", Decimal::Given(',')), Some(1234.0));
+        assert_eq!(read("1.234", Decimal::Seen(',')), None);
+    }
+}

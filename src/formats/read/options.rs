@@ -1,0 +1,91 @@
+//! The options for reading a file.
+
+use crate::Space;
+
+/// Reads curves from GPX, GeoJSON, WKT, CSV or plain text, gzipped or not.
+///
+/// It works out the format, the encoding and the meaning of columns by itself, and stops where that
+/// is ambiguous. Its errors then name a flag of the command; the method of the same name does the same.
+#[derive(Clone, Debug, Default)]
+#[must_use = "a reader does nothing until it is given a file"]
+pub struct Reader {
+    pub(crate) geographic: Option<bool>,
+    pub(crate) usual: Option<Space>,
+    pub(crate) name: Option<String>,
+    pub(crate) columns: Vec<String>,
+    pub(crate) id_column: Option<String>,
+    pub(crate) time_column: Option<String>,
+    pub(crate) time_format: Option<String>,
+    pub(crate) separator: Option<char>,
+    pub(crate) decimal: Option<char>,
+    pub(crate) split_segments: bool,
+    pub(crate) encoding: Option<String>,
+}
+
+impl Reader {
+    /// A reader that works out everything by itself.
+    pub fn new() -> Reader {
+        Reader::default()
+    }
+
+    /// Takes coordinates as longitude and latitude, whatever the file suggests.
+    pub fn geographic(self) -> Reader {
+        Reader { geographic: Some(true), ..self }
+    }
+
+    /// Takes coordinates as Euclidean, whatever the file suggests.
+    pub fn planar(self) -> Reader {
+        Reader { geographic: Some(false), ..self }
+    }
+
+    /// Takes coordinates to be of this kind, planar or geographic, unless the file says otherwise.
+    pub fn assume(self, space: Space) -> Reader {
+        Reader { usual: Some(space), ..self }
+    }
+
+    /// Names curves that have no id after this, instead of the file's stem.
+    pub fn name(self, name: impl Into<String>) -> Reader {
+        Reader { name: Some(name.into()), ..self }
+    }
+
+    /// The coordinate columns, by header or by number from 1: x or longitude first. A single column
+    /// may hold whole lines as WKT or JSON.
+    pub fn columns(self, columns: impl IntoIterator<Item = impl Into<String>>) -> Reader {
+        Reader { columns: columns.into_iter().map(Into::into).collect(), ..self }
+    }
+
+    /// The column, or the property in GPX and GeoJSON, that names curves; `"none"` for none.
+    pub fn id_column(self, column: impl Into<String>) -> Reader {
+        Reader { id_column: Some(column.into()), ..self }
+    }
+
+    /// The column of times; `"DATE+TIME"` for two, and `"none"` for none.
+    pub fn time_column(self, column: impl Into<String>) -> Reader {
+        Reader { time_column: Some(column.into()), ..self }
+    }
+
+    /// How times are written, as for `strptime`: `"%d/%m/%Y %H:%M"`.
+    pub fn time_format(self, format: impl Into<String>) -> Reader {
+        Reader { time_format: Some(format.into()), ..self }
+    }
+
+    /// The ASCII character between cells. A space stands for any run of blanks.
+    pub fn separator(self, separator: char) -> Reader {
+        Reader { separator: Some(separator), ..self }
+    }
+
+    /// The decimal mark, `'.'` or `','`. The other then groups thousands.
+    pub fn decimal(self, mark: char) -> Reader {
+        Reader { decimal: Some(mark), ..self }
+    }
+
+    /// The encoding of a file without a byte-order mark, such as `"shift_jis"`.
+    pub fn encoding(self, label: impl Into<String>) -> Reader {
+        Reader { encoding: Some(label.into()), ..self }
+    }
+
+    /// Makes a curve of each segment of a GPX track, instead of joining them.
+    pub fn split_segments(self, split: bool) -> Reader {
+        Reader { split_segments: split, ..self }
+    }
+}

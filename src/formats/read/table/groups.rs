@@ -1,0 +1,157 @@
+//! Gathering interleaved rows into curves, in bounded memory.
+//!
+//! Rows wait in a buffer. A full buffer goes to a temporary file, sorted by curve, and at the end the
+//! files are read side by side.
+
+use std::collections::HashMap;
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, BufWriter, Read, Seek, Write};
+use std::ops::Range;
+
+use crate::Time;
+use crate::formats::read::collector::Line;
+use crate::formats::read::fault::Fault;
+
+/// Words held in memory before they go to a file: 64 MiB.
+const BUFFER_WORDS: usize = if cfg!(test) { 64 } else { 8 << 20 };
+
+/// Consecutive rows of one curve.
+struct Stretch {
+    curve: usize,
+    words: Range<usize>,
+}
+
+pub(super) struct Groups {
+    numbers: HashMap<Box<str>, usize>,
+    last_id: String,
+    timed: bool,
+    dimension: usize,
+    /// For each row: the bits of its coordinates, and of its time if there are times.
+    words: Vec<u64>,
+    stretches: Vec<Stretch>,
+    /// Each holds stretches in order: the curve, the number of words, and the words.
+    spilled: Vec<BufReader<File>>,
+}
+
+fn spill_fault(error: io::Error) -> Fault {
+    format!("cannot keep rows in {}: {error}", std::env::temp_dir().display())
+}
+
+impl Groups {
+    pub fn new(timed: bool) -> Groups {
+        let (numbers, last_id, words, stretches, spilled) = Default::default();
+        Groups { numbers, last_id, timed, dimension: 0, words, stretches, spilled }
+    }
+
+    #[inline]
+    pub fn push(&mut self, id: &str, vertex: &[f64], time: Option<Time>) -> Result<(), Fault> {
+        if self.dimension != vertex.len() && std::mem::replace(&mut self.dimension, vertex.len()) != 0 {
+            return Err("the point has another dimension than those before it".to_owned());
+        }
+        if self.stretches.is_empty() || id != self.last_id {
+            let next: usize = self.numbers.len();
+            let curve: usize = self
+                .numbers
+                .get(id)
+                .copied()
+                .unwrap_or_else(|| *self.numbers.entry(id.into()).or_insert(next));
+            self.stretches.push(Stretch { curve, words: self.words.len()..0 });
+            id.clone_into(&mut self.last_id);
+        }
+        self.words.extend(vertex.iter().map(|value| value.to_bits()));
+        self.words.extend(self.timed.then(|| Time::to_raw(time) as u64));
+        let last: usize = self.stretches.len() - 1;
+        self.stretches[last].words.end = self.words.len();
+        if self.words.len() + 3 * self.stretches.len() >= BUFFER_WORDS - 32 {
+            self.spill().map_err(spill_fault)?;
+        }
+        Ok(())
+    }
+
+    fn spill(&mut self) -> io::Result<()> {
+        let mut file: BufWriter<File> = BufWriter::with_capacity(1 << 20, tempfile::tempfile()?);
+        self.stretches.sort_by_key(|stretch| stretch.curve);
+        for Stretch { curve, words } in self.stretches.drain(..) {
+            file.write_all(bytemuck::bytes_of(&[curve, words.len()]))?;
+            file.write_all(bytemuck::cast_slice(&self.words[words]))?;
+        }
+        self.words.clear();
+        let mut file: File = file.into_inner()?;
+        file.rewind()?;
+        self.spilled.push(BufReader::with_capacity(1 << 16, file));
+        Ok(())
+    }
+
+    /// Hands on each curve, in the order of their first rows.
+    pub fn drain(mut self, mut sink: impl FnMut(String, Line) -> Result<(), Fault>) -> Result<(), Fault> {
+        let mut names: Vec<(Box<str>, usize)> = self.numbers.into_iter().collect();
+        names.sort_unstable_by_key(|(_, curve)| *curve);
+        self.stretches.sort_by_key(|stretch| stretch.curve);
+        let mut stretches = self.stretches.into_iter().peekable();
+        let heads = self.spilled.iter_mut().map(|file| Ok((read_head(file)?, file)));
+        let mut files: Vec<(Option<[usize; 2]>, &mut BufReader<File>)> =
+            heads.collect::<io::Result<_>>().map_err(spill_fault)?;
+        let mut read_back: Vec<u64> = Vec::new();
+        for (name, curve) in names {
+            let mut line: Line = Line { dimension: self.dimension, ..Line::default() };
+            let mut add = |words: &[u64]| {
+                for row in words.chunks_exact(self.dimension + usize::from(self.timed)) {
+                    line.coordinates.extend(row[..self.dimension].iter().map(|&bits| f64::from_bits(bits)));
+                    line.times.extend(row.get(self.dimension).map(|&raw| raw as i64));
+                }
+            };
+            for (head, file) in &mut files {
+                while let Some([_, length]) = head.filter(|[next, _]| *next == curve) {
+                    read_back.resize(length, 0);
+                    file.read_exact(bytemuck::cast_slice_mut(&mut read_back)).map_err(spill_fault)?;
+                    add(&read_back);
+                    *head = read_head(file).map_err(spill_fault)?;
+                }
+            }
+            while let Some(stretch) = stretches.next_if(|stretch| stretch.curve == curve) {
+                add(&self.words[stretch.words]);
+            }
+            sink(name.into(), line)?;
+        }
+        Ok(())
+    }
+}
+
+fn read_head(file: &mut BufReader<File>) -> io::Result<Option<[usize; 2]>> {
+    if file.fill_buf()?.is_empty() {
+        return Ok(None);
+    }
+    let mut head: [usize; 2] = [0; 2];
+    file.read_exact(bytemuck::bytes_of_mut(&mut head))?;
+    Ok(Some(head))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn spilled_rows_come_back_in_order() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        let mut groups = Groups::new(true);
+        let mut expected: Vec<(String, Vec<f64>, Vec<i64>)> = Vec::new();
+        for row in 0..500 {
+            let (id, time) = (rng.u8(0..9).to_string(), rng.bool().then(|| Time::from_unix_micros(row)));
+            groups.push(&id, &[row as f64, -1.0], time).unwrap();
+            if !expected.iter().any(|(name, _, _)| *name == id) {
+                expected.push((id.clone(), Vec::new(), Vec::new()));
+            }
+            let (_, coordinates, times) = expected.iter_mut().find(|(name, _, _)| *name == id).unwrap();
+            coordinates.extend([row as f64, -1.0]);
+            times.push(Time::to_raw(time));
+        }
+        assert!(groups.spilled.len() > 10);
+        let mut found = Vec::new();
+        let sink = |name, line: Line| {
+            found.push((name, line.coordinates, line.times));
+            Ok(())
+        };
+        groups.drain(sink).unwrap();
+        assert_eq!(found, expected);
+    }
+}

@@ -1,0 +1,87 @@
+//! What the titles of columns say.
+
+use crate::formats::Reader;
+use crate::formats::read::table::syntax::cells::{is_geometry, is_number};
+
+pub(super) const LONGITUDES: &[&str] =
+    &["longitude", "lon", "long", "lng", "länge", "längengrad", "longitud"];
+pub(super) const LATITUDES: &[&str] = &["latitude", "lat", "breite", "breitengrad", "latitud"];
+const GEOMETRIES: &[&str] = &["geometry", "geom", "thegeom", "wkt", "polyline", "geojson", "shape"];
+/// Words of a title that say nothing about its meaning.
+const UNITS: &[&str] = &[
+    "deg",
+    "degrees",
+    "dd",
+    "decimal",
+    "m",
+    "metres",
+    "meters",
+    "ft",
+    "wgs84",
+    "s",
+    "ms",
+    "coord",
+    "coordinate",
+];
+
+/// A title's words in lower case, without units and anything in brackets.
+pub(crate) fn words(title: &str) -> Vec<String> {
+    let bare: &str = title.split(['(', '[']).next().unwrap_or_default();
+    let mut spaced: String = String::new();
+    for (previous, letter) in std::iter::once(' ').chain(bare.chars()).zip(bare.chars()) {
+        spaced.extend((previous.is_lowercase() && letter.is_uppercase()).then_some(' '));
+        spaced.extend(letter.to_lowercase());
+    }
+    let words = spaced.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
+    words
+        .enumerate()
+        .filter(|(rank, word)| *rank == 0 || !UNITS.contains(word))
+        .map(|(_, word)| word.to_owned())
+        .collect()
+}
+
+/// 2 if a title is one of `names`, 1 if it starts or ends with one, as `location-long` does.
+pub(super) fn likeness(title: &str, names: &[&str]) -> u8 {
+    let words: Vec<String> = words(title);
+    let is_name = |word: Option<&String>| word.is_some_and(|word| names.contains(&word.as_str()));
+    if is_name(Some(&words.concat())) { 2 } else { u8::from(is_name(words.first()) || is_name(words.last())) }
+}
+
+/// The columns whose titles are most like `names`.
+fn best(header: &[String], names: &[&str]) -> Vec<usize> {
+    let likenesses: Vec<u8> = header.iter().map(|title| likeness(title, names)).collect();
+    let most: u8 = likenesses.iter().copied().max().unwrap_or(0).max(1);
+    (0..header.len()).filter(|&column| likenesses[column] == most).collect()
+}
+
+/// The candidates for each axis, by the first convention that a header follows.
+pub(super) fn named_axes(header: &[String]) -> Option<Vec<Vec<usize>>> {
+    let exactly = |name: String| -> Vec<usize> {
+        (0..header.len()).filter(|&column| likeness(&header[column], &[&name]) == 2).collect()
+    };
+    let numbered: Vec<Vec<usize>> =
+        (1..=17).map(|axis| exactly(format!("x{axis}"))).take_while(|found| !found.is_empty()).collect();
+    let mut cartesian: Vec<Vec<usize>> =
+        vec![best(header, &["x", "easting"]), best(header, &["y", "northing"])];
+    cartesian.extend(Some(exactly("z".to_owned())).filter(|found| !found.is_empty()));
+    let numbered: Vec<Vec<usize>> = if exactly("y1".to_owned()).is_empty() { numbered } else { Vec::new() };
+    [vec![best(header, LONGITUDES), best(header, LATITUDES)], cartesian, numbered].into_iter().find(|axes| {
+        !axes.is_empty() && axes.iter().all(|found| !found.is_empty()) && axes.get(1) != axes.first()
+    })
+}
+
+/// Whether a row, taken as a header, says where the coordinates are.
+pub(crate) fn names_coordinates(titles: &[String], options: &Reader) -> bool {
+    let by_name = || options.columns.iter().filter(|name| name.parse::<usize>().is_err());
+    if by_name().next().is_some() && by_name().all(|name| titles.iter().any(|title| same_title(title, name)))
+    {
+        return true;
+    }
+    !titles.iter().any(|title| is_geometry(title) || title.len() > 200)
+        && titles.iter().filter(|title| is_number(title)).count() < 2
+        && (named_axes(titles).is_some() || titles.iter().any(|title| likeness(title, GEOMETRIES) == 2))
+}
+
+pub(super) fn same_title(title: &str, name: &str) -> bool {
+    title.to_lowercase() == name.trim().to_lowercase()
+}

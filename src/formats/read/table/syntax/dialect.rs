@@ -1,0 +1,227 @@
+//! Finding a table's separator and header.
+
+use csv::StringRecord;
+
+use super::cells::{cell, is_geometry, is_missing, is_number};
+use super::rows::Rows;
+use crate::formats::read::fault::{Fault, NO_CURVE, quoted};
+
+/// Of two that split equally well, the earlier wins: a comma may also be a decimal mark.
+const SEPARATORS: [u8; 5] = *b"\t;| ,";
+/// Titles, comments and the header come within this many rows.
+const PREAMBLE: usize = 200;
+const MOST_ROWS: usize = 4000;
+const MOST_COLUMNS: usize = 16384;
+
+/// What is known before a table is read.
+pub(crate) struct Hints<'h> {
+    pub separator: Option<char>,
+    /// Whether one number is enough for a row of data.
+    pub has_one_axis: bool,
+    /// Whether a row, taken as a header, says where the coordinates are.
+    pub names_coordinates: &'h dyn Fn(&[String]) -> bool,
+}
+
+/// The first rows of a table.
+pub(crate) struct Sample {
+    pub separator: u8,
+    pub header: Option<Vec<String>>,
+    /// Without a header, the line of the first row.
+    pub header_line: u64,
+    /// Rows that end before this line are titles and the header.
+    pub first_line: u64,
+    pub rows: Vec<StringRecord>,
+}
+
+type Numbered = (u64, StringRecord);
+
+impl Sample {
+    pub fn take(text: &str, hints: &Hints<'_>) -> Result<Sample, Fault> {
+        // Excel's way of naming the separator.
+        let declared: Option<u8> = match text.lines().next().unwrap_or_default().trim_matches('"').as_bytes()
+        {
+            [b's', b'e', b'p', b'=', separator] => Some(*separator),
+            _ => None,
+        };
+        let best = || SEPARATORS.into_iter().rev().max_by_key(|&separator| fitness(text, separator, hints));
+        let separator: u8 = hints.separator.map(|c| c as u8).or(declared).or_else(best).unwrap_or(b',');
+        let mut rows: Vec<Numbered> = split(text, separator, MOST_ROWS);
+        if rows.iter().any(|(_, row)| row.len() > MOST_COLUMNS) {
+            return Err(format!("a row has more than {MOST_COLUMNS} cells, which is the limit"));
+        }
+        let header: Option<usize> = find_header(&rows[..rows.len().min(PREAMBLE)], hints);
+        let first: usize = match header {
+            Some(header) => {
+                header + 1 + usize::from(rows.get(header + 1).is_some_and(|(_, row)| is_units(row)))
+            }
+            // A first row that is partly numbers is a faulty row, not a title.
+            None => rows
+                .iter()
+                .position(|(_, row)| is_data(row, hints.has_one_axis) || is_number(cell(row, 0)))
+                .ok_or_else(|| {
+                    format!("{NO_CURVE}: it has no row of coordinates, nor is it GPX, GeoJSON or WKT")
+                })?,
+        };
+        let line_of = |row: usize| rows.get(row).map_or(0, |(line, _)| *line);
+        // A row that the sample could not split must still be met.
+        let first_line: u64 = if header.is_some() { line_of(first - 1) + 1 } else { line_of(first) };
+        let header_line: u64 = line_of(header.unwrap_or(first));
+        let header: Option<Vec<String>> = header.map(|header| titles(&rows[header].1));
+        let mut sample: Sample = Sample { separator, header, header_line, first_line, rows: Vec::new() };
+        sample.rows =
+            rows.drain(first..).map(|(_, row)| row).filter(|row| !sample.is_blank_or_header(row)).collect();
+        if sample.rows.is_empty() { Err(NO_CURVE.to_owned()) } else { Ok(sample) }
+    }
+
+    pub fn width(&self) -> usize {
+        self.header
+            .as_ref()
+            .map_or_else(|| self.rows.iter().map(StringRecord::len).max().unwrap_or(0), Vec::len)
+    }
+
+    /// A column's name for messages.
+    pub fn title(&self, column: usize) -> String {
+        let title: Option<&String> = self.header.as_ref().and_then(|header| header.get(column));
+        title
+            .filter(|title| !title.is_empty())
+            .map_or_else(|| (column + 1).to_string(), |title| quoted(title))
+    }
+
+    /// The cells of a column that hold something.
+    pub fn values(&self, column: usize) -> impl Iterator<Item = &str> + Clone {
+        let rows = self.rows.iter().filter(|row| !is_comment(row) || is_data(row, false));
+        rows.map(move |row| cell(row, column)).filter(|text| !is_missing(text))
+    }
+
+    /// Whether a row is blank, a comment, or the header once more.
+    pub fn is_filler(&self, row: &StringRecord) -> bool {
+        is_comment(row) || self.is_blank_or_header(row)
+    }
+
+    fn is_blank_or_header(&self, row: &StringRecord) -> bool {
+        is_blank(row)
+            || self.header.as_ref().is_some_and(|header| {
+                header.iter().enumerate().all(|(column, title)| cell(row, column) == title)
+            })
+    }
+
+    pub fn describe(&self) -> String {
+        let separator: String = match self.separator {
+            b' ' => "blanks".to_owned(),
+            b'\t' => "tabs".to_owned(),
+            other => format!("`{}`", char::from(other)),
+        };
+        let header: String = if self.header.is_some() {
+            format!("header on line {}", self.header_line)
+        } else {
+            "no header".to_owned()
+        };
+        format!("cells between {separator}, {header}")
+    }
+}
+
+fn split(text: &str, separator: u8, most: usize) -> Vec<Numbered> {
+    let mut rows: Rows<&[u8]> = Rows::new(text.as_bytes(), separator);
+    let mut found: Vec<Numbered> = Vec::new();
+    let mut row: StringRecord = StringRecord::new();
+    // A fault here is met again, with its line, when the table is read.
+    while found.len() < most && rows.next(&mut row).unwrap_or(!row.is_empty()) {
+        if !is_blank(&row) {
+            found.push((rows.line, row.clone()));
+        }
+        row.clear();
+    }
+    found
+}
+
+/// Whether a separator lays bare a header that names the coordinates, and how much data: numbers and whole geometries count for it, and cells that
+/// another separator would split count against it.
+fn fitness(text: &str, separator: u8, hints: &Hints<'_>) -> (bool, i64) {
+    if !text.as_bytes().contains(&separator) {
+        // Any absent separator gives single cells; blanks stand for all of them.
+        return (false, if separator == b' ' { single_cells(text) } else { i64::MIN });
+    }
+    let worth = |text: &str| -> i64 {
+        if is_number(text) {
+            2
+        } else if is_geometry(text) {
+            2 * text.len() as i64
+        } else {
+            -i64::from(text.contains([';', '\t', '|']) || (separator == b' ' && text.contains(',')))
+        }
+    };
+    let rows: Vec<Numbered> = split(text, separator, PREAMBLE);
+    let heads = |[(_, row), (_, next)]: &[Numbered; 2]| {
+        (2..=MOST_COLUMNS).contains(&row.len())
+            && row.len() == next.len()
+            && !is_data(row, hints.has_one_axis)
+            && (hints.names_coordinates)(&titles(row))
+    };
+    let cells =
+        rows.iter().flat_map(|(_, row)| (0..row.len().min(MOST_COLUMNS)).map(|column| cell(row, column)));
+    (rows.array_windows().any(heads), cells.map(worth).sum())
+}
+
+fn single_cells(text: &str) -> i64 {
+    text.lines().take(PREAMBLE).map(|line| if is_number(line) { 2 } else { 0 }).sum()
+}
+
+/// The last row before the data, if it has a title for each column; or an earlier one that names the
+/// coordinates, as above a row of units.
+fn find_header(rows: &[Numbered], hints: &Hints<'_>) -> Option<usize> {
+    let names_columns = |(_, row): &Numbered| (hints.names_coordinates)(&titles(row));
+    let data: usize = rows
+        .iter()
+        .position(|row| is_data(&row.1, hints.has_one_axis) && !names_columns(row))
+        .unwrap_or(rows.len());
+    let width: usize = rows.get(data).map_or(0, |(_, row)| used(row));
+    let fits = |row: &StringRecord| !is_comment(row) || titles(row).len() == width;
+    if let Some(named) = rows[..data].iter().rposition(|row| names_columns(row) && fits(&row.1)) {
+        return Some(named);
+    }
+    let (_, above): &Numbered = rows.get(data.checked_sub(1)?)?;
+    let is_titles: bool = (0..above.len()).all(|column| !is_number(cell(above, column)));
+    (data < rows.len() && is_titles && !is_comment(above) && used(above) == width).then_some(data - 1)
+}
+
+/// A row as a header, which may be commented out.
+fn titles(row: &StringRecord) -> Vec<String> {
+    let mut titles: Vec<String> = (0..row.len()).map(|column| cell(row, column).to_owned()).collect();
+    if let Some(first) = titles.first_mut().filter(|first| first.len() > 1) {
+        *first = first.trim_start_matches(['#', ' ']).to_owned();
+    }
+    titles
+}
+
+/// The number of cells up to the last that holds something.
+fn used(row: &StringRecord) -> usize {
+    (0..row.len()).rfind(|&column| !cell(row, column).is_empty()).map_or(0, |last| last + 1)
+}
+
+fn is_blank(row: &StringRecord) -> bool {
+    used(row) == 0
+}
+
+/// Whether a row only gives the units of the columns above it.
+fn is_units(row: &StringRecord) -> bool {
+    (0..row.len()).map(|column| cell(row, column).to_lowercase()).all(|text| {
+        let is_bracketed: bool =
+            text.starts_with(['(', '[']) && text.ends_with([')', ']']) && !is_geometry(&text);
+        is_bracketed
+            || text.starts_with("deg")
+            || ["", "-", "°", "m", "km", "ft", "s", "ms", "utc", "m/s", "km/h"].contains(&text.as_str())
+    })
+}
+
+fn is_comment(row: &StringRecord) -> bool {
+    cell(row, 0).starts_with('#')
+}
+
+fn is_data(row: &StringRecord, has_one_axis: bool) -> bool {
+    let cells = || (0..row.len()).map(|column| cell(row, column));
+    let numbers: usize = cells().filter(|text| is_number(text)).take(2).count();
+    let first: &str = cell(row, 0);
+    let is_remark: bool = first == "#" || first.starts_with("# ");
+    !is_remark
+        && (numbers == 2 || (numbers == 1 && (has_one_axis || row.len() == 1)) || cells().any(is_geometry))
+}

@@ -1,0 +1,277 @@
+//! A borrowed stretch of a curve, and its track.
+
+use std::collections::BTreeMap;
+use std::fmt;
+use std::ops::{Bound, RangeBounds, RangeInclusive};
+
+use super::ruler::Ruler;
+use crate::frechet::RESOLUTION;
+use crate::geometry::{Points, Properties, earth, vector, with_width};
+use crate::index::spine::{self, SpineTree, Spot, Track};
+use crate::query::{Section, Source, decode};
+use crate::thresholds::WORTH_A_TREE;
+use crate::{Curve, Error, Property, Result, Space, Time, parallel};
+
+/// A borrowed stretch of a curve, stored or in memory. Copying one is free.
+///
+/// Positions always count from the start of the whole curve, also on a stretch of it.
+#[derive(Clone, Copy)]
+pub struct Subcurve<'a> {
+    space: Space,
+    pub(crate) points: &'a [f64],
+    pub(crate) ruler: Ruler<'a>,
+    pub(crate) source: Source<'a>,
+    pub(crate) from: f64,
+    pub(crate) to: f64,
+}
+
+impl Curve {
+    /// Builds the curve's spine tree now, on all cores, and keeps it. Close to O(n).
+    ///
+    /// This is never required: inserting the curve builds the tree, and so does the first polyline or
+    /// shortcut query on a long one. It speeds up repeated segment queries in memory, and lets a
+    /// program build on other threads than the one that inserts.
+    pub fn prepare(&self) {
+        self.view().spines(parallel::cores());
+    }
+
+    /// The whole curve, for queries. O(1).
+    pub fn view(&self) -> Subcurve<'_> {
+        Subcurve::whole(self.space(), self.points(), self.anchors(), Source::Memory(self, None))
+    }
+
+    pub(crate) fn view_named<'a>(&'a self, name: &'a str) -> Subcurve<'a> {
+        Subcurve { source: Source::Memory(self, Some(name)), ..self.view() }
+    }
+}
+
+impl<'a> From<&'a Curve> for Subcurve<'a> {
+    fn from(curve: &'a Curve) -> Self {
+        curve.view()
+    }
+}
+
+impl<'a> From<&Subcurve<'a>> for Subcurve<'a> {
+    fn from(subcurve: &Subcurve<'a>) -> Self {
+        *subcurve
+    }
+}
+
+impl<'a> Subcurve<'a> {
+    #[inline]
+    pub(crate) fn whole(space: Space, points: &'a [f64], anchors: &'a [u32], source: Source<'a>) -> Self {
+        let mut whole: Self = Subcurve { space, points, ruler: Ruler(anchors), source, from: 0.0, to: 0.0 };
+        whole.to = (whole.curve_vertices() - 1) as f64;
+        whole
+    }
+
+    /// The stretch between two positions, both included. O(1).
+    ///
+    /// # Errors
+    /// [`Error::PositionOutOfRange`] outside this stretch, and [`Error::FromAfterTo`].
+    pub fn subcurve(&self, positions: impl RangeBounds<f64>) -> Result<Subcurve<'a>> {
+        let from: f64 = self.checked(bound(positions.start_bound()).unwrap_or(self.from))?;
+        let to: f64 = self.checked(bound(positions.end_bound()).unwrap_or(self.to))?;
+        if from > to { Err(Error::FromAfterTo { from, to }) } else { Ok(Subcurve { from, to, ..*self }) }
+    }
+
+    /// The name of the stored curve or live track; `None` for a [`Curve`].
+    pub fn name(&self) -> Option<&'a str> {
+        match self.source {
+            Source::Memory(_, name) => name,
+            Source::Stored { name, .. } => Some(name),
+        }
+    }
+
+    /// The space that the curve lies in.
+    pub fn space(&self) -> Space {
+        self.space
+    }
+
+    /// The positions of the two ends.
+    pub fn range(&self) -> RangeInclusive<f64> {
+        self.from..=self.to
+    }
+
+    /// The number of vertices, with ends that lie inside edges. O(1).
+    pub fn vertex_count(&self) -> usize {
+        if self.from == self.to { 1 } else { (self.to.ceil() - self.from.floor()) as usize + 1 }
+    }
+
+    /// The length below which a distance to this stretch is lost in rounding: about `1e-12` of its largest
+    /// coordinate, and some micrometres on the Earth. An exact match may measure this much. O(log n) for a
+    /// stored curve.
+    pub fn resolution(&self) -> f64 {
+        RESOLUTION * with_width!(self.dimension(), N => self.track::<N>().scale())
+    }
+
+    /// The whole curve's properties.
+    ///
+    /// # Errors
+    /// [`Error::Damaged`].
+    pub fn properties(&self) -> Result<BTreeMap<String, Property>> {
+        Ok(self.raw_properties()?.into_map())
+    }
+
+    /// A copy of this stretch, with its times and the curve's properties. Vertices come back as they
+    /// were given. O(n).
+    ///
+    /// # Errors
+    /// [`Error::Damaged`].
+    pub fn to_curve(&self) -> Result<Curve> {
+        self.select((0..self.vertex_count()).map(|rank| self.position_of(rank)))
+    }
+
+    /// The curve through the given positions, with their times and the curve's properties: the way
+    /// from the `kept` of a shortcut or a simplification to a curve. O(k).
+    ///
+    /// # Errors
+    /// [`Error::PositionOutOfRange`], [`Error::EmptyCurve`] and [`Error::Damaged`].
+    pub fn select(&self, positions: impl IntoIterator<Item = f64>) -> Result<Curve> {
+        let (given, dimension): (&[f64], usize) = (self.given()?, self.space.dimension());
+        let vertex = |index: usize| -> &[f64] { &given[index * dimension..][..dimension] };
+        let raw_times: &[i64] = self.raw_times()?.0;
+        let mut coordinates: Vec<f64> = Vec::new();
+        let mut times: Vec<Option<Time>> = Vec::new();
+        for position in positions {
+            let (index, fraction): (usize, f64) = (self.checked(position)? as usize, position.fract());
+            if fraction == 0.0 {
+                coordinates.extend(vertex(index));
+            } else if let (Space::Geographic, &[x, y], &[u, v]) =
+                (self.space, vertex(index), vertex(index + 1))
+            {
+                coordinates.extend(earth::interpolate([x, y], [u, v], fraction));
+            } else {
+                let pairs = vertex(index).iter().zip(vertex(index + 1));
+                coordinates.extend(pairs.flat_map(|(&a, &b)| vector::lerp([a], [b], fraction)));
+            }
+            if !raw_times.is_empty() {
+                times.push(Time::interpolate(raw_times, position));
+            }
+        }
+        let mut curve: Curve = Curve::new(self.space, coordinates)?;
+        curve.properties = self.raw_properties()?;
+        if times.is_empty() { Ok(curve) } else { curve.with_times(times) }
+    }
+
+    pub(crate) fn checked(&self, position: f64) -> Result<f64> {
+        if self.range().contains(&position) {
+            Ok(position + 0.0)
+        } else {
+            Err(Error::PositionOutOfRange { position, first: self.from, last: self.to })
+        }
+    }
+
+    /// The number of vertices of the whole curve.
+    #[inline]
+    pub(crate) fn curve_vertices(&self) -> usize {
+        if self.ruler.0.is_empty() { self.points.len() / self.dimension() } else { self.ruler.0.len() }
+    }
+
+    /// The number of edges of the whole polyline.
+    pub(crate) fn edges(&self) -> usize {
+        self.points.len() / self.dimension() - 1
+    }
+
+    pub(crate) fn is_whole(&self) -> bool {
+        self.range() == (0.0..=(self.curve_vertices() - 1) as f64)
+    }
+
+    /// The position of this stretch's vertex number `rank`.
+    pub(crate) fn position_of(&self, rank: usize) -> f64 {
+        (self.from.floor() + rank as f64).clamp(self.from, self.to)
+    }
+
+    /// The position of a spot of this stretch's track.
+    pub(crate) fn position<const N: usize>(&self, track: &Track<'_, N>, spot: Spot) -> f64 {
+        self.ruler.position(track.on_curve(spot)).clamp(self.from, self.to)
+    }
+
+    /// The dimension of the points.
+    #[inline]
+    pub(crate) fn dimension(&self) -> usize {
+        self.space.embedded_dimension()
+    }
+
+    /// The track, with a spine tree if there is one already.
+    #[inline]
+    pub(crate) fn track<const N: usize>(&self) -> Track<'a, N> {
+        self.track_with(match self.source {
+            Source::Memory(curve, _) => curve.spines.get().map_or(&[], Vec::as_slice),
+            Source::Stored { spines, .. } => spines,
+        })
+    }
+
+    /// The track, for work that would repay building a spine tree.
+    #[inline]
+    pub(crate) fn indexed_track<const N: usize>(&self) -> Track<'a, N> {
+        let track: Track<'a, N> = self.track();
+        if track.edges <= WORTH_A_TREE.get() {
+            return track;
+        }
+        WORTH_A_TREE.passed();
+        self.track_with(self.spines(parallel::cores()))
+    }
+
+    /// The spine tree's words, built on up to `threads` threads if there are none yet.
+    pub(crate) fn spines(&self, threads: usize) -> &'a [f64] {
+        match self.source {
+            Source::Memory(curve, _) => {
+                curve.spines.get_or_init(|| spine::build(self.points, self.dimension(), threads))
+            }
+            Source::Stored { spines, .. } => spines,
+        }
+    }
+
+    #[inline]
+    pub(crate) fn track_with<const N: usize>(&self, spines: &'a [f64]) -> Track<'a, N> {
+        let tree: SpineTree<'a, N> = SpineTree::new(Points::new(self.points, self.dimension()), spines);
+        Track::new(tree, self.ruler.spot(self.from), self.ruler.spot(self.to))
+    }
+
+    /// A stored section; empty for a curve in memory.
+    pub(crate) fn section(&self, section: Section) -> Result<&'a [u8]> {
+        match self.source {
+            Source::Memory(..) => Ok(&[]),
+            Source::Stored { sections, slot, .. } => sections.section(slot, section),
+        }
+    }
+
+    /// The coordinates as the user gave them.
+    fn given(&self) -> Result<&'a [f64]> {
+        match (self.source, self.space) {
+            (Source::Memory(curve, _), _) => Ok(curve.coordinates()),
+            (_, Space::Geographic) => Ok(bytemuck::cast_slice(self.section(Section::Degrees)?)),
+            _ => Ok(self.points),
+        }
+    }
+
+    fn raw_properties(&self) -> Result<Properties> {
+        match (self.source, self.section(Section::Properties)?) {
+            (Source::Memory(curve, _), _) => Ok(curve.properties.clone()),
+            (_, []) => Ok(Properties::default()),
+            (_, bytes) => decode(bytes).ok_or_else(|| self.damaged("its properties cannot be decoded")),
+        }
+    }
+
+    pub(crate) fn damaged(&self, reason: &str) -> Error {
+        Error::damaged(format_args!("curve {:?}", self.name().unwrap_or_default()), reason)
+    }
+}
+
+pub(crate) fn bound<T: Copy>(bound: Bound<&T>) -> Option<T> {
+    match bound {
+        Bound::Included(value) | Bound::Excluded(value) => Some(*value),
+        Bound::Unbounded => None,
+    }
+}
+
+impl fmt::Debug for Subcurve<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Subcurve")
+            .field("name", &self.name())
+            .field("space", &self.space)
+            .field("range", &self.range())
+            .finish()
+    }
+}

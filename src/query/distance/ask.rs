@@ -1,0 +1,193 @@
+//! The Fréchet distance, as users ask for it.
+
+use super::{by_grid, by_permutation};
+use crate::error::non_negative;
+use crate::frechet::{Bounds, Limit, Watch};
+use crate::geometry::with_width;
+use crate::index::grid::Tables;
+use crate::index::spine::{Spot, Track};
+use crate::query::pair::matching::{Matching, matching};
+use crate::query::pair::polyline::Pair;
+use crate::query::{DEFAULT_EPS, Method, Section, Subcurve, pair_options};
+use crate::{Error, Result, parallel, trial};
+
+/// From this `eps` up, a whole curve's grid table often settles a query by itself.
+const WORTH_A_LOOK_UP: f64 = 0.25;
+
+/// Bounds on a distance.
+///
+/// The true value lies between them. Rounding may move either by `1e-9` of the distance plus `1e-12`
+/// of the largest coordinate.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Distance {
+    /// No more than the distance.
+    pub lower: f64,
+    /// No less than the distance.
+    pub upper: f64,
+    /// `false` if the query was stopped early. The bounds then hold, but may be wider than asked for.
+    pub complete: bool,
+    /// The matching, if it was asked for and the query was not stopped before it.
+    pub matching: Option<Matching>,
+}
+
+/// A Fréchet distance to be computed. Made by [`Subcurve::distance`].
+#[derive(Clone, Copy, Debug)]
+#[must_use = "a query does nothing until it is run"]
+pub struct DistanceQuery<'a> {
+    curve: Subcurve<'a>,
+    query: Subcurve<'a>,
+    eps: Option<f64>,
+    method: Method,
+    matching: bool,
+    limit: Limit<'a>,
+}
+
+impl<'a> Subcurve<'a> {
+    /// Asks for the continuous Fréchet distance to a point, a segment, a polyline or another stretch.
+    pub fn distance(&self, query: impl Into<Subcurve<'a>>) -> DistanceQuery<'a> {
+        let limit: Limit<'a> = Limit::default();
+        DistanceQuery {
+            curve: *self,
+            query: query.into(),
+            eps: None,
+            method: Method::Auto,
+            matching: false,
+            limit,
+        }
+    }
+
+    /// Whether the Fréchet distance to `query` is at most `distance`: [`DistanceQuery::within`], without
+    /// a limit.
+    ///
+    /// # Errors
+    /// [`Error::WrongSpace`], and [`Error::Invalid`] for a negative or non-finite distance.
+    pub fn within(&self, query: impl Into<Subcurve<'a>>, distance: f64) -> Result<bool> {
+        self.distance(query).within(distance)
+    }
+}
+
+/// Two curves' tracks. Against a segment, one scan is cheaper than building a missing tree.
+#[inline]
+fn tracks<'a, const N: usize>(a: &Subcurve<'a>, b: &Subcurve<'a>) -> (Track<'a, N>, Track<'a, N>) {
+    let plain: (Track<'a, N>, Track<'a, N>) = (a.track(), b.track());
+    if plain.0.edges.min(plain.1.edges) == 1 { plain } else { (a.indexed_track(), b.indexed_track()) }
+}
+
+impl<'a> DistanceQuery<'a> {
+    /// Asks for `upper <= (1 + eps) * lower`. 0 means exact. The default is 0.01, or for
+    /// [`Method::Grid`] the least that the tables allow.
+    pub fn eps(self, eps: f64) -> Self {
+        DistanceQuery { eps: Some(eps), ..self }
+    }
+
+    /// Chooses the algorithm. The default is [`Method::Auto`].
+    pub fn method(self, method: Method) -> Self {
+        DistanceQuery { method, ..self }
+    }
+
+    pair_options!();
+
+    /// Computes the bounds.
+    ///
+    /// A stored curve against a segment typically takes O(log n) and allocates nothing; against a
+    /// polyline of k vertices, O(k log n) for each of about log(1/eps) decisions. Curves that keep
+    /// passing near each other can take O(kn) a decision. Memory is linear.
+    ///
+    /// # Errors
+    /// [`Error::WrongSpace`], and [`Error::Invalid`]
+    /// for a negative `eps` or a method that does not fit the query; [`Error::MissingIndex`]; [`Error::Damaged`].
+    pub fn run(&self) -> Result<Distance> {
+        self.curve.space().require(self.query.space())?;
+        non_negative("eps", self.eps.unwrap_or(DEFAULT_EPS))?;
+        with_width!(self.curve.dimension(), N => self.run_in::<N>())
+    }
+
+    /// Whether the distance is at most `distance`. A tie counts as within. This costs one of the several
+    /// decisions that [`DistanceQuery::run`] makes. The answer is exact, so of the options only the time
+    /// limit and the cancel flag apply.
+    ///
+    /// # Errors
+    /// [`Error::WrongSpace`], [`Error::Invalid`] for a negative or non-finite distance, and
+    /// [`Error::Stopped`].
+    pub fn within(&self, distance: f64) -> Result<bool> {
+        self.curve.space().require(self.query.space())?;
+        let (distance, watch) = (non_negative("distance", distance)?, self.limit.start());
+        with_width!(self.curve.dimension(), N => {
+            let (curve, query) = tracks::<N>(&self.curve, &self.query);
+            Ok(Pair::new(&curve, &query).within(distance, &watch)?)
+        })
+    }
+
+    fn run_in<const N: usize>(&self) -> Result<Distance> {
+        let watch: Watch<'a> = self.limit.start();
+        let (curve, query): (Track<'a, N>, Track<'a, N>) = tracks(&self.curve, &self.query);
+        let refine = |eps: f64| Pair::new(&curve, &query).measure(Bounds::at_least(0.0), eps, &watch);
+        if matches!(self.method, Method::Spine | Method::Grid) && self.query.vertex_count() > 2 {
+            return Err(self.method.refused("needs a query of one or two vertices; use `auto`"));
+        }
+        let eps: f64 = self.eps.unwrap_or(DEFAULT_EPS);
+        // A long geographic segment is an arc, for which the tree is refined instead.
+        let is_segment: bool = query.edges == 1;
+        let (bounds, complete): (Bounds, bool) = match self.method {
+            Method::Auto => {
+                let may_suffice: bool = is_segment && eps >= WORTH_A_LOOK_UP && self.curve.is_whole();
+                let tables: Option<Tables<'a>> = if may_suffice { self.curve.tables()? } else { None };
+                match tables.and_then(|tables| by_grid::at_once(&curve, &tables, query.head, query.tail)) {
+                    Some(bounds) if bounds.is_within(eps, 0.0) => (bounds, true),
+                    _ => refine(eps),
+                }
+            }
+            Method::Spine if is_segment => {
+                let curve: Track<'a, N> = self.curve.track_with(self.curve.spines(parallel::cores()));
+                (curve.spine_bounds(query.head, query.tail), true)
+            }
+            Method::Spine => refine(2.0),
+            Method::Grid => {
+                let (tables, eps): (Tables<'a>, f64) = self.tables()?;
+                if is_segment {
+                    (by_grid::bounds(&curve, &tables, query.head, query.tail, eps), true)
+                } else {
+                    refine(eps)
+                }
+            }
+            Method::Permutation => {
+                let missing = || self.curve.missing(Section::NodePermutations, "--permutations");
+                by_permutation::bounds(
+                    &curve,
+                    self.curve.node_permutations()?.ok_or_else(missing)?,
+                    &query,
+                    &watch,
+                )
+            }
+            Method::Fast => return Err(self.method.refused("is for the shortcut distance")),
+        };
+        if trial::is_running() {
+            Pair::new(&curve, &query).confirm(bounds);
+        }
+        let position =
+            |side: usize, spot: Spot| [&self.curve, &self.query][side].position([&curve, &query][side], spot);
+        let matched = || matching([&curve, &query], bounds.upper, self.curve.space(), position, &watch);
+        let matching: Option<Matching> = self.matching.then(matched).flatten();
+        let complete: bool = complete && matching.is_some() == self.matching;
+        Ok(Distance { lower: bounds.lower, upper: bounds.upper, complete, matching })
+    }
+
+    /// The grid tables, and the `eps` to ask them with.
+    fn tables(&self) -> Result<(Tables<'a>, f64)> {
+        let tables: Tables<'a> =
+            self.curve.tables()?.ok_or_else(|| self.curve.missing(Section::Grid, "--grid 0.5"))?;
+        let least: f64 = 2.0 * tables.plan.eps;
+        match self.eps {
+            Some(eps) if eps < least => {
+                let remedy: &str =
+                    "use `auto`, or build finer tables with `jaywalk index STORE NAME --grid EPS`";
+                Err(Error::invalid(
+                    "eps",
+                    format!("`grid` needs at least {least}, twice that of the tables; {remedy}"),
+                ))
+            }
+            eps => Ok((tables, eps.unwrap_or(least))),
+        }
+    }
+}

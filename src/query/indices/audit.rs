@@ -1,0 +1,46 @@
+//! Recomputing what a curve's indices claim.
+
+use crate::frechet::{Watch, padded};
+use crate::geometry::vector::gap;
+use crate::geometry::{earth, with_width};
+use crate::index::permutation::{PRECISION, Permutation};
+use crate::index::spine::Track;
+use crate::query::pair::stops::Stops;
+use crate::query::{Section, Subcurve};
+use crate::{Result, Space};
+
+impl Subcurve<'_> {
+    /// Whether a well-formed section of a whole stored curve tells the truth about its points. Those
+    /// after the spine tree are measured with it.
+    pub(crate) fn audit(&self, section: Section) -> Result<bool> {
+        with_width!(self.dimension(), N => self.audit_in::<N>(section))
+    }
+
+    fn audit_in<const N: usize>(&self, section: Section) -> Result<bool> {
+        let track: Track<'_, N> = self.track();
+        // Another processor's trigonometry may differ in the last bits.
+        let noise = || if self.space() == Space::Geographic { 1e-3 } else { padded(0.0, track.scale()) };
+        Ok(match section {
+            Section::Spines => track.tree.is_true(noise()),
+            Section::Degrees if self.space() == Space::Geographic => {
+                let degrees: &[[f64; 2]] = bytemuck::cast_slice(self.section(section)?);
+                let points: &[[f64; 3]] = self.points.as_chunks().0;
+                degrees.iter().enumerate().all(|(vertex, &given)| {
+                    gap(earth::to_centred(given), points[self.ruler.point_of(vertex)]) < 1e-3
+                })
+            }
+            Section::Properties => self.properties().is_ok(),
+            Section::Permutation => {
+                let stops: Stops<'_, N> = Stops::new(self, track);
+                Permutation(bytemuck::cast_slice(self.section(section)?)).is_true(noise(), |from, to| {
+                    stops.price(from, to, PRECISION, &Watch::default()).unwrap_or(f64::MAX)
+                })
+            }
+            Section::NodePermutations => {
+                self.node_permutations()?.is_none_or(|all| all.is_true(track.tree, noise()))
+            }
+            Section::Grid => self.tables()?.is_none_or(|tables| tables.is_true(track.tree, noise())),
+            _ => true,
+        })
+    }
+}

@@ -1,0 +1,132 @@
+//! Which indices to build, and how large they would be.
+
+use crate::frechet::Watch;
+use crate::geometry::with_width;
+use crate::index::grid::{self, Plan};
+use crate::index::permutation::{self, Entry, NodePermutations};
+use crate::index::spine::Track;
+use crate::query::{Section, Subcurve};
+use crate::thresholds::GRID_LEAVES;
+use crate::{Error, Result, parallel};
+
+/// Without a budget, a curve's grid tables may take this much more than its coordinates.
+const GRID_ALLOWANCE: u64 = 256 << 10;
+
+/// A choice of optional indices, for [`Store::index`](crate::Store::index) and
+/// [`Batch::set_indices`](crate::Batch::set_indices). Every stored curve has a spine tree anyway.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[must_use = "a choice of indices does nothing until a store or a batch is given it"]
+pub struct Indices {
+    grid: Option<f64>,
+    simplification: bool,
+    permutations: bool,
+    budget: Option<u64>,
+}
+
+/// What to build for a set of curves.
+pub(crate) struct IndexPlan {
+    indices: Indices,
+    /// The edges of the smallest node with a grid table.
+    smallest: usize,
+    pub bytes: u64,
+}
+
+impl Indices {
+    /// No optional index.
+    pub fn new() -> Indices {
+        Indices::default()
+    }
+
+    /// Grid tables for [`Method::Grid`](crate::Method::Grid), with an `eps` from 0.05 to 1: one for
+    /// each curve of 256 edges or more, and one for each of the largest nodes that fit the budget.
+    pub fn grid(self, eps: f64) -> Indices {
+        Indices { grid: Some(eps), ..self }
+    }
+
+    /// The permutation of the whole curve, for [`Subcurve::simplify`]: 8 bytes a vertex.
+    pub fn simplification(self) -> Indices {
+        Indices { simplification: true, ..self }
+    }
+
+    /// That, and a permutation for each large node, for [`Method::Permutation`](crate::Method::Permutation):
+    /// another log2(n / 64) bytes a vertex.
+    pub fn permutations(self) -> Indices {
+        Indices { simplification: true, permutations: true, ..self }
+    }
+
+    /// The most bytes for these indices, over all the curves of a job, or for each curve of a batch.
+    /// By default permutations have no limit, and each curve adds 256 KiB and the size of its
+    /// coordinates to the budget for grid tables.
+    pub fn budget(self, bytes: u64) -> Indices {
+        Indices { budget: Some(bytes), ..self }
+    }
+
+    /// Shares out the budget, or refuses.
+    pub(crate) fn plan(self, curves: &[Subcurve<'_>]) -> Result<IndexPlan> {
+        let bad_eps =
+            |eps: f64| Error::invalid("eps for grid tables", format!("{eps} is not between 0.05 and 1"));
+        if let Some(eps) = self.grid.filter(|eps| !(1e-6..=1.0).contains(eps)) {
+            return Err(bad_eps(eps));
+        }
+        let total = |bytes: &dyn Fn(&Subcurve<'_>) -> u64| -> u64 {
+            curves.iter().map(bytes).fold(0, u64::saturating_add)
+        };
+        let fixed: u64 = total(&|curve| self.permutation_bytes(curve));
+        let with_tables = |smallest: usize| -> IndexPlan {
+            let tables: u64 = total(&|curve| self.grid_plan(curve, smallest).map_or(0, |plan| plan.bytes()));
+            IndexPlan { indices: self, smallest, bytes: fixed.saturating_add(tables) }
+        };
+        let allowance = |curve: &Subcurve<'_>| {
+            size_of_val(curve.points) as u64
+                + if curve.edges() >= GRID_LEAVES.edges() { GRID_ALLOWANCE } else { 8 }
+        };
+        let budget: u64 = self.budget.unwrap_or_else(|| fixed + total(&allowance));
+        let least: IndexPlan = with_tables(1 << 31);
+        if least.bytes > budget {
+            return Err(Error::OverBudget { needed: least.bytes, budget });
+        } else if let Some(eps) = self.grid.filter(|eps| !Plan::EPS.contains(eps)) {
+            return Err(bad_eps(eps));
+        }
+        let mut finer = (GRID_LEAVES.edges().ilog2()..31).map(|level| with_tables(1 << level));
+        Ok(finer.find(|plan| plan.bytes <= budget).unwrap_or(least))
+    }
+
+    fn permutation_bytes(&self, curve: &Subcurve<'_>) -> u64 {
+        let whole: usize = usize::from(self.simplification) * size_of::<Entry>() * curve.curve_vertices();
+        (whole + usize::from(self.permutations) * NodePermutations::bytes(curve.edges())) as u64
+    }
+
+    fn grid_plan(&self, curve: &Subcurve<'_>, smallest: usize) -> Option<Plan> {
+        self.grid.map(|eps| Plan::new(curve.edges(), curve.dimension(), eps).down_to(smallest))
+    }
+}
+
+impl IndexPlan {
+    /// The new sections of one whole curve. `progress` is told of bytes as they are done.
+    pub fn build(
+        &self,
+        curve: &Subcurve<'_>,
+        progress: &(dyn Fn(u64) + Sync),
+    ) -> Result<Vec<(Section, Vec<u8>)>> {
+        let mut sections: Vec<(Section, Vec<u8>)> = Vec::new();
+        if self.indices.simplification {
+            sections.push((
+                Section::Permutation,
+                bytemuck::cast_slice(&curve.build_permutation(&Watch::default())?).to_vec(),
+            ));
+            progress(sections[0].1.len() as u64);
+        }
+        with_width!(curve.dimension(), N => {
+            let track: Track<'_, N> = curve.track_with(curve.spines(parallel::cores()));
+            if self.indices.permutations {
+                let entries: Vec<Entry> = permutation::build_for_nodes(track.tree, progress);
+                sections.push((Section::NodePermutations, bytemuck::cast_slice(&entries).to_vec()));
+            }
+            if let Some(plan) = self.indices.grid_plan(curve, self.smallest) {
+                let bytes: Option<Vec<u8>> = grid::build(track.tree, plan, progress);
+                sections.push((Section::Grid, bytes.ok_or_else(|| Error::invalid("budget", format!("{} bytes do not fit in memory", plan.bytes())))?));
+            }
+        });
+        Ok(sections)
+    }
+}

@@ -1,0 +1,66 @@
+//! The indices that a curve has.
+
+use crate::index::grid::{Plan, Tables};
+use crate::index::permutation::NodePermutations;
+use crate::query::{Section, Source, Subcurve};
+use crate::{Error, Result};
+
+/// The indices of a curve, and their sizes. One that is missing has 0 bytes.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct IndexInfo {
+    /// The spine tree. A curve of under 32 edges needs none.
+    pub spine_bytes: u64,
+    /// The permutation of the whole curve.
+    pub simplification_bytes: u64,
+    /// The permutations of the nodes.
+    pub permutations_bytes: u64,
+    /// The grid tables.
+    pub grid_bytes: u64,
+    /// Their number. A curve of under 256 edges needs none.
+    pub grid_tables: usize,
+    /// Their `eps`.
+    pub grid_eps: Option<f64>,
+}
+
+impl<'a> Subcurve<'a> {
+    /// The indices that are stored for the whole curve.
+    ///
+    /// # Errors
+    /// [`Error::Damaged`].
+    pub fn indices(&self) -> Result<IndexInfo> {
+        let Source::Stored { sections, slot, .. } = self.source else { return Ok(IndexInfo::default()) };
+        let bytes = |section: Section| -> Result<u64> { Ok(sections.section_bytes(slot, section)? as u64) };
+        let plan: Option<Plan> = self.tables()?.map(|tables| tables.plan);
+        Ok(IndexInfo {
+            spine_bytes: bytes(Section::Spines)?,
+            simplification_bytes: bytes(Section::Permutation)?,
+            permutations_bytes: bytes(Section::NodePermutations)?,
+            grid_bytes: bytes(Section::Grid)?,
+            grid_tables: plan.map_or(0, |plan| plan.tables()),
+            grid_eps: plan.map(|plan| plan.eps),
+        })
+    }
+
+    pub(crate) fn tables(&self) -> Result<Option<Tables<'a>>> {
+        Ok(Tables::new(self.section(Section::Grid)?, self.edges(), self.dimension()))
+    }
+
+    pub(crate) fn node_permutations(&self) -> Result<Option<NodePermutations<'a>>> {
+        let bytes: Option<&[u8]> =
+            Some(self.section(Section::NodePermutations)?).filter(|bytes| !bytes.is_empty());
+        Ok(bytes.map(|bytes| NodePermutations { entries: bytemuck::cast_slice(bytes), edges: self.edges() }))
+    }
+
+    pub(crate) fn missing(&self, index: Section, flag: &'static str) -> Error {
+        match self.source {
+            Source::Stored { name, .. } => {
+                Error::MissingIndex { name: name.to_owned(), index: index.title(), flag }
+            }
+            Source::Memory(..) => Error::invalid(
+                "method",
+                format!("it needs {}, which only a stored curve can have", index.title()),
+            ),
+        }
+    }
+}

@@ -1,0 +1,174 @@
+//! A matching: how two walkers go to keep within a leash.
+
+use super::free_space::Front;
+use crate::Space;
+use crate::frechet::{Line, Stopped, Watch, roomy};
+use crate::geometry::vector::{gap2, max, min};
+use crate::geometry::{Point, earth};
+use crate::index::spine::{Run, Spot, Track};
+use crate::thresholds::HISTORY;
+
+/// A way to walk two curves within the `upper` of a distance.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Matching {
+    /// Positions on the curve and on the query, from their starts to their ends. Between two pairs both
+    /// walkers go straight at constant speed. Every vertex of either curve has a pair.
+    ///
+    /// On a cut curve, a position between two kept vertices lies that far along the shortcut.
+    pub pairs: Vec<[f64; 2]>,
+    /// Where the walkers are farthest apart.
+    pub widest: Leash,
+}
+
+/// The two walkers at one moment.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Leash {
+    /// Their positions, on the curve and on the query.
+    pub positions: [f64; 2],
+    /// Their coordinates, in the same order.
+    pub points: [Vec<f64>; 2],
+    /// The distance between them.
+    pub length: f64,
+}
+
+/// The matching of two tracks that are within `upper`. `position` turns a spot of the first (0) or the
+/// second (1) into a position.
+pub(crate) fn matching<const N: usize>(
+    tracks: [&Track<'_, N>; 2],
+    upper: f64,
+    space: Space,
+    position: impl Fn(usize, Spot) -> f64,
+    watch: &Watch<'_>,
+) -> Option<Matching> {
+    let long: usize = usize::from(tracks[0].edges < tracks[1].edges);
+    let (track, rows): (&Track<'_, N>, &Track<'_, N>) = (tracks[long], tracks[1 - long]);
+    let radius: f64 = roomy(upper, max(track.scale(), rows.scale()));
+    let corners: Vec<Spot> = corners(track, rows, &path(track, rows, radius, watch).ok()??, watch).ok()?;
+
+    let mut pairs: Vec<[f64; 2]> = Vec::with_capacity(track.edges + rows.edges + 1);
+    let mut widest: (f64, [Spot; 2]) = (-1.0, [Spot::START; 2]);
+    let mut add = |on_track: Spot, on_rows: Spot| {
+        let spots: [Spot; 2] = if long == 0 { [on_track, on_rows] } else { [on_rows, on_track] };
+        let length2: f64 = gap2(track.point(on_track), rows.point(on_rows));
+        if length2 > widest.0 {
+            widest = (length2, spots);
+        }
+        let last: [f64; 2] = pairs.last().copied().unwrap_or([-1.0; 2]);
+        let pair: [f64; 2] = [0, 1].map(|side| max(position(side, spots[side]), last[side]));
+        pairs.extend((pair != last).then_some(pair));
+    };
+    for (row, &[from, to]) in corners.array_windows().enumerate() {
+        add(from, Spot::vertex(row));
+        let line: Line<N> = Line::new(rows.vertex(row), rows.vertex(row + 1));
+        for (vertex, fraction) in
+            (from.edge + 1..).zip(fractions(track, from.edge + 1..to.edge + 1, &line, radius))
+        {
+            add(Spot::vertex(vertex), Spot { edge: row, fraction });
+        }
+    }
+    add(track.end(), rows.end());
+
+    let (length2, spots): (f64, [Spot; 2]) = widest;
+    let coordinates = |point: Point<N>| match space {
+        Space::Geographic => earth::to_degrees(point).to_vec(),
+        Space::Planar(dimension) => point[..dimension].to_vec(),
+    };
+    let points: [Vec<f64>; 2] = [0, 1].map(|side| coordinates(tracks[side].point(spots[side])));
+    let positions: [f64; 2] = [0, 1].map(|side| position(side, spots[side]));
+    Some(Matching { pairs, widest: Leash { positions, points, length: length2.sqrt() } })
+}
+
+/// For each vertex of `rows`, a reached run from which the next one is reached.
+fn path<const N: usize>(
+    track: &Track<'_, N>,
+    rows: &Track<'_, N>,
+    radius: f64,
+    watch: &Watch<'_>,
+) -> Result<Option<Vec<Run>>, Stopped> {
+    // Here a run's tag is the index of its parent; in the front, its own. The first is its own parent.
+    let mut history: Vec<Run> = Vec::new();
+    let mut limit: usize = HISTORY.get();
+    let mut front: Front = Front::default();
+    front.start(track, rows.head, radius);
+    for vertex in 0..=rows.edges {
+        if vertex > 0 {
+            front.cross(track, rows.vertex(vertex - 1), rows.vertex(vertex), radius, watch)?;
+        }
+        for run in &mut front.runs {
+            history.push(*run);
+            run.tag = history.len() - 1;
+        }
+        if history.len() > limit {
+            HISTORY.passed();
+            forget_dead_ends(&mut history, &mut front.runs);
+            limit = limit.max(2 * history.len());
+        }
+    }
+    Ok(front.finish(track, rows.tail, radius).map(|end| {
+        let lineage = std::iter::successors(Some(history[end.tag]), |run| Some(history[run.tag]));
+        let mut path: Vec<Run> = lineage.take(rows.edges + 1).collect();
+        path.reverse();
+        path
+    }))
+}
+
+/// Keeps only the ancestors of the front, whose lines soon merge, so that memory stays linear.
+fn forget_dead_ends(history: &mut Vec<Run>, front: &mut [Run]) {
+    let mut is_needed: Vec<bool> = vec![false; history.len()];
+    front.iter().for_each(|run| is_needed[run.tag] = true);
+    for index in (0..history.len()).rev() {
+        is_needed[history[index].tag] |= is_needed[index];
+    }
+    let (mut moved_to, mut kept): (Vec<usize>, usize) = (vec![0; history.len()], 0);
+    for index in (0..history.len()).filter(|&index| is_needed[index]) {
+        moved_to[index] = kept;
+        history[kept] = Run { tag: moved_to[history[index].tag], ..history[index] };
+        kept += 1;
+    }
+    history.truncate(kept);
+    front.iter_mut().for_each(|run| run.tag = moved_to[run.tag]);
+}
+
+/// A spot for each vertex of `rows`. Any spots of the path's runs will do if they are in order, so each
+/// is the nearest one; the leash is then wide only where it has to be.
+fn corners<const N: usize>(
+    track: &Track<'_, N>,
+    rows: &Track<'_, N>,
+    path: &[Run],
+    watch: &Watch<'_>,
+) -> Result<Vec<Spot>, Stopped> {
+    let mut corners: Vec<Spot> = vec![Spot::START; path.len()];
+    corners[rows.edges] = track.end();
+    for vertex in (1..rows.edges).rev() {
+        let (run, next): (&Run, Spot) = (&path[vertex], corners[vertex + 1]);
+        let nearest: Spot = track.nearest(run.start.edge..run.last.min(next.edge) + 1, rows.vertex(vertex)).0;
+        corners[vertex] = nearest.later(run.start).earlier(next);
+        watch.scan(run.last - run.start.edge)?;
+    }
+    Ok(corners)
+}
+
+/// For each of some vertices, the fraction of `line` to match it to: its foot, as far as order allows.
+fn fractions<const N: usize>(
+    track: &Track<'_, N>,
+    vertices: std::ops::Range<usize>,
+    line: &Line<N>,
+    radius: f64,
+) -> Vec<f64> {
+    let mut latest: f64 = line.length;
+    let backwards = vertices.rev().map(|vertex| {
+        let foot: f64 = line.offset(track.vertex(vertex)).along;
+        latest = min(latest, line.window(track.vertex(vertex), radius).map_or(foot, |window| window.leave));
+        min(foot, latest)
+    });
+    let mut fractions: Vec<f64> = backwards.collect();
+    fractions.reverse();
+    let mut along: f64 = 0.0;
+    for fraction in &mut fractions {
+        along = max(along, *fraction);
+        *fraction = if line.length > 0.0 { along / line.length } else { 0.0 };
+    }
+    fractions
+}

@@ -1,0 +1,119 @@
+//! What a failed decision reveals about the distance.
+
+use crate::frechet::{Line, Offset};
+use crate::geometry::Point;
+use crate::geometry::vector::{max, min};
+use crate::index::spine::{Run, Track};
+use crate::thresholds::LOOK_BACK;
+
+/// How the last run of a front fared in one row.
+#[derive(Clone, Copy)]
+pub(crate) struct Crossing {
+    pub row: usize,
+    pub run: Run,
+    /// The first vertex of the track that it did not get past.
+    pub blocker: usize,
+}
+
+/// What held a decision back. A front that is stopped by a vertex of the track lingers before it, and
+/// dies out many rows later, so both places count.
+pub(crate) struct Obstacles {
+    last: Option<Crossing>,
+    /// The farthest blocker so far.
+    blocker: usize,
+    /// The crossings that it stopped, if a hint is wanted.
+    stopped: Option<Vec<Crossing>>,
+}
+
+impl Obstacles {
+    pub fn new(wants_hint: bool) -> Obstacles {
+        Obstacles { last: None, blocker: 0, stopped: wants_hint.then(Vec::new) }
+    }
+
+    #[inline(always)]
+    pub fn note(&mut self, crossing: Crossing) {
+        if let Some(stopped) = &mut self.stopped {
+            if crossing.blocker > self.blocker {
+                stopped.clear();
+            }
+            stopped.extend(
+                (crossing.blocker >= self.blocker && stopped.len() < LOOK_BACK.get()).then_some(crossing),
+            );
+        }
+        (self.last, self.blocker) = (Some(crossing), self.blocker.max(crossing.blocker));
+    }
+
+    /// A lower bound: the distance from the whole track of the vertex that was not reached.
+    pub fn witness_on_rows<const N: usize>(
+        &self,
+        track: &Track<'_, N>,
+        rows: &Track<'_, N>,
+        limit: f64,
+    ) -> f64 {
+        summit(rows, self.last.map_or(0, |last| last.row + 1), track, limit)
+    }
+
+    /// That, or the same for the vertex that was not passed. `rows` may be some vertices of the true
+    /// rows, and within `error` of them: those vertices are true, but the edges between them are not.
+    pub fn witness<const N: usize>(
+        &self,
+        track: &Track<'_, N>,
+        rows: &Track<'_, N>,
+        error: f64,
+        limit: f64,
+    ) -> f64 {
+        let on_rows: f64 = self.witness_on_rows(track, rows, limit);
+        if on_rows > limit { on_rows } else { max(on_rows, summit(track, self.blocker, rows, limit) - error) }
+    }
+
+    /// The least leash over `radius` at which the front would get farther.
+    pub fn hint<const N: usize>(
+        &self,
+        track: &Track<'_, N>,
+        rows: &Track<'_, N>,
+        radius: f64,
+    ) -> Option<f64> {
+        // The blocker lets a walker pass.
+        let passing = self.stopped.as_ref()?.iter().filter(|_| self.blocker < track.edges).map(|crossing| {
+            let row: Line<N> = Line::new(rows.vertex(crossing.row), rows.vertex(crossing.row + 1));
+            track
+                .tree
+                .leash(track.base + crossing.run.last + 1, track.base + self.blocker, &row, 0.0, 0.0)
+                .upper
+        });
+        // The last vertex comes within reach of an edge that was entered.
+        let Crossing { row, run: Run { start, .. }, blocker } = self.last?;
+        LOOK_BACK.passed();
+        let target: Point<N> = rows.vertex(row + 1);
+        let touching: f64 = track.nearest(start.edge..blocker, target).1.sqrt();
+        // The walker need not have gone so far along its first edge.
+        let edge: Line<N> = Line::new(track.vertex(start.edge), track.vertex(start.edge + 1));
+        let before = (0..=row)
+            .rev()
+            .take(LOOK_BACK.get())
+            .map_while(|vertex| Some((edge.window(rows.vertex(vertex), radius)?.enter, vertex)));
+        let waiting: f64 = before.max_by(|a, b| a.0.total_cmp(&b.0)).map_or(0.0, |(_, pusher)| {
+            let (earlier, later): (Offset, Offset) = (edge.offset(rows.vertex(pusher)), edge.offset(target));
+            max(earlier.backtrack2(later), edge.gap2(later)).sqrt()
+        });
+        passing.chain([touching, waiting]).filter(|&leash| leash > radius).reduce(min)
+    }
+}
+
+/// The distance from `other` of a vertex of `walker`. If that is over `limit`, the vertices after it
+/// are often farther still, so this climbs to a local maximum.
+fn summit<const N: usize>(walker: &Track<'_, N>, mut vertex: usize, other: &Track<'_, N>, limit: f64) -> f64 {
+    let mut height: f64 = other.gap_to(walker.vertex(vertex));
+    let mut stride: usize = usize::from(height > limit);
+    let mut climbing: bool = true;
+    while stride > 0 {
+        let ahead: f64 = other.gap_to(walker.vertex(walker.edges.min(vertex + stride)));
+        if ahead > height {
+            (height, vertex) = (ahead, vertex + stride);
+        } else {
+            climbing = false;
+        }
+        stride = if climbing { stride * 2 } else { stride / 2 };
+    }
+    height
+}

@@ -1,0 +1,104 @@
+//! The options of a search, whatever it looks for.
+
+use super::Library;
+use crate::error::non_negative;
+use crate::frechet::Limit;
+use crate::query::{DEFAULT_EPS, Subcurve};
+use crate::{Curve, Result};
+
+/// What a search and a locate share.
+#[derive(Clone, Copy)]
+pub(super) struct Scope<'a> {
+    pub library: &'a dyn Library,
+    pub query: Subcurve<'a>,
+    pub eps: f64,
+    pub prefix: &'a str,
+    pub either_direction: bool,
+    pub limit: Limit<'a>,
+}
+
+/// Which curves are wanted.
+#[derive(Clone, Copy)]
+pub(super) enum Wanted {
+    Within(f64),
+    Nearest(usize),
+}
+
+impl<'a> Scope<'a> {
+    pub fn new(library: &'a dyn Library, query: Subcurve<'a>) -> Self {
+        Scope {
+            library,
+            query,
+            eps: DEFAULT_EPS,
+            prefix: "",
+            either_direction: false,
+            limit: Limit::default(),
+        }
+    }
+
+    /// Checks the arguments, and returns the query backwards if that is asked for.
+    pub fn prepare(&self, wanted: Wanted) -> Result<Option<Curve>> {
+        self.library.space().map_or(Ok(()), |space| space.require(self.query.space()))?;
+        non_negative("eps", self.eps)?;
+        if let Wanted::Within(distance) = wanted {
+            non_negative("distance", distance)?;
+        }
+        let backwards = (0..self.query.vertex_count()).rev().map(|rank| self.query.position_of(rank));
+        self.either_direction.then(|| self.query.select(backwards)).transpose()
+    }
+
+    /// The query in each direction.
+    pub fn directions<'q>(&self, backwards: &'q Option<Curve>) -> impl Iterator<Item = Subcurve<'q>>
+    where
+        'a: 'q,
+    {
+        [self.query].into_iter().chain(backwards.as_ref().map(Curve::view))
+    }
+}
+
+impl std::fmt::Debug for Scope<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Scope")
+            .field("query", &self.query)
+            .field("eps", &self.eps)
+            .field("prefix", &self.prefix)
+            .finish_non_exhaustive()
+    }
+}
+
+/// The options that both builders have.
+macro_rules! scope_options {
+    () => {
+        /// Sets the width of the reported bounds: `upper <= (1 + eps) * lower`. The default is 0.01.
+        /// Which curves match, and their order, do not depend on it.
+        pub fn eps(mut self, eps: f64) -> Self {
+            self.scope.eps = eps;
+            self
+        }
+
+        /// Looks only at curves whose names start with this.
+        pub fn prefix(mut self, prefix: &'a str) -> Self {
+            self.scope.prefix = prefix;
+            self
+        }
+
+        /// Also accepts the query backwards. The distance is then the smaller of the two.
+        pub fn either_direction(mut self, either: bool) -> Self {
+            self.scope.either_direction = either;
+            self
+        }
+
+        /// Fails with [`Error::Stopped`](crate::Error::Stopped) after this long.
+        pub fn time_limit(mut self, limit: std::time::Duration) -> Self {
+            self.scope.limit.time = Some(limit);
+            self
+        }
+
+        /// Fails with [`Error::Stopped`](crate::Error::Stopped) soon after any thread sets `flag`.
+        pub fn cancel_on(mut self, flag: &'a std::sync::atomic::AtomicBool) -> Self {
+            self.scope.limit.cancel = Some(flag);
+            self
+        }
+    };
+}
+pub(super) use scope_options;

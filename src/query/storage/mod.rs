@@ -1,0 +1,7 @@
+//! What queries know of storage: a curve's sections, and a trait that hands them out.
+
+mod encoding;
+mod sections;
+
+pub(crate) use encoding::{decode, encode};
+pub(crate) use sections::{Section, Sections, Source};

@@ -1,0 +1,46 @@
+//! What a check has found, and what it carries from one file to the next.
+
+use std::collections::HashSet;
+
+use crate::Space;
+use crate::store::backup::Destination;
+
+/// What a [`Check`](super::Check) found.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Report {
+    /// The number of curves whose vertices, times and properties are intact. A salvage copies these.
+    pub intact_curves: usize,
+    /// The number of live tracks that have intact points, as of their last sync. It is never `None`.
+    pub live_tracks: Option<usize>,
+    /// Empty if the store is sound.
+    pub problems: Vec<Problem>,
+}
+
+/// One piece of damage.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Problem {
+    /// The curve or live track that it affects, if that is known.
+    pub curve: Option<String>,
+    /// What is wrong, and where.
+    pub description: String,
+}
+
+/// A check that is under way.
+pub(super) struct Inspection<'c> {
+    pub report: Report,
+    pub space: Option<Space>,
+    /// The names met so far. Packs are taken newest first, so a later meeting is with an old version.
+    pub seen: HashSet<String>,
+    pub rescue: Option<Destination>,
+    pub progress: &'c dyn Fn(u64),
+}
+
+impl Inspection<'_> {
+    pub fn problem(&mut self, curve: Option<&str>, description: impl ToString) {
+        self.report
+            .problems
+            .push(Problem { curve: curve.map(str::to_owned), description: description.to_string() });
+    }
+}
