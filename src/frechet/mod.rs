@@ -11,4 +11,4 @@ pub(crate) mod quick;
 
 pub(crate) use limit::{Limit, Stopped, Watch};
 pub(crate) use line::{Line, Offset, Window};
-pub(crate) use narrow::{Bounds, LOOSEST, Narrowing, RESOLUTION, Verdict, padded, roomy};
+pub(crate) use narrow::{Bounds, LOOSEST, Narrowing, Probe, RESOLUTION, Verdict, padded, roomy};

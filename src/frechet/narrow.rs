@@ -68,7 +68,7 @@ impl Bounds {
         if self.lower > known.lower { self } else { Bounds::at_most(self.upper) }
     }
 
-    pub fn wants_hint(self) -> bool {
+    fn wants_hint(self) -> bool {
         self.is_within(WORTH_A_HINT, 0.0)
     }
 
@@ -88,6 +88,16 @@ impl Bounds {
         assert!(under <= 0.0 || !accepts(min(under, FARTHEST)).unwrap_or(false), "{self:?} is too high");
         assert!(over >= FARTHEST || accepts(over).unwrap_or(true), "{self:?} is too low");
     }
+}
+
+/// A question to a decision: is the distance at most `limit`?
+#[derive(Clone, Copy)]
+pub(crate) struct Probe {
+    pub limit: f64,
+    /// The decision may move a curve by this much, though its refusal then falls short by twice that.
+    pub tolerance: f64,
+    /// Whether the bounds are close enough for a hint to pay.
+    pub wants_hint: bool,
 }
 
 /// The outcome of one decision.
@@ -123,7 +133,9 @@ pub(crate) struct Narrowing {
     witnessed: bool,
     hint: Option<f64>,
     /// Probes to try before anything else, the next one last.
-    pub opening: Vec<f64>,
+    opening: Vec<f64>,
+    /// Whether a refusal of those must not fall short of them.
+    is_opening_strict: bool,
     /// The next step down from an estimate, until a probe fails.
     descent: Option<f64>,
     /// The next step up, until a probe succeeds.
@@ -140,33 +152,47 @@ impl Narrowing {
             witnessed: true,
             hint: None,
             opening: Vec::new(),
+            is_opening_strict: false,
             descent: None,
             growth: 1.25,
         }
     }
 
+    /// Opens with a probe whose refusal is to be taken at its full value.
+    pub fn try_first(&mut self, probe: f64) {
+        (self.opening, self.is_opening_strict) = (vec![probe], true);
+    }
+
+    /// How far off an estimate may be, to be of use in a search to within `eps`.
+    pub fn leeway(eps: f64) -> f64 {
+        max(min(eps, LOOSEST), WORTH_A_HINT / 2.0)
+    }
+
     /// Opens with two probes at an estimate, and moves away from it in growing steps.
     pub fn expect(&mut self, estimate: f64) {
-        let width: f64 = 1.0 + max(self.eps, WORTH_A_HINT / 2.0);
+        let width: f64 = 1.0 + Narrowing::leeway(self.eps);
         self.opening = vec![estimate, estimate * width];
         (self.growth, self.descent) = (width * width, Some(width));
     }
 
-    /// Calls `decide` with a probe and the bounds so far, until they are tight.
+    /// Calls `decide` until the bounds are tight.
     pub fn run(
         &mut self,
-        mut decide: impl FnMut(f64, Bounds) -> Result<Verdict, Stopped>,
+        mut decide: impl FnMut(Probe) -> Result<Verdict, Stopped>,
     ) -> Result<Bounds, Stopped> {
         let mut guesses: usize = 0;
         for _ in 0..MOST_PROBES {
             if self.bounds.is_within(self.eps, self.scale) {
                 break;
             }
+            let is_strict =
+                self.is_opening_strict && self.opening.last().is_some_and(|&probe| self.is_open(probe));
             // Guesses that each gain little must not crowd out the bisection.
             let guess: Option<f64> = if guesses < 2 { self.guess() } else { None };
             guesses = guess.map_or(0, |_| guesses + 1);
             let probe: f64 = guess.unwrap_or_else(|| self.split());
-            let verdict = decide(probe, self.bounds)?;
+            let tolerance = if is_strict { 0.0 } else { (probe - self.bounds.lower) / 4.0 };
+            let verdict = decide(Probe { limit: probe, tolerance, wants_hint: self.bounds.wants_hint() })?;
             match verdict {
                 Verdict::AtMost(_) => {
                     self.growth = f64::INFINITY;
@@ -182,9 +208,13 @@ impl Narrowing {
         Ok(self.bounds)
     }
 
+    fn is_open(&self, probe: f64) -> bool {
+        self.bounds.lower < probe && probe < self.bounds.upper
+    }
+
     fn guess(&mut self) -> Option<f64> {
         let Bounds { lower, upper } = self.bounds;
-        if let Some(probe) = self.opening.pop().filter(|&probe| lower < probe && probe < upper) {
+        if let Some(probe) = self.opening.pop().filter(|&probe| self.is_open(probe)) {
             return Some(probe);
         } else if std::mem::take(&mut self.witnessed) {
             return Some(self.just_enough());
@@ -227,14 +257,15 @@ mod tests {
     /// With a decision that gives neither witnesses nor hints.
     fn probes(truth: f64, scale: f64) -> usize {
         let mut probes = 0;
-        let found = Narrowing::new(Bounds::at_most(10.0), 0.0, scale).run(|probe, _| {
-            probes += 1;
-            Ok(if probe >= truth {
-                Verdict::AtMost(probe)
-            } else {
-                Verdict::AtLeast { lower: probe, hint: None }
-            })
-        });
+        let found =
+            Narrowing::new(Bounds::at_most(10.0), 0.0, scale).run(|Probe { limit: probe, .. }| {
+                probes += 1;
+                Ok(if probe >= truth {
+                    Verdict::AtMost(probe)
+                } else {
+                    Verdict::AtLeast { lower: probe, hint: None }
+                })
+            });
         assert!(found.is_ok_and(|found| found.lower <= truth && truth <= found.upper));
         probes
     }

@@ -128,8 +128,11 @@ impl Batch<'_> {
         let properties: Vec<u8> =
             if curve.properties.0.is_empty() { Vec::new() } else { encode("properties", &curve.properties)? };
         let degrees: &[f64] = if curve.space() == Space::Geographic { curve.coordinates() } else { &[] };
-        let optional: Vec<(Section, Vec<u8>)> =
-            self.indices.plan(&[curve.view()])?.build(&curve.view(), &|_| ())?;
+        let optional: Vec<(Section, Vec<u8>)> = if self.indices == Indices::new() {
+            Vec::new()
+        } else {
+            self.indices.plan(&[curve.view()])?.build(&curve.view(), &|_| ())?
+        };
         let mut sections: Vec<(Section, &[u8])> = vec![
             (Section::Spines, bytemuck::cast_slice(curve.view().spines(parallel::cores()))),
             (Section::Anchors, bytemuck::cast_slice(curve.anchors())),

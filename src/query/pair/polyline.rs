@@ -3,7 +3,7 @@
 use super::free_space;
 use super::obstacle::Obstacles;
 use crate::frechet::quick::{self, Widest};
-use crate::frechet::{Bounds, Line, Narrowing, Stopped, Verdict, Watch, padded};
+use crate::frechet::{Bounds, Line, Narrowing, Probe, Stopped, Verdict, Watch, padded};
 use crate::geometry::vector::max;
 use crate::geometry::{Point, Points};
 use crate::index::spine::Track;
@@ -65,9 +65,7 @@ impl<'p, 'a, const N: usize> Pair<'p, 'a, N> {
         {
             search.expect(estimate);
         }
-        let probe = |limit, bounds| {
-            self.probe(limit, bounds, watch).inspect(|verdict| self.confirm(verdict.bounds()))
-        };
+        let probe = |probe| self.probe(probe, watch).inspect(|verdict| self.confirm(verdict.bounds()));
         let is_complete: bool = search.run(probe).is_ok();
         (search.bounds, is_complete)
     }
@@ -155,7 +153,7 @@ impl<'p, 'a, const N: usize> Pair<'p, 'a, N> {
         let (sample, known): (Track<'_, N>, Bounds) = (Track::plain(&sample), Bounds::at_least(floor));
         Some(
             Pair::with_scale(&sample, self.rows, self.scale)
-                .measure(known, max(eps, 0.005) / 2.0, watch)
+                .measure(known, Narrowing::leeway(eps) / 2.0, watch)
                 .0
                 .lower,
         )
@@ -176,20 +174,22 @@ impl<'p, 'a, const N: usize> Pair<'p, 'a, N> {
         self.rows.coarsened(tolerance, self.rows.edges / FEWER_ROWS.get()).inspect(|_| FEWER_ROWS.passed())
     }
 
-    /// Decides `limit`, which lies within `bounds`. A refusal may fall short of it, by up to half the
-    /// way from the lower bound.
-    fn probe(&self, limit: f64, bounds: Bounds, watch: &Watch<'_>) -> Result<Verdict, Stopped> {
+    fn probe(
+        &self,
+        Probe { limit, tolerance, wants_hint }: Probe,
+        watch: &Watch<'_>,
+    ) -> Result<Verdict, Stopped> {
         match self.quick_decision(padded(limit, self.scale)) {
             Some(true) => return Ok(Verdict::AtMost(limit)),
             // Close to the answer, a real refusal is worth more for its hint.
-            Some(false) if !bounds.wants_hint() => return Ok(Verdict::AtLeast { lower: limit, hint: None }),
+            Some(false) if !wants_hint => return Ok(Verdict::AtLeast { lower: limit, hint: None }),
             _ => {}
         }
-        let coarse: Option<(Vec<Point<N>>, f64)> = self.coarse_rows((limit - bounds.lower) / 4.0);
+        let coarse: Option<(Vec<Point<N>>, f64)> = self.coarse_rows(tolerance);
         let (rows, error): (Track<'_, N>, f64) =
             coarse.as_ref().map_or((*self.rows, 0.0), |(points, error)| (Track::plain(points), *error));
         let radius: f64 = padded(limit - error, self.scale);
-        let mut obstacles: Obstacles = Obstacles::new(error == 0.0 && bounds.wants_hint());
+        let mut obstacles: Obstacles = Obstacles::new(error == 0.0 && wants_hint);
         if free_space::decide_noting(self.track, &rows, radius, watch, &mut obstacles)? {
             return Ok(Verdict::AtMost(limit));
         }

@@ -3,7 +3,7 @@
 //! This is the free-space decision with a free start and a free end: it sets out from every run near
 //! the query's first vertex, which the spine tree finds without reading the rest of the track.
 
-use crate::frechet::{Bounds, Narrowing, Stopped, Verdict, Watch, padded, roomy};
+use crate::frechet::{Bounds, Narrowing, Probe, Stopped, Verdict, Watch, padded, roomy};
 use crate::geometry::Point;
 use crate::geometry::vector::max;
 use crate::index::spine::{Run, Spot, Track};
@@ -96,9 +96,9 @@ impl<'l, 'a, const N: usize> Locating<'l, 'a, N> {
         let lower: f64 = max(known.lower, max(head_gap2.sqrt(), self.track.gap_to(self.query.tail)));
         let bounds: Bounds =
             Narrowing::new(Bounds::at_least(lower).and(Bounds::at_most(upper)), eps, self.scale).run(
-                |probe, bounds| {
+                |Probe { limit: probe, wants_hint, .. }| {
                     let (radius, mut obstacles): (f64, Obstacles) =
-                        (padded(probe, self.scale), Obstacles::new(bounds.wants_hint()));
+                        (padded(probe, self.scale), Obstacles::new(wants_hint));
                     if let Some(passage) = self.decide(radius, &mut obstacles)? {
                         best = Some((passage, radius));
                         return Ok(Verdict::AtMost(probe));

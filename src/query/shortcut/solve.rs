@@ -3,8 +3,7 @@
 use super::decide::decide;
 use super::gates::Toll;
 use super::problem::{Problem, Route};
-use crate::frechet::{Bounds, Narrowing, Stopped, Verdict, Watch, padded};
-use crate::geometry::vector::min;
+use crate::frechet::{Bounds, Narrowing, Probe, Stopped, Verdict, Watch, padded};
 use crate::query::Method;
 use crate::thresholds::FEWER_STOPS;
 
@@ -77,26 +76,21 @@ impl<const N: usize> Solver<'_, '_, N> {
 
     /// A route is usually much closer than three times the radius that found it.
     fn tighten(&mut self, eps: f64) {
-        self.bounds.upper =
-            self.problem.measure(&self.route, self.bounds, eps, self.watch).0.upper.min(self.bounds.upper);
-        self.bounds.lower = min(self.bounds.lower, self.bounds.upper);
+        let (measured, _) = self.problem.measure(&self.route, self.bounds, eps, self.watch);
+        self.bounds = self.bounds.and(Bounds::at_most(measured.upper));
     }
 
     /// Narrows the least radius that `toll` accepts to within `1 + eps`, trying `first` first.
     fn narrow(&mut self, toll: Toll, eps: f64, first: Option<f64>) -> Result<(), Stopped> {
         let problem: &Problem<'_, N> = self.problem;
         let mut search: Narrowing = Narrowing::new(self.bounds, eps, problem.scale);
-        search.opening.extend(first);
-        search.run(|probe, bounds| {
-            // A refusal of the first probe must not fall short of it.
-            let tolerance: f64 = if first == Some(probe) { 0.0 } else { (probe - bounds.lower) / 4.0 };
-            let coarse: Route = problem.simplified(tolerance);
-            let (rows, error): (&[usize], f64) = if FEWER_STOPS.get() * coarse.len() < self.distinct.len() {
-                FEWER_STOPS.passed();
-                (&coarse, tolerance)
-            } else {
-                (&self.distinct, 0.0)
-            };
+        first.into_iter().for_each(|probe| search.try_first(probe));
+        search.run(|Probe { limit: probe, tolerance, .. }| {
+            let coarse = (tolerance > 0.0).then(|| problem.simplified(tolerance));
+            let coarse = coarse
+                .filter(|coarse| FEWER_STOPS.get() * coarse.len() < self.distinct.len())
+                .inspect(|_| FEWER_STOPS.passed());
+            let (rows, error) = coarse.as_ref().map_or((&self.distinct, 0.0), |coarse| (coarse, tolerance));
             let Some(route) = decide(problem, rows, padded(probe - error, problem.scale), toll, self.watch)?
             else {
                 if toll != Toll::Near {
