@@ -60,6 +60,66 @@ fn a_witness_is_accepted_as_the_answer() {
     }
 }
 
+/// Beside a straight line every vertex ties, and rounding puts some just beyond the ends' distance.
+#[test]
+fn rounding_alone_drops_no_vertex() {
+    let rng = &mut Rng::with_seed(5);
+    for _ in 0..30 {
+        let line = far(rng, 2);
+        let angle = (line[1][1] - line[0][1]).atan2(line[1][0] - line[0][0]) + std::f64::consts::FRAC_PI_2;
+        let beside = shapes::divided(&moved(&line, 1e-3, angle), 7);
+        let mut spiked = beside.clone();
+        spiked.insert(3, moved(&line, 50.0, angle).remove(0));
+        for (whole, cut, dropped) in [(line.clone(), &beside, 0), (shapes::divided(&line, 5), &spiked, 1)] {
+            let found = curve(&whole).view().shortcut_distance(&curve(cut)).eps(0.0).run().unwrap();
+            assert!(found.kept.len() + dropped == cut.len() && found.upper < 1e-3 + 1e-8, "{found:?}");
+        }
+        // Around a corner no shortcut will do, so the decisions have to accept the tie.
+        let corner = [line.clone(), vec![moved(&line, 9.0, angle).remove(1)]].concat();
+        let (whole, cut) = (curve(&shapes::divided(&corner, 5)), curve(&shapes::divided(&corner, 7)));
+        let found = whole.view().shortcut_distance(&cut).eps(0.0).run().unwrap();
+        assert!(found.upper < 1e-8 && found.dropped.is_empty(), "{found:?}");
+        assert!(whole.view().distance(&cut).eps(0.0).run().unwrap().upper < 1e-8);
+    }
+}
+
+/// Merging stops loses the tip of a spike, so a refusal says less than it seems to.
+#[test]
+fn merged_stops_do_not_raise_the_lower_bound() {
+    let rng = &mut Rng::with_seed(6);
+    let whole = Curve::planar([[0.0], [100.0], [0.0]]).unwrap();
+    for _ in 0..200 {
+        let gap = 20.0 * rng.f64();
+        let cut = curve(&shapes::divided(&[vec![0.0], vec![100.0 - gap], vec![0.0]], 300));
+        let found = whole.view().shortcut_distance(&cut).method(Method::Fast).eps(0.0).run().unwrap();
+        assert_brackets((found.lower, found.upper), gap, 3.0, 1e-7);
+    }
+}
+
+/// It also hides small bumps, which stay on the route.
+#[test]
+fn merged_stops_do_not_lower_the_upper_bound() {
+    let rng = &mut Rng::with_seed(7);
+    let arc =
+        |step: u32, radius: f64| <[f64; 2]>::from((f64::from(step) / 200.0).sin_cos()).map(|c| c * radius);
+    let whole = Curve::planar((0..=100).map(|step| arc(10 * step, 100.0))).unwrap();
+    for _ in 0..20 {
+        let bump = 2.0 * rng.f64();
+        let height = |step: u32| {
+            if step.is_multiple_of(1000) {
+                0.0
+            } else if step % 201 == 100 {
+                10.0 + bump
+            } else {
+                10.0
+            }
+        };
+        let cut = Curve::planar((0..=1000).map(|step| arc(step, 100.0 + height(step)))).unwrap();
+        let found = whole.view().shortcut_distance(&cut).max_shortcuts(1).run().unwrap();
+        assert!(whole.view().within(&cut.view().select(found.kept).unwrap(), found.upper + 1e-9).unwrap());
+    }
+}
+
 #[test]
 fn curves_that_differ_by_rounding_go_by_name() {
     let rng = &mut Rng::with_seed(3);

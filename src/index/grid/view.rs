@@ -88,8 +88,9 @@ mod tests {
         for (rank, entry) in table.entries[..points * points].iter().enumerate() {
             let (start, end) =
                 (table.grid_point(track.head, rank / points), table.grid_point(track.tail, rank % points));
-            let truth = track.distance_to_segment(start, end, 0.0).upper;
-            assert!(truth <= f64::from(u16::from_le_bytes(*entry)) * table.unit());
+            // This is all that is known of the distance when the entry is made.
+            let upper = track.distance_to_segment(start, end, ENTRY_PRECISION * table.eps).upper;
+            assert!(upper <= f64::from(u16::from_le_bytes(*entry)) * table.unit());
         }
         // An entry is measured only to within its precision, and the largest must still fit.
         let largest = table.error * (1.0 + table.rings.outermost()) * (1.0 + ENTRY_PRECISION * table.eps);
