@@ -5,11 +5,11 @@
 use std::f64::consts::TAU;
 
 use jaywalk::formats::{Format, Plot, Writer};
-use jaywalk::{Curve, Cut, Shortcut, Space};
+use jaywalk::{Curve, Cut, Space};
 
 /// A point of a river path near Graz, at `way` from 0 to 1, moved by some metres east and north.
 fn along(way: f64, east: f64, north: f64) -> [f64; 2] {
-    let (x, y): (f64, f64) = (
+    let (x, y) = (
         2400.0 * way + 170.0 * (2.0 * TAU * way).sin(),
         260.0 * (1.5 * TAU * way).sin() + 90.0 * (4.0 * TAU * way).cos(),
     );
@@ -19,7 +19,7 @@ fn along(way: f64, east: f64, north: f64) -> [f64; 2] {
 /// A receiver that wobbles by some metres, starts badly, and three times is far out.
 fn fix(rank: u32) -> [f64; 2] {
     let step: f64 = rank.into();
-    let (east, north): (f64, f64) = match rank {
+    let (east, north) = match rank {
         0 => (-60.0, 330.0),
         50..=52 => (40.0 * (step - 51.0), 300.0 - 70.0 * (step - 51.0).abs()),
         118 => (-220.0, -170.0),
@@ -30,15 +30,15 @@ fn fix(rank: u32) -> [f64; 2] {
 }
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
-    let route: Curve = Curve::geographic((1..=240).map(|rank| along(f64::from(rank) / 240.0, 0.0, 0.0)))?;
-    let recording: Curve = Curve::geographic((0..=240).map(fix))?;
+    let route = Curve::geographic((1..=240).map(|rank| along(f64::from(rank) / 240.0, 0.0, 0.0)))?;
+    let recording = Curve::geographic((0..=240).map(fix))?;
     println!("as recorded: {:.0} m from the route", route.view().distance(&recording).run()?.upper);
 
     // `trim` lets the first fix go too; a shortcut alone has to keep both ends.
-    let result: Shortcut = route.view().shortcut_distance(&recording).trim(true).matching(true).run()?;
+    let result = route.view().shortcut_distance(&recording).trim(true).matching(true).run()?;
     println!("without {:?}: {:.0} m", result.dropped, result.upper);
 
-    let mut gpx: Writer<Vec<u8>> = Writer::new(Vec::new(), Format::Gpx, Space::Geographic)?;
+    let mut gpx = Writer::new(Vec::new(), Format::Gpx, Space::Geographic)?;
     gpx.write("cleaned", &recording.view().select(result.kept.iter().copied())?)?;
     println!("the cleaned track is {} bytes of GPX", gpx.finish()?.len());
 

@@ -1,9 +1,9 @@
 //! A store inside an application: one thread records rides while others answer questions about them.
 
 use std::sync::Arc;
-use std::thread::{self, JoinHandle};
+use std::thread::{self};
 
-use jaywalk::{Batch, Curve, Match, Result, Snapshot, Store};
+use jaywalk::{Curve, Match, Result, Store};
 
 /// A ride north from a street corner in Oslo, `detour` degrees east at its middle.
 fn ride(detour: f64) -> Result<Curve> {
@@ -16,18 +16,18 @@ fn ride(detour: f64) -> Result<Curve> {
 
 /// What a request handler does: take a snapshot, which costs nothing and never waits, and ask it.
 fn rides_like(store: &Store, route: &Curve) -> Result<Vec<Match>> {
-    let snapshot: Snapshot = store.snapshot();
+    let snapshot = store.snapshot();
     snapshot.search(route).prefix("rides/").either_direction(true).within(60.0)
 }
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
-    let folder: tempfile::TempDir = tempfile::tempdir()?;
-    let store: Arc<Store> = Arc::new(Store::open(folder.path().join("rides.jw"))?);
+    let folder = tempfile::tempdir()?;
+    let store = Arc::new(Store::open(folder.path().join("rides.jw"))?);
 
-    let writer: Arc<Store> = Arc::clone(&store);
-    let recording: JoinHandle<Result<()>> = thread::spawn(move || {
+    let writer = Arc::clone(&store);
+    let recording = thread::spawn(move || {
         (1..=30).try_for_each(|day: u32| {
-            let mut batch: Batch<'_> = writer.write();
+            let mut batch = writer.write();
             batch.insert(
                 &format!("rides/{day:02}"),
                 &ride(f64::from(day % 10) * 5e-4)?.with_property("bike", "blue"),
@@ -36,15 +36,14 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         })
     });
 
-    let route: Curve = ride(0.0)?;
+    let route = ride(0.0)?;
     println!("while recording: {} rides follow the route", rides_like(&store, &route)?.len());
     recording.join().map_err(|_| "the recording thread panicked")??;
     for Match { name, upper, .. } in rides_like(&store, &route)? {
         println!("{name} stays within {upper:.0} m");
     }
 
-    let (snapshot, bridge): (Snapshot, Curve) =
-        (store.snapshot(), Curve::geographic([[10.75, 59.9102], [10.75, 59.911]])?);
+    let (snapshot, bridge) = (store.snapshot(), Curve::geographic([[10.75, 59.9102], [10.75, 59.911]])?);
     for found in snapshot.locate(&bridge).nearest(2)? {
         println!("{} crosses the bridge between positions {:.1} and {:.1}", found.name, found.from, found.to);
     }

@@ -1,33 +1,31 @@
 //! Buses report their positions; the program notices the one that leaves its route, and stores the trips.
 
-use std::sync::Arc;
-
-use jaywalk::{Curve, Live, Store, Time};
+use jaywalk::{Curve, Store, Time};
 
 const BUSES: [&str; 3] = ["bus-1", "bus-2", "bus-3"];
 
 /// Where a bus is after some seconds. The last one turns off after five minutes.
 fn position(bus: usize, second: u32) -> [f64; 2] {
-    let astray: f64 = if bus == 2 { f64::from(second.saturating_sub(300)) * 2e-5 } else { 0.0 };
+    let astray = if bus == 2 { f64::from(second.saturating_sub(300)) * 2e-5 } else { 0.0 };
     [-2.98 + f64::from(second) * 1e-4, 53.41 + astray]
 }
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
-    let folder: tempfile::TempDir = tempfile::tempdir()?;
-    let store: Store = Store::open(folder.path().join("buses.jw"))?;
-    let live: Live<'_> = store.live()?;
+    let folder = tempfile::tempdir()?;
+    let store = Store::open(folder.path().join("buses.jw"))?;
+    let live = store.live()?;
 
     for second in 0..=480 {
-        let now: Time = Time::from_unix_micros((1_714_550_400 + i64::from(second)) * 1_000_000);
+        let now = Time::from_unix_micros((1_714_550_400 + i64::from(second)) * 1_000_000);
         for (bus, name) in BUSES.iter().enumerate() {
             live.append(name, &Curve::geographic([position(bus, second)])?.with_times([now])?)?;
         }
         if second % 120 == 0 {
             // A crash can now lose no more than the two minutes that follow.
             live.sync()?;
-            let route_so_far: Curve = Curve::geographic([position(0, 0), position(0, second)])?;
+            let route_so_far = Curve::geographic([position(0, 0), position(0, second)])?;
             for name in BUSES {
-                let track: Arc<Curve> = live.curve(name)?;
+                let track = live.curve(name)?;
                 if !track.view().within(&route_so_far, 50.0)? {
                     println!("{now}: {name} has left its route");
                 }

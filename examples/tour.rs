@@ -1,6 +1,6 @@
 //! Makes a small store of generated tracks, and asks each kind of distance query.
 
-use jaywalk::{Batch, Curve, Distance, Shortcut, Snapshot, Store, Subcurve};
+use jaywalk::{Curve, Store};
 
 /// A road that winds eastwards, with a point every 10 m.
 fn road(bends: f64) -> Vec<[f64; 2]> {
@@ -11,25 +11,25 @@ fn road(bends: f64) -> Vec<[f64; 2]> {
 }
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
-    let folder: tempfile::TempDir = tempfile::tempdir()?;
-    let store: Store = Store::open(folder.path().join("tracks.jw"))?;
-    let mut batch: Batch<'_> = store.write();
+    let folder = tempfile::tempdir()?;
+    let store = Store::open(folder.path().join("tracks.jw"))?;
+    let mut batch = store.write();
     for bends in 1..=10 {
         batch.insert(&format!("road-{bends}"), &Curve::planar(road(bends.into()))?)?;
     }
     batch.commit()?;
 
-    let snapshot: Snapshot = store.snapshot();
+    let snapshot = store.snapshot();
     println!("stored {} tracks with {} vertices", snapshot.info().curves, snapshot.info().vertices);
-    let points: Vec<[f64; 2]> = road(7.0);
-    let part: Subcurve<'_> = snapshot.curve("road-7")?.subcurve(1000.0..=15_000.0)?;
+    let points = road(7.0);
+    let part = snapshot.curve("road-7")?.subcurve(1000.0..=15_000.0)?;
 
-    let segment: Curve = Curve::planar([points[1000], points[15_000]])?;
-    let found: Distance = part.distance(&segment).eps(0.0).run()?;
+    let segment = Curve::planar([points[1000], points[15_000]])?;
+    let found = part.distance(&segment).eps(0.0).run()?;
     println!("to the segment between its ends: exactly {:.3} m", found.upper);
 
-    let sketch: Curve = Curve::planar(points[1000..=15_000].iter().copied().step_by(500))?;
-    let found: Distance = part.distance(&sketch).run()?;
+    let sketch = Curve::planar(points[1000..=15_000].iter().copied().step_by(500))?;
+    let found = part.distance(&sketch).run()?;
     println!("to a sketch of {} vertices: {:.2} to {:.2} m", sketch.vertex_count(), found.lower, found.upper);
 
     let mut fixes: Vec<[f64; 2]> =
@@ -37,9 +37,9 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     for spike in [200, 201, 900] {
         fixes[spike][1] += 5000.0;
     }
-    let noisy: Curve = Curve::planar(fixes)?;
+    let noisy = Curve::planar(fixes)?;
     println!("to a recording with three bad fixes: about {:.0} m", part.distance(&noisy).run()?.upper);
-    let cleaned: Shortcut = part.shortcut_distance(&noisy).run()?;
+    let cleaned = part.shortcut_distance(&noisy).run()?;
     println!(
         "the same with shortcuts: {:.2} to {:.2} m, dropping {:?}",
         cleaned.lower, cleaned.upper, cleaned.dropped

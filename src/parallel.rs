@@ -17,7 +17,7 @@ pub(crate) fn map<T: Send, R: Send>(
     threads: usize,
     work: impl Fn(T) -> R + Sync,
 ) -> Vec<R> {
-    let threads: usize = threads.min(items.len());
+    let threads = threads.min(items.len());
     if threads <= 1 || crate::trial::is_running() {
         return items.map(work).collect();
     }
@@ -25,10 +25,10 @@ pub(crate) fn map<T: Send, R: Send>(
     let drain = || -> Vec<(usize, R)> {
         std::iter::from_fn(|| queue.lock().next()).map(|(rank, item)| (rank, work(item))).collect()
     };
-    let mut done: Vec<(usize, R)> = resume(crossbeam::scope(|scope| {
+    let mut done = resume(crossbeam::scope(|scope| {
         // A thread that cannot be started only leaves more for the others.
         let helpers: Vec<_> = (1..threads).filter_map(|_| scope.builder().spawn(|_| drain()).ok()).collect();
-        let mut done: Vec<(usize, R)> = drain();
+        let mut done = drain();
         done.extend(helpers.into_iter().flat_map(|helper| resume(helper.join())));
         done
     }));

@@ -2,7 +2,7 @@
 
 use std::fs::{self, File};
 use std::io::{BufWriter, Write};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::process::{Command, Stdio};
 
 use fastrand::Rng;
@@ -13,7 +13,7 @@ use crate::search::tracks;
 use crate::shapes::{self, Line, curve, noisy};
 
 pub fn jaywalk(verb: &str, store: &Path) -> Command {
-    let mut command: Command = Command::new(env!("CARGO_BIN_EXE_jaywalk"));
+    let mut command = Command::new(env!("CARGO_BIN_EXE_jaywalk"));
     command.arg(verb).arg(store).stdout(Stdio::null()).stderr(Stdio::null());
     command
 }
@@ -25,7 +25,7 @@ pub fn run(command: &mut Command) {
 /// Asks the kernel, through GNU `dd`, to forget a folder's files.
 fn evict(folder: &Path) -> bool {
     fs::read_dir(folder).expect("the folder is there").flatten().all(|file| {
-        let input: String = format!("if={}", file.path().display());
+        let input = format!("if={}", file.path().display());
         Command::new("dd")
             .args([&input, "iflag=nocache", "count=0", "status=none"])
             .status()
@@ -36,14 +36,14 @@ fn evict(folder: &Path) -> bool {
 pub fn process() {
     header(&["Start, open, one segment query", "cached", "cold page cache"]);
     for vertices in [1000, 1_000_000, 10_000_000] {
-        let line: Line = shapes::drive(&mut Rng::with_seed(1), vertices);
+        let line = shapes::drive(&mut Rng::with_seed(1), vertices);
         let (folder, store) = store_of(&curve(&line));
         drop(store);
         let ask = || {
             run(jaywalk("distance", folder.path())
                 .args(["a", &json!([line[0], line[vertices - 1]]).to_string()]))
         };
-        let cached: f64 = repeated(ask);
+        let cached = repeated(ask);
         let mut cold: Vec<f64> = (0..5).filter(|_| evict(folder.path())).map(|_| once(ask).0).collect();
         cold.sort_by(f64::total_cmp);
         row!(
@@ -56,12 +56,12 @@ pub fn process() {
 
 pub fn threads() {
     header(&["`batch`, on a million vertices of `drive`", "one thread", "two", "ratio"]);
-    let rng: &mut Rng = &mut Rng::with_seed(1);
-    let line: Line = shapes::drive(rng, 1_000_000);
+    let rng = &mut Rng::with_seed(1);
+    let line = shapes::drive(rng, 1_000_000);
     let ((folder, _store), scratch) = (store_of(&curve(&line)), folder());
     for (vertices, count) in [(2, 200_000), (16, 3000)] {
         let request = |_| -> String {
-            let first: usize = rng.usize(0..250_000);
+            let first = rng.usize(0..250_000);
             let picks: Line =
                 (0..vertices).map(|rank| line[first + rank * 750_000 / (vertices - 1)].clone()).collect();
             format!(
@@ -69,7 +69,7 @@ pub fn threads() {
                 json!({"op": "distance", "curve": "a", "from": first, "to": first + 750_000, "query": noisy(rng, &picks, 1.0)})
             )
         };
-        let requests: PathBuf = scratch.path().join("requests");
+        let requests = scratch.path().join("requests");
         fs::write(&requests, (0..count).map(request).collect::<String>()).expect("the file is written");
         let on = |threads: &str| {
             once(|| {
@@ -81,7 +81,7 @@ pub fn threads() {
         };
         let mut rounds: Vec<(f64, f64)> = (0..5).map(|_| (on("1"), on("2"))).collect();
         rounds.sort_by(|a, b| (a.0 / a.1).total_cmp(&(b.0 / b.1)));
-        let (one, two): (f64, f64) = rounds[2];
+        let (one, two) = rounds[2];
         row!(format!("{count} queries of {vertices} vertices"), time(one), time(two), figure(one / two));
     }
 }
@@ -97,7 +97,7 @@ pub fn memory(child: &std::process::Child) -> Option<f64> {
 
 /// The most of that while a command runs.
 fn watch_memory(mut command: Command) -> Option<f64> {
-    let mut child: std::process::Child = command.spawn().expect("the command starts");
+    let mut child = command.spawn().expect("the command starts");
     let mut most: Option<f64> = None;
     while child.try_wait().expect("it can be waited for").map(|status| assert!(status.success())).is_none() {
         most = memory(&child).into_iter().chain(most).reduce(f64::max);
@@ -111,22 +111,21 @@ pub fn import() {
     let long = || -> Box<dyn Iterator<Item = Line>> {
         Box::new([shapes::drive(&mut Rng::with_seed(1), 4_000_000)].into_iter())
     };
-    let cases: [(&str, bool, Box<dyn Iterator<Item = Line>>); 3] = [
+    let cases = [
         ("one curve of 4 million", false, long()),
         ("the same as longitude, latitude and time", true, long()),
         ("a million curves of 50", false, Box::new(tracks(1_000_000))),
     ];
     for (name, is_geographic, lines) in cases {
-        let folder: tempfile::TempDir = folder();
-        let (table, mut vertices): (PathBuf, usize) = (folder.path().join("table.csv"), 0);
+        let folder = folder();
+        let (table, mut vertices) = (folder.path().join("table.csv"), 0_usize);
         let write = || -> std::io::Result<()> {
-            let mut out: BufWriter<File> = BufWriter::new(File::create(&table)?);
+            let mut out = BufWriter::new(File::create(&table)?);
             writeln!(out, "{}", if is_geographic { "id,lon,lat,time" } else { "id,x,y" })?;
             for (rank, line) in lines.enumerate() {
                 for vertex in line {
                     vertices += 1;
-                    let time: jaywalk::Time =
-                        jaywalk::Time::from_unix_micros((1_700_000_000 + vertices as i64) * 1_000_000);
+                    let time = jaywalk::Time::from_unix_micros((1_700_000_000 + vertices as i64) * 1_000_000);
                     match is_geographic {
                         true => writeln!(
                             out,
@@ -141,9 +140,9 @@ pub fn import() {
             out.into_inner()?.sync_all()
         };
         write().expect("the table is written");
-        let mut command: Command = jaywalk("import", &folder.path().join("store"));
+        let mut command = jaywalk("import", &folder.path().join("store"));
         command.arg(&table);
-        let (seconds, memory): (f64, Option<f64>) = once(|| watch_memory(command));
+        let (seconds, memory) = once(|| watch_memory(command));
         row!(
             name,
             figure(vertices as f64 / seconds / 1e6),

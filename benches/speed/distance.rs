@@ -25,9 +25,9 @@ pub fn cases<'a>(
     count: usize,
     cases: usize,
 ) -> Vec<Case<'a>> {
-    let edges: usize = points.len() / 4 * 3;
+    let edges = points.len() / 4 * 3;
     let case = |_| {
-        let first: usize = rng.usize(0..points.len() - edges);
+        let first = rng.usize(0..points.len() - edges);
         let picks: Line =
             (0..count).map(|rank| points[first + rank * edges / (count - 1)].to_vec()).collect();
         let part =
@@ -66,22 +66,21 @@ pub fn segment() {
         "scan / eps 0.01",
     ]);
     for (name, shape) in SHAPES {
-        let rng: &mut Rng = &mut Rng::with_seed(1);
-        let line: Line = shape(rng, VERTICES);
+        let rng = &mut Rng::with_seed(1);
+        let line = shape(rng, VERTICES);
         let ((_folder, store), points) = (store_of(&curve(&line)), flat(&line));
-        let snapshot: Snapshot = store.snapshot();
-        let cases: Vec<Case<'_>> = cases(rng, &snapshot, &points, 2, 40);
+        let snapshot = store.snapshot();
+        let cases = cases(rng, &snapshot, &points, 2, 40);
         let scan = |case: &Case<'_>| linear_scan(case.points, [0, 1].map(|end| corners(&case.query)[end]));
         for case in &cases {
-            let exact: f64 = case.part.distance(&case.query).eps(0.0).run().expect("it runs").upper;
+            let exact = case.part.distance(&case.query).eps(0.0).run().expect("it runs").upper;
             assert!((exact - scan(case)).abs() <= 1e-9 * exact + 1e-5, "the baseline disagrees");
         }
-        let (pass, scan): (f64, f64) =
-            (each(&cases, |case| one_pass(case.points.as_flattened())), each(&cases, scan));
-        let spine: f64 = each(&cases, |case| {
+        let (pass, scan) = (each(&cases, |case| one_pass(case.points.as_flattened())), each(&cases, scan));
+        let spine = each(&cases, |case| {
             case.part.distance(&case.query).method(Method::Spine).run().expect("it runs")
         });
-        let [loose, usual, exact]: [f64; 3] = [0.1, 0.01, 0.0].map(|eps| at(&cases, eps));
+        let [loose, usual, exact] = [0.1, 0.01, 0.0].map(|eps| at(&cases, eps));
         let in_passes = |seconds: f64| format!("{} ({})", time(seconds), figure(seconds / pass));
         row!(
             name,
@@ -105,16 +104,14 @@ pub fn polyline() {
         "exact",
     ]);
     for (name, shape) in SHAPES {
-        let rng: &mut Rng = &mut Rng::with_seed(1);
-        let line: Line = shape(rng, VERTICES);
+        let rng = &mut Rng::with_seed(1);
+        let line = shape(rng, VERTICES);
         let ((_folder, store), points) = (store_of(&curve(&line)), flat(&line));
-        let snapshot: Snapshot = store.snapshot();
-        let cases: Vec<Case<'_>> = cases(rng, &snapshot, &points, 16, 10);
-        let (pass, few): (f64, f64) =
-            (each(&cases, |case| one_pass(case.points.as_flattened())), at(&cases, 0.01));
-        let part: Subcurve<'_> =
-            snapshot.curve("a").and_then(|whole| whole.subcurve(..=99_999.0)).expect("it is stored");
-        let copy: Curve = curve(&noisy(rng, &line[..100_000], 1.0));
+        let snapshot = store.snapshot();
+        let cases = cases(rng, &snapshot, &points, 16, 10);
+        let (pass, few) = (each(&cases, |case| one_pass(case.points.as_flattened())), at(&cases, 0.01));
+        let part = snapshot.curve("a").and_then(|whole| whole.subcurve(..=99_999.0)).expect("it is stored");
+        let copy = curve(&noisy(rng, &line[..100_000], 1.0));
         // A fresh copy each time, so that building its tree is counted.
         let against_copy =
             |eps: f64| time(repeated(|| part.distance(&copy.clone()).eps(eps).run().expect("it runs")));
@@ -136,10 +133,10 @@ pub fn build() {
         "store / raw coordinates",
     ]);
     for (name, shape) in SHAPES {
-        let curve: Curve = curve(&shape(&mut Rng::with_seed(1), VERTICES));
-        let index: f64 = repeated(|| curve.clone().prepare());
-        let insert: f64 = repeated(|| store_of(&curve.clone()));
-        let bytes: u64 = store_of(&curve).1.snapshot().info().bytes;
+        let curve = curve(&shape(&mut Rng::with_seed(1), VERTICES));
+        let index = repeated(|| curve.clone().prepare());
+        let insert = repeated(|| store_of(&curve.clone()));
+        let bytes = store_of(&curve).1.snapshot().info().bytes;
         row!(
             name,
             figure(1.0 / index),
@@ -167,8 +164,8 @@ pub fn scale() {
     for (vertices, is_geographic) in
         [(10_000, false), (100_000, false), (VERTICES, false), (10 * VERTICES, false), (VERTICES, true)]
     {
-        let rng: &mut Rng = &mut Rng::with_seed(1);
-        let points: Vec<[f64; 2]> = flat(&shapes::drive(rng, vertices));
+        let rng = &mut Rng::with_seed(1);
+        let points = flat(&shapes::drive(rng, vertices));
         let make = |points: &[[f64; 2]]| {
             if is_geographic {
                 on_earth(points)
@@ -176,17 +173,17 @@ pub fn scale() {
                 Curve::planar(points.iter().copied()).expect("it is valid")
             }
         };
-        let (stored, fresh): (Curve, Curve) = (make(&points), make(&points));
+        let (stored, fresh) = (make(&points), make(&points));
         let (memory, (seconds, ())) = heap(|| once(|| fresh.prepare()));
         let (_folder, store) = store_of(&stored);
-        let snapshot: Snapshot = store.snapshot();
+        let snapshot = store.snapshot();
         let mut cases = |count: usize| -> Vec<Case<'_>> {
-            let mut cases: Vec<Case<'_>> = cases(rng, &snapshot, &points, count, 10);
+            let mut cases = cases(rng, &snapshot, &points, count, 10);
             cases.iter_mut().for_each(|case| case.query = make(&corners(&case.query)));
             cases
         };
-        let (segments, polylines): (Vec<Case<'_>>, Vec<Case<'_>>) = (cases(2), cases(16));
-        let name: String = format!("{vertices}{}", if is_geographic { ", geographic" } else { "" });
+        let (segments, polylines) = (cases(2), cases(16));
+        let name = format!("{vertices}{}", if is_geographic { ", geographic" } else { "" });
         row!(
             name,
             figure(1e9 * seconds / vertices as f64),
@@ -202,10 +199,10 @@ pub fn scale() {
 pub fn short() {
     use geo::line_measures::FrechetDistance;
     header(&["Pairs of `drive`, in memory", "eps 0.01", "exact", "`geo`, discrete"]);
-    let rng: &mut Rng = &mut Rng::with_seed(1);
+    let rng = &mut Rng::with_seed(1);
     for (vertices, is_near) in [(10, true), (100, true), (100, false), (1000, true), (1000, false)] {
         let pair = |_| -> [Line; 2] {
-            let line: Line = shapes::drive(rng, vertices);
+            let line = shapes::drive(rng, vertices);
             [if is_near { noisy(rng, &line, 5.0) } else { shapes::drive(rng, vertices) }, line]
         };
         let lines: Vec<[Line; 2]> = (0..50).map(pair).collect();
@@ -214,7 +211,7 @@ pub fn short() {
         let theirs: Vec<[geo::LineString; 2]> =
             lines.iter().map(|pair| pair.each_ref().map(|line| flat(line).into())).collect();
         let at = |eps: f64| time(each(&ours, |[a, b]| a.view().distance(b).eps(eps).run().expect("it runs")));
-        let name: String = format!("{vertices} vertices, {}", if is_near { "near" } else { "unrelated" });
+        let name = format!("{vertices} vertices, {}", if is_near { "near" } else { "unrelated" });
         row!(name, at(0.01), at(0.0), time(each(&theirs, |[a, b]| geo::Euclidean.frechet_distance(a, b))));
     }
 }

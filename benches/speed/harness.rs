@@ -17,14 +17,14 @@ pub const SHAPES: [(&str, Shape); 4] = [
 
 /// The seconds that one call takes, and its result.
 pub fn once<R>(work: impl FnOnce() -> R) -> (f64, R) {
-    let started: Instant = Instant::now();
-    let result: R = black_box(work());
+    let started = Instant::now();
+    let result = black_box(work());
     (started.elapsed().as_secs_f64(), result)
 }
 
 /// The mean seconds for an item, in the median of as many rounds over all of them as fit in 0.3 s.
 pub fn each<T, R>(items: &[T], mut work: impl FnMut(&T) -> R) -> f64 {
-    let (started, mut rounds): (Instant, Vec<f64>) = (Instant::now(), Vec::new());
+    let (started, mut rounds) = (Instant::now(), Vec::new());
     while started.elapsed() < Duration::from_millis(300) {
         rounds.push(once(|| items.iter().for_each(|item| _ = black_box(work(black_box(item))))).0);
     }
@@ -38,9 +38,9 @@ pub fn repeated<R>(mut work: impl FnMut() -> R) -> f64 {
 
 /// The most megabytes of heap that one call adds, and its result.
 pub fn heap<R>(work: impl FnOnce() -> R) -> (String, R) {
-    let before: usize = crate::HEAP.current_usage();
+    let before = crate::HEAP.current_usage();
     crate::HEAP.reset_peak_usage();
-    let result: R = work();
+    let result = work();
     (format!("{} MB", figure(crate::HEAP.peak_usage().saturating_sub(before) as f64 / 1e6)), result)
 }
 
@@ -73,8 +73,8 @@ pub fn folder() -> TempDir {
 
 /// A store with one curve, named `a`.
 pub fn store_of(curve: &Curve) -> (TempDir, Store) {
-    let folder: TempDir = folder();
-    let store: Store = Store::open(&folder).expect("the store opens");
+    let folder = folder();
+    let store = Store::open(&folder).expect("the store opens");
     let mut batch = store.write();
     batch.insert("a", curve).and_then(|()| batch.commit()).expect("the curve is stored");
     (folder, store)

@@ -9,11 +9,10 @@ use crate::shapes::{self, Line, curve, noisy};
 /// Tracks of 40 to 60 vertices. Ten share a route, and routes cover an area that grows with their
 /// number, so that a search has as many candidates in a large store as in a small one.
 pub fn tracks(count: usize) -> impl Iterator<Item = Line> {
-    let side: f64 = 200.0 * (count as f64).sqrt();
+    let side = 200.0 * (count as f64).sqrt();
     (0..count).map(move |rank| {
-        let route: &mut Rng = &mut Rng::with_seed((rank % (count / 10)) as u64);
-        let (vertices, origin): (usize, [f64; 2]) =
-            (route.usize(40..=60), [side * route.f64(), side * route.f64()]);
+        let route = &mut Rng::with_seed((rank % (count / 10)) as u64);
+        let (vertices, origin) = (route.usize(40..=60), [side * route.f64(), side * route.f64()]);
         let line: Line = shapes::drive(route, vertices)
             .iter()
             .map(|vertex| vec![vertex[0] + origin[0], vertex[1] + origin[1]])
@@ -34,9 +33,9 @@ pub fn search() {
         "locate",
     ]);
     for count in [10_000, 100_000, 1_000_000] {
-        let folder: tempfile::TempDir = folder();
+        let folder = folder();
         let (memory, ()) = heap(|| {
-            let store: Store = Store::open(&folder).expect("the store opens");
+            let store = Store::open(&folder).expect("the store opens");
             let mut batch = store.write();
             tracks(count)
                 .enumerate()
@@ -71,14 +70,14 @@ pub fn search() {
 pub fn locate() {
     header(&["50 vertices in a million", "best, eps 0.01", "all within 5", "occurrences"]);
     for (name, shape) in SHAPES {
-        let rng: &mut Rng = &mut Rng::with_seed(1);
-        let line: Line = shape(rng, 1_000_000);
+        let rng = &mut Rng::with_seed(1);
+        let line = shape(rng, 1_000_000);
         let (_folder, store) = store_of(&curve(&line));
-        let snapshot: Snapshot = store.snapshot();
+        let snapshot = store.snapshot();
         let queries: Vec<Curve> =
             (1..=20).map(|rank| curve(&noisy(rng, &line[rank * 49_000..][..50], 1.0))).collect();
         let all = |query: &Curve| snapshot.locate(query).all_within(5.0).expect("it runs").len();
-        let best: f64 = each(&queries, |query| snapshot.locate(query).nearest(1).expect("it runs"));
+        let best = each(&queries, |query| snapshot.locate(query).nearest(1).expect("it runs"));
         row!(
             name,
             time(best),

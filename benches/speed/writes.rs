@@ -8,8 +8,8 @@ use crate::shapes::{self, curve};
 
 pub fn commits() {
     header(&["One-curve commits", "mean", "slowest", "most packs"]);
-    let folder: tempfile::TempDir = folder();
-    let (store, track): (Store, Curve) =
+    let folder = folder();
+    let (store, track) =
         (Store::open(&folder).expect("the store opens"), curve(&shapes::drive(&mut Rng::with_seed(1), 100)));
     for first in (0..10_000).step_by(2500) {
         let commit = |rank: usize| -> (f64, usize) {
@@ -23,7 +23,7 @@ pub fn commits() {
             (seconds, store.snapshot().info().packs)
         };
         let (seconds, packs): (Vec<f64>, Vec<usize>) = (first..first + 2500).map(commit).unzip();
-        let (mean, slowest): (f64, f64) =
+        let (mean, slowest) =
             (seconds.iter().sum::<f64>() / 2500.0, seconds.iter().copied().fold(0.0, f64::max));
         row!(
             format!("{} to {}", first + 1, first + 2500),
@@ -38,13 +38,13 @@ pub fn live() {
     const POINTS: usize = 1_000_000;
     header(&["A million timed points, one at a time, to 100 live tracks", "points/s", "then sealing all"]);
     for (threads, between_syncs) in [(1, 100_000), (1, 10_000), (1, 1000), (2, 10_000)] {
-        let folder: tempfile::TempDir = folder();
-        let store: Store = Store::open(&folder).expect("the store opens");
+        let folder = folder();
+        let store = Store::open(&folder).expect("the store opens");
         let (live, names): (Live<'_>, Vec<String>) =
             (store.live().expect("the log opens"), (0..100).map(|rank| format!("track-{rank}")).collect());
         let feed = |thread: usize| -> jaywalk::Result<()> {
             for step in (thread..POINTS).step_by(threads) {
-                let point: Curve = Curve::geographic([[step as f64 * 1e-6, 45.0]])?
+                let point = Curve::geographic([[step as f64 * 1e-6, 45.0]])?
                     .with_times([Time::from_unix_micros(step as i64)])?;
                 live.append(&names[step % 100], &point)?;
                 if (step + 1) % between_syncs == 0 {

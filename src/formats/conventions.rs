@@ -21,6 +21,6 @@ pub(super) fn xml_text(text: &str) -> String {
 
 /// Whether a spreadsheet would run this text, or a reader would change it.
 pub(super) fn needs_guard(name: &str) -> bool {
-    let bare: &str = name.trim_start_matches('\'');
+    let bare = name.trim_start_matches('\'');
     bare.starts_with(['=', '+', '-', '@', '"']) || bare.trim() != bare
 }

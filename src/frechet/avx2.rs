@@ -58,14 +58,14 @@ impl Avx2 {
 /// changes no result. It has no target feature, because only then can inlining be forced.
 #[inline(always)]
 fn load<const N: usize>(points: Points<'_, N>, count: usize, first: usize) -> [__m256d; N] {
-    let [a, b, c, d]: [Point<N>; 4] = if first + 4 <= count {
-        let four: Points<'_, N> = points.slice(first..first + 4);
+    let [a, b, c, d] = if first + 4 <= count {
+        let four = points.slice(first..first + 4);
         [four.get(0), four.get(1), four.get(2), four.get(3)]
     } else {
-        let last: Point<N> = points.get(count - 1);
+        let last = points.get(count - 1);
         [points.get(first), points.get((first + 1).min(count - 1)), last, last]
     };
-    let mut lanes: [__m256d; N] = [bytemuck::Zeroable::zeroed(); N];
+    let mut lanes = [bytemuck::Zeroable::zeroed(); N];
     for k in 0..N {
         lanes[k] = bytemuck::cast([a[k], b[k], c[k], d[k]]);
     }
@@ -84,7 +84,7 @@ fn less<const N: usize>(mut lanes: [__m256d; N], origin: Point<N>) -> [__m256d; 
 #[inline]
 #[target_feature(enable = "avx2")]
 fn dot<const N: usize>(a: [__m256d; N], b: [__m256d; N]) -> __m256d {
-    let mut sum: __m256d = _mm256_mul_pd(a[0], b[0]);
+    let mut sum = _mm256_mul_pd(a[0], b[0]);
     for k in 1..N {
         sum = _mm256_add_pd(sum, _mm256_mul_pd(a[k], b[k]));
     }
@@ -95,13 +95,13 @@ fn dot<const N: usize>(a: [__m256d; N], b: [__m256d; N]) -> __m256d {
 #[inline]
 #[target_feature(enable = "avx2")]
 fn offsets<const N: usize>(mut relative: [__m256d; N], line: &Line<N>) -> (__m256d, __m256d) {
-    let mut direction: [__m256d; N] = [_mm256_setzero_pd(); N];
+    let mut direction = [_mm256_setzero_pd(); N];
     for (lanes, value) in direction.iter_mut().zip(line.direction) {
         *lanes = _mm256_set1_pd(value);
     }
-    let along: __m256d = dot(relative, direction);
+    let along = dot(relative, direction);
     if N == 2 {
-        let cross: __m256d =
+        let cross =
             _mm256_sub_pd(_mm256_mul_pd(relative[0], direction[1]), _mm256_mul_pd(relative[1], direction[0]));
         return (along, _mm256_mul_pd(cross, cross));
     }
@@ -114,19 +114,18 @@ fn offsets<const N: usize>(mut relative: [__m256d; N], line: &Line<N>) -> (__m25
 #[inline]
 #[target_feature(enable = "avx2")]
 fn largest(lanes: __m256d) -> f64 {
-    let pair: __m128d = _mm_max_pd(_mm256_castpd256_pd128(lanes), _mm256_extractf128_pd::<1>(lanes));
+    let pair = _mm_max_pd(_mm256_castpd256_pd128(lanes), _mm256_extractf128_pd::<1>(lanes));
     _mm_cvtsd_f64(_mm_max_sd(pair, _mm_unpackhi_pd(pair, pair)))
 }
 
 #[target_feature(enable = "avx2")]
 fn farthest2<const N: usize>(points: Points<'_, N>, line: &Line<N>) -> f64 {
-    let (zero, length): (__m256d, __m256d) = (_mm256_setzero_pd(), _mm256_set1_pd(line.length));
-    let count: usize = points.len();
-    let mut worst: __m256d = zero;
+    let (zero, length) = (_mm256_setzero_pd(), _mm256_set1_pd(line.length));
+    let count = points.len();
+    let mut worst = zero;
     for first in (0..count).step_by(4) {
-        let (along, across2): (__m256d, __m256d) =
-            offsets(less(load(points, count, first), line.start), line);
-        let beyond: __m256d =
+        let (along, across2) = offsets(less(load(points, count, first), line.start), line);
+        let beyond =
             _mm256_max_pd(_mm256_max_pd(_mm256_sub_pd(zero, along), _mm256_sub_pd(along, length)), zero);
         worst = _mm256_max_pd(worst, _mm256_add_pd(_mm256_mul_pd(beyond, beyond), across2));
     }
@@ -135,37 +134,36 @@ fn farthest2<const N: usize>(points: Points<'_, N>, line: &Line<N>) -> f64 {
 
 #[target_feature(enable = "avx2")]
 fn window<const N: usize>(points: Points<'_, N>, line: &Line<N>, radius: f64) -> Option<Window> {
-    let radius2: __m256d = _mm256_set1_pd(radius * radius);
-    let count: usize = points.len();
-    let mut entered: __m256d = _mm256_set1_pd(f64::NEG_INFINITY);
-    let mut earliest_leave: __m256d = _mm256_set1_pd(f64::INFINITY);
-    let mut faults: __m256d = _mm256_setzero_pd();
+    let radius2 = _mm256_set1_pd(radius * radius);
+    let count = points.len();
+    let mut entered = _mm256_set1_pd(f64::NEG_INFINITY);
+    let mut earliest_leave = _mm256_set1_pd(f64::INFINITY);
+    let mut faults = _mm256_setzero_pd();
     for first in (0..count).step_by(4) {
-        let (along, across2): (__m256d, __m256d) =
-            offsets(less(load(points, count, first), line.start), line);
+        let (along, across2) = offsets(less(load(points, count, first), line.start), line);
         // A point too far from the line makes this NaN, which the unordered comparison below catches.
-        let half: __m256d = _mm256_sqrt_pd(_mm256_sub_pd(radius2, across2));
-        let (enter, leave): (__m256d, __m256d) = (_mm256_sub_pd(along, half), _mm256_add_pd(along, half));
+        let half = _mm256_sqrt_pd(_mm256_sub_pd(radius2, across2));
+        let (enter, leave) = (_mm256_sub_pd(along, half), _mm256_add_pd(along, half));
         // Running maximum across the lanes: take in the lane before, then the two before that.
-        let enter: __m256d = _mm256_max_pd(enter, _mm256_permute4x64_pd::<0b10_01_00_00>(enter));
-        let enter: __m256d = _mm256_max_pd(enter, _mm256_permute4x64_pd::<0b01_00_00_00>(enter));
+        let enter = _mm256_max_pd(enter, _mm256_permute4x64_pd::<0b10_01_00_00>(enter));
+        let enter = _mm256_max_pd(enter, _mm256_permute4x64_pd::<0b01_00_00_00>(enter));
         faults = _mm256_or_pd(faults, _mm256_cmp_pd::<_CMP_NLE_UQ>(_mm256_max_pd(enter, entered), leave));
         entered = _mm256_max_pd(entered, _mm256_permute4x64_pd::<0b11_11_11_11>(enter));
         earliest_leave = _mm256_min_pd(earliest_leave, leave);
     }
-    let enter: f64 = _mm256_cvtsd_f64(entered);
-    let leave: f64 = -largest(_mm256_sub_pd(_mm256_setzero_pd(), earliest_leave));
+    let enter = _mm256_cvtsd_f64(entered);
+    let leave = -largest(_mm256_sub_pd(_mm256_setzero_pd(), earliest_leave));
     (_mm256_movemask_pd(faults) == 0 && enter <= line.length && leave >= 0.0)
         .then_some(Window { enter, leave })
 }
 
 #[target_feature(enable = "avx2")]
 fn count_inside<const N: usize>(points: Points<'_, N>, centre: Point<N>, radius2: f64) -> usize {
-    let radius2: __m256d = _mm256_set1_pd(radius2);
-    let count: usize = points.len();
+    let radius2 = _mm256_set1_pd(radius2);
+    let count = points.len();
     for first in (0..count).step_by(4) {
-        let relative: [__m256d; N] = less(load(points, count, first), centre);
-        let outside: i32 = _mm256_movemask_pd(_mm256_cmp_pd::<_CMP_NLE_UQ>(dot(relative, relative), radius2));
+        let relative = less(load(points, count, first), centre);
+        let outside = _mm256_movemask_pd(_mm256_cmp_pd::<_CMP_NLE_UQ>(dot(relative, relative), radius2));
         if outside != 0 {
             return first + outside.trailing_zeros() as usize;
         }
@@ -175,14 +173,13 @@ fn count_inside<const N: usize>(points: Points<'_, N>, centre: Point<N>, radius2
 
 #[target_feature(enable = "avx2")]
 fn count_clear<const N: usize>(points: Points<'_, N>, centre: Point<N>, radius2: f64) -> usize {
-    let radius2: __m256d = _mm256_set1_pd(radius2);
-    let edges: usize = points.len() - 1;
-    let (starts, ends): (Points<'_, N>, Points<'_, N>) = (points.slice(0..edges), points.slice(1..edges + 1));
+    let radius2 = _mm256_set1_pd(radius2);
+    let edges = points.len() - 1;
+    let (starts, ends) = (points.slice(0..edges), points.slice(1..edges + 1));
     for first in (0..edges).step_by(4) {
-        let (a, b): ([__m256d; N], [__m256d; N]) =
-            (less(load(starts, edges, first), centre), less(load(ends, edges, first), centre));
-        let least: __m256d = _mm256_min_pd(dot(a, b), _mm256_min_pd(dot(a, a), dot(b, b)));
-        let near: i32 = _mm256_movemask_pd(_mm256_cmp_pd::<_CMP_LE_OQ>(least, radius2));
+        let (a, b) = (less(load(starts, edges, first), centre), less(load(ends, edges, first), centre));
+        let least = _mm256_min_pd(dot(a, b), _mm256_min_pd(dot(a, a), dot(b, b)));
+        let near = _mm256_movemask_pd(_mm256_cmp_pd::<_CMP_LE_OQ>(least, radius2));
         if near != 0 {
             return first + near.trailing_zeros() as usize;
         }

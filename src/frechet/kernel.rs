@@ -45,7 +45,7 @@ pub(crate) fn count_clear<const N: usize>(points: Points<'_, N>, centre: Point<N
 /// The shortest leash, no shorter than `floor`, with which a walker on the segment can follow the
 /// points in order. With the distances between the ends as `floor`, this is the Fréchet distance.
 pub(crate) fn leash<const N: usize>(points: Points<'_, N>, line: &Line<N>, floor: f64) -> f64 {
-    let floor: f64 = max(floor, farthest2(points, line).sqrt());
+    let floor = max(floor, farthest2(points, line).sqrt());
     match window(points, line, widened(floor, line)) {
         Some(_) => floor,
         None => backtrack_leash(points.iter(), line, floor),
@@ -62,12 +62,12 @@ pub(crate) fn backtrack_leash<const N: usize>(
     mut floor: f64,
 ) -> f64 {
     loop {
-        let radius2: f64 = widened(floor, line).powi(2);
-        let mut leader: Offset = Offset { along: 0.0, across2: 0.0 };
-        let (mut enter, mut excess): (f64, f64) = (f64::NEG_INFINITY, 0.0);
+        let radius2 = widened(floor, line).powi(2);
+        let mut leader = Offset { along: 0.0, across2: 0.0 };
+        let (mut enter, mut excess) = (f64::NEG_INFINITY, 0.0);
         let mut worst: Option<(Offset, Offset)> = None;
         for offset in points.clone().map(|point| line.offset(point)) {
-            let half: f64 = max(radius2 - offset.across2, 0.0).sqrt();
+            let half = max(radius2 - offset.across2, 0.0).sqrt();
             if enter - (offset.along + half) > excess {
                 (excess, worst) = (enter - (offset.along + half), Some((leader, offset)));
             }
@@ -96,7 +96,7 @@ mod portable {
     }
 
     pub fn window<const N: usize>(points: Points<'_, N>, line: &Line<N>, radius: f64) -> Option<Window> {
-        let open: Window = Window { enter: f64::NEG_INFINITY, leave: f64::INFINITY };
+        let open = Window { enter: f64::NEG_INFINITY, leave: f64::INFINITY };
         points.iter().try_fold(open, |run, point| run.then(line.window(point, radius)?))
     }
 
@@ -170,7 +170,7 @@ mod tests {
     fn a_point_has_a_window_at_its_own_distance() {
         let mut rng = Rng::with_seed(1);
         for (length, reach) in [(1e-6, 1.0), (1e6, 1e-3)].repeat(500) {
-            let end: Point<3> = [(); 3].map(|()| length * rng.f64());
+            let end = [(); 3].map(|()| length * rng.f64());
             let (line, point) = (Line::new([0.0; 3], end), end.map(|c| c + reach * rng.f64()));
             assert!(window(Points::of(&[point]), &line, widened(gap2(point, end).sqrt(), &line)).is_some());
         }

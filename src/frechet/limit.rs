@@ -31,7 +31,7 @@ pub(crate) struct Watch<'a> {
 
 impl<'a> Limit<'a> {
     pub fn start(self) -> Watch<'a> {
-        let deadline: Option<Instant> = self.time.and_then(|time| Instant::now().checked_add(time));
+        let deadline = self.time.and_then(|time| Instant::now().checked_add(time));
         Watch { deadline, cancel: self.cancel, steps: Cell::new(0) }
     }
 }

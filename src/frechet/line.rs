@@ -47,12 +47,12 @@ impl Window {
 impl<const N: usize> Line<N> {
     #[inline(always)]
     pub fn new(start: Point<N>, end: Point<N>) -> Self {
-        let span: Point<N> = sub(end, start);
-        let length2: f64 = dot(span, span);
+        let span = sub(end, start);
+        let length2 = dot(span, span);
         if length2 < NEGLIGIBLE2 {
             return Line { start, direction: std::array::from_fn(|k| f64::from(k == 0)), length: 0.0 };
         }
-        let length: f64 = length2.sqrt();
+        let length = length2.sqrt();
         Line { start, direction: std::array::from_fn(|k| span[k] / length), length }
     }
 
@@ -63,13 +63,13 @@ impl<const N: usize> Line<N> {
 
     #[inline(always)]
     pub fn offset(&self, point: Point<N>) -> Offset {
-        let relative: Point<N> = sub(point, self.start);
-        let along: f64 = dot(relative, self.direction);
+        let relative = sub(point, self.start);
+        let along = dot(relative, self.direction);
         // Subtracting squares would cancel; the perpendicular part is computed itself.
-        let across2: f64 = if N == 2 {
+        let across2 = if N == 2 {
             (relative[0] * self.direction[1] - relative[1] * self.direction[0]).powi(2)
         } else {
-            let perpendicular: Point<N> = add_scaled(relative, -along, self.direction);
+            let perpendicular = add_scaled(relative, -along, self.direction);
             dot(perpendicular, perpendicular)
         };
         Offset { along, across2 }
@@ -84,13 +84,13 @@ impl<const N: usize> Line<N> {
     /// The part of the segment within `radius` of `point`.
     #[inline(always)]
     pub fn window(&self, point: Point<N>, radius: f64) -> Option<Window> {
-        let offset: Offset = self.offset(point);
-        let spare2: f64 = radius * radius - offset.across2;
+        let offset = self.offset(point);
+        let spare2 = radius * radius - offset.across2;
         if spare2 < 0.0 {
             return None;
         }
-        let half: f64 = spare2.sqrt();
-        let window: Window = Window { enter: offset.along - half, leave: offset.along + half };
+        let half = spare2.sqrt();
+        let window = Window { enter: offset.along - half, leave: offset.along + half };
         (window.enter <= self.length && window.leave >= 0.0).then_some(window)
     }
 }
@@ -99,11 +99,11 @@ impl Offset {
     /// The squared leash that lets the walker stand still from this vertex to a `later` one behind it.
     #[inline]
     pub fn backtrack2(self, later: Offset) -> f64 {
-        let span: f64 = self.along - later.along;
+        let span = self.along - later.along;
         if span <= 0.0 {
             return max(self.across2, later.across2);
         }
-        let rest: f64 = min(max(0.5 * (span + (self.across2 - later.across2) / span), 0.0), span);
+        let rest = min(max(0.5 * (span + (self.across2 - later.across2) / span), 0.0), span);
         max(rest * rest + later.across2, (span - rest).powi(2) + self.across2)
     }
 }

@@ -54,7 +54,7 @@ impl Bounds {
 
     /// What both intervals allow. Rounding cannot leave it inverted.
     pub fn and(self, other: Bounds) -> Bounds {
-        let upper: f64 = min(self.upper, other.upper);
+        let upper = min(self.upper, other.upper);
         Bounds { lower: min(max(self.lower, other.lower), upper), upper }
     }
 
@@ -170,7 +170,7 @@ impl Narrowing {
 
     /// Opens with two probes at an estimate, and moves away from it in growing steps.
     pub fn expect(&mut self, estimate: f64) {
-        let width: f64 = 1.0 + Narrowing::leeway(self.eps);
+        let width = 1.0 + Narrowing::leeway(self.eps);
         self.opening = vec![estimate, estimate * width];
         (self.growth, self.descent) = (width * width, Some(width));
     }
@@ -180,7 +180,7 @@ impl Narrowing {
         &mut self,
         mut decide: impl FnMut(Probe) -> Result<Verdict, Stopped>,
     ) -> Result<Bounds, Stopped> {
-        let mut guesses: usize = 0;
+        let mut guesses = 0;
         for _ in 0..MOST_PROBES {
             if self.bounds.is_within(self.eps, self.scale) {
                 break;
@@ -188,9 +188,9 @@ impl Narrowing {
             let is_strict =
                 self.is_opening_strict && self.opening.last().is_some_and(|&probe| self.is_open(probe));
             // Guesses that each gain little must not crowd out the bisection.
-            let guess: Option<f64> = if guesses < 2 { self.guess() } else { None };
+            let guess = if guesses < 2 { self.guess() } else { None };
             guesses = guess.map_or(0, |_| guesses + 1);
-            let probe: f64 = guess.unwrap_or_else(|| self.split());
+            let probe = guess.unwrap_or_else(|| self.split());
             let tolerance = if is_strict { 0.0 } else { (probe - self.bounds.lower) / 4.0 };
             let verdict = decide(Probe { limit: probe, tolerance, wants_hint: self.bounds.wants_hint() })?;
             match verdict {
@@ -219,8 +219,7 @@ impl Narrowing {
         } else if std::mem::take(&mut self.witnessed) {
             return Some(self.just_enough());
         }
-        let hint: f64 =
-            self.hint.filter(|&hint| lower < hint && hint <= upper && self.bounds.wants_hint())?;
+        let hint = self.hint.filter(|&hint| lower < hint && hint <= upper && self.bounds.wants_hint())?;
         if hint < upper {
             return Some(hint);
         }
@@ -241,10 +240,10 @@ impl Narrowing {
     fn split(&mut self) -> f64 {
         let Bounds { lower, upper } = self.bounds;
         // Without a lower bound to speak of, come down by a factor of 16 a probe.
-        let middle: f64 = max(lower, upper / 256.0).sqrt() * upper.sqrt();
-        let step: f64 = if lower > 0.0 { lower * self.growth } else { middle };
+        let middle = max(lower, upper / 256.0).sqrt() * upper.sqrt();
+        let step = if lower > 0.0 { lower * self.growth } else { middle };
         self.growth *= self.growth;
-        let down: f64 = self.descent.map_or(0.0, |descent| upper / descent);
+        let down = self.descent.map_or(0.0, |descent| upper / descent);
         self.descent = self.descent.map(|descent| descent * descent);
         max(max(min(middle, step), down), self.just_enough())
     }

@@ -1,7 +1,7 @@
 //! Linear passes that settle most pairs of short curves. Each can prove only a yes, or only a no.
 
+use crate::geometry::Points;
 use crate::geometry::vector::{dot, gap2, max, min, sub};
-use crate::geometry::{Point, Points};
 
 /// The widest moment of a walk.
 #[derive(Clone, Copy)]
@@ -17,13 +17,13 @@ pub(crate) struct Widest {
 /// it, they take whichever step leaves them closest.
 #[inline]
 pub(crate) fn walk<const N: usize>(a: Points<'_, N>, b: Points<'_, N>, relaxed2: f64, limit2: f64) -> Widest {
-    let (a_last, b_last): (usize, usize) = (a.len() - 1, b.len() - 1);
-    let (mut i, mut j): (usize, usize) = (0, 0);
-    let mut widest: Widest = Widest { gap2: max(gap2(a.get(0), b.get(0)), relaxed2), vertices: [0, 0] };
+    let (a_last, b_last) = (a.len() - 1, b.len() - 1);
+    let (mut i, mut j) = (0, 0);
+    let mut widest = Widest { gap2: max(gap2(a.get(0), b.get(0)), relaxed2), vertices: [0, 0] };
     while (i < a_last || j < b_last) && widest.gap2 <= limit2 {
-        let (next_i, next_j): (usize, usize) = (a_last.min(i + 1), b_last.min(j + 1));
-        let (a_next, b_next): (Point<N>, Point<N>) = (a.get(next_i), b.get(next_j));
-        let mut best: (f64, usize, usize) = (gap2(a_next, b_next), next_i, next_j);
+        let (next_i, next_j) = (a_last.min(i + 1), b_last.min(j + 1));
+        let (a_next, b_next) = (a.get(next_i), b.get(next_j));
+        let mut best = (gap2(a_next, b_next), next_i, next_j);
         if best.0 > relaxed2 {
             if i < a_last && j < b_last {
                 for step in [(gap2(a_next, b.get(j)), next_i, j), (gap2(a.get(i), b_next), i, next_j)] {
@@ -49,7 +49,7 @@ pub(crate) fn refutes<const N: usize>(visitors: Points<'_, N>, line: Points<'_, 
     let (Some(mut start), Some(mut end)) = (ahead.next(), ahead.next()) else { return false };
     for visitor in visitors.iter().step_by(2) {
         loop {
-            let (a, b): (Point<N>, Point<N>) = (sub(start, visitor), sub(end, visitor));
+            let (a, b) = (sub(start, visitor), sub(end, visitor));
             if min(dot(a, b), min(dot(a, a), dot(b, b))) <= radius2 {
                 break;
             }
@@ -64,7 +64,7 @@ pub(crate) fn refutes<const N: usize>(visitors: Points<'_, N>, line: Points<'_, 
 /// Between curves that are far apart, this often succeeds where staying close does not.
 #[inline]
 pub(crate) fn leads<const N: usize>(leader: Points<'_, N>, follower: Points<'_, N>, radius2: f64) -> bool {
-    let mut at: usize = 0;
+    let mut at = 0;
     for (rank, point) in follower.iter().enumerate() {
         let is_near = |vertex: usize| vertex < leader.len() && gap2(leader.get(vertex), point) <= radius2;
         if !is_near(at) && (rank == 0 || !is_near(at + 1)) {

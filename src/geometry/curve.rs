@@ -86,11 +86,11 @@ impl Curve {
     /// [`Error::Invalid`] for a dimension outside 1 to 16 or one that does not divide the length.
     pub fn new(space: Space, coordinates: Vec<f64>) -> Result<Curve> {
         space.check(&coordinates)?;
-        let embedding: Option<Embedding> = match space {
+        let embedding = match space {
             Space::Planar(_) => None,
             Space::Geographic => Some(earth::embed(coordinates.as_chunks().0)?),
         };
-        let properties: Properties = Properties::default();
+        let properties = Properties::default();
         Ok(Curve {
             space,
             coordinates,
@@ -130,7 +130,7 @@ impl Curve {
     }
 
     pub(crate) fn with_raw_times(mut self, raw: Vec<i64>) -> Result<Curve> {
-        let vertices: usize = self.vertex_count();
+        let vertices = self.vertex_count();
         self.times = raw;
         if self.times.len() != vertices {
             return Err(Error::invalid("times", format!("the curve's {vertices} vertices need one each")));
@@ -145,7 +145,7 @@ impl Curve {
     /// Sets a property.
     #[must_use]
     pub fn with_property(mut self, key: impl Into<String>, value: impl Into<Property>) -> Curve {
-        let value: (bool, String) = match value.into() {
+        let value = match value.into() {
             Property::Text(text) => (false, text),
             Property::Json(text) => (true, text),
         };
@@ -212,7 +212,7 @@ impl Space {
         if coordinates.is_empty() {
             return Err(Error::EmptyCurve);
         }
-        let (count, dimension): (usize, usize) = (coordinates.len(), self.checked()?.dimension());
+        let (count, dimension) = (coordinates.len(), self.checked()?.dimension());
         if count % dimension != 0 {
             return Err(Error::invalid(
                 "curve",
@@ -222,7 +222,7 @@ impl Space {
         if count / dimension > MOST_VERTICES {
             return Err(Error::invalid("curve", format!("it has more than {MOST_VERTICES} vertices")));
         }
-        let mut largest: f64 = 0.0;
+        let mut largest = 0.0;
         for (index, &value) in coordinates.iter().enumerate() {
             let vertex = || -> usize { index / dimension };
             if !value.is_finite() {
@@ -235,7 +235,7 @@ impl Space {
             largest = max(largest, value.abs());
         }
         if self != Space::Geographic && largest > 0.0 && largest < SMALLEST_EXTENT {
-            let index: usize = coordinates.iter().position(|value| value.abs() == largest).unwrap_or(0);
+            let index = coordinates.iter().position(|value| value.abs() == largest).unwrap_or(0);
             return Err(Error::Magnitude { vertex: index / dimension, value: coordinates[index] });
         }
         Ok(())

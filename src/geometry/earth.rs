@@ -31,7 +31,7 @@ pub(crate) struct Embedding {
 }
 
 pub(crate) fn embed(vertices: &[[f64; 2]]) -> Result<Embedding> {
-    let mut corners: Vec<Point<3>> = vec![[0.0; 3]; vertices.len()];
+    let mut corners = vec![[0.0; 3]; vertices.len()];
     if vertices.len() > EARTH_SHARE.get() {
         EARTH_SHARE.passed();
     }
@@ -48,11 +48,11 @@ pub(crate) fn embed(vertices: &[[f64; 2]]) -> Result<Embedding> {
         return Ok(Embedding { points: corners, anchors: Vec::new() });
     }
     if added > MOST_ADDED {
-        let reason: &str = "its long edges add up to more than 100 million km; are the coordinates planar?";
+        let reason = "its long edges add up to more than 100 million km; are the coordinates planar?";
         return Err(Error::invalid("geographic curve", reason));
     }
-    let mut points: Vec<Point<3>> = Vec::with_capacity(corners.len() + added as usize);
-    let mut anchors: Vec<u32> = Vec::with_capacity(corners.len());
+    let mut points = Vec::with_capacity(corners.len() + added as usize);
+    let mut anchors = Vec::with_capacity(corners.len());
     for (index, &corner) in corners.iter().enumerate() {
         if index > 0 && is_long(corners[index - 1], corner) {
             points.extend(Arc::new(vertices[index - 1], vertices[index]).inner_points());
@@ -81,7 +81,7 @@ pub(crate) fn interpolate(a: [f64; 2], b: [f64; 2], fraction: f64) -> [f64; 2] {
 
 /// The geodesic between two Earth-centred points, ends included. `N` is 3.
 pub(crate) fn geodesic<const N: usize>(a: Point<N>, b: Point<N>) -> Vec<Point<N>> {
-    let arc: Arc = Arc::new(to_degrees(a), to_degrees(b));
+    let arc = Arc::new(to_degrees(a), to_degrees(b));
     [a].into_iter().chain(arc.inner_points().map(resize)).chain([b]).collect()
 }
 
@@ -90,15 +90,15 @@ fn resize<const A: usize, const B: usize>(point: Point<A>) -> Point<B> {
 }
 
 pub(crate) fn to_centred([longitude, latitude]: [f64; 2]) -> Point<3> {
-    let (sin_lon, cos_lon): (f64, f64) = wrap(longitude).to_radians().sin_cos();
-    let (sin_lat, cos_lat): (f64, f64) = latitude.to_radians().sin_cos();
-    let normal: f64 = RADIUS / (1.0 - ECCENTRICITY2 * sin_lat * sin_lat).sqrt();
+    let (sin_lon, cos_lon) = wrap(longitude).to_radians().sin_cos();
+    let (sin_lat, cos_lat) = latitude.to_radians().sin_cos();
+    let normal = RADIUS / (1.0 - ECCENTRICITY2 * sin_lat * sin_lat).sqrt();
     [normal * cos_lat * cos_lon, normal * cos_lat * sin_lon, normal * (1.0 - ECCENTRICITY2) * sin_lat]
 }
 
 /// The inverse of `to_centred`, for a point on the surface.
 pub(crate) fn to_degrees<const N: usize>(point: Point<N>) -> [f64; 2] {
-    let [x, y, z]: Point<3> = resize(point);
+    let [x, y, z] = resize(point);
     [y.atan2(x).to_degrees(), z.atan2((1.0 - ECCENTRICITY2) * x.hypot(y)).to_degrees()]
 }
 
@@ -120,19 +120,19 @@ struct Arc {
 
 impl Arc {
     fn new(a: [f64; 2], b: [f64; 2]) -> Arc {
-        let start: [f64; 2] = [wrap(a[0]), a[1]];
-        let (length, azimuth, _, _): (f64, f64, f64, f64) = WGS84.inverse(a[1], start[0], b[1], wrap(b[0]));
+        let start = [wrap(a[0]), a[1]];
+        let (length, azimuth, _, _) = WGS84.inverse(a[1], start[0], b[1], wrap(b[0]));
         Arc { start, azimuth, length }
     }
 
     fn at(&self, fraction: f64) -> [f64; 2] {
-        let (latitude, longitude): (f64, f64) =
+        let (latitude, longitude) =
             WGS84.direct(self.start[1], self.start[0], self.azimuth, fraction * self.length);
         [longitude, latitude]
     }
 
     fn inner_points(self) -> impl Iterator<Item = Point<3>> {
-        let pieces: usize = (self.length / LONGEST_PIECE).ceil() as usize;
+        let pieces = (self.length / LONGEST_PIECE).ceil() as usize;
         (1..pieces).map(move |piece| to_centred(self.at(piece as f64 / pieces as f64)))
     }
 }

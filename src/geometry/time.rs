@@ -45,9 +45,9 @@ impl Time {
 
     /// The time at a position, given a raw value for each vertex.
     pub(crate) fn interpolate(raw: &[i64], position: f64) -> Option<Time> {
-        let [before, after]: [Option<Time>; 2] =
+        let [before, after] =
             [position.floor(), position.ceil()].map(|vertex| Time::from_raw(*raw.get(vertex as usize)?));
-        let span: f64 = (i128::from(after?.0) - i128::from(before?.0)) as f64;
+        let span = (i128::from(after?.0) - i128::from(before?.0)) as f64;
         Some(Time::from_unix_micros(before?.0.saturating_add((position.fract() * span).round() as i64)))
     }
 }
@@ -75,12 +75,12 @@ impl FromStr for Time {
 
     fn from_str(text: &str) -> Result<Time, Error> {
         let iso = || -> Option<i64> {
-            let pieces: Pieces<'_> = Pieces::parse(text.strip_suffix(" UTC").unwrap_or(text)).ok()?;
-            let civil: DateTime = DateTime::from_parts(pieces.date(), pieces.time().unwrap_or_default());
+            let pieces = Pieces::parse(text.strip_suffix(" UTC").unwrap_or(text)).ok()?;
+            let civil = DateTime::from_parts(pieces.date(), pieces.time().unwrap_or_default());
             Some(pieces.to_numeric_offset().unwrap_or(Offset::UTC).to_timestamp(civil).ok()?.as_microsecond())
         };
         let seconds = || text.strip_prefix('@')?.parse::<f64>().ok().filter(|seconds| seconds.is_finite());
-        let micros: Option<i64> = iso().or_else(|| seconds().map(|seconds| (seconds * 1e6).round() as i64));
+        let micros = iso().or_else(|| seconds().map(|seconds| (seconds * 1e6).round() as i64));
         micros
             .map(Time::from_unix_micros)
             .ok_or_else(|| Error::invalid("time", format!("{text:?} is not like 2024-05-01T08:30:00Z")))

@@ -24,7 +24,7 @@ pub(crate) fn dot<const N: usize>(a: Point<N>, b: Point<N>) -> f64 {
 /// The squared distance.
 #[inline(always)]
 pub(crate) fn gap2<const N: usize>(a: Point<N>, b: Point<N>) -> f64 {
-    let difference: Point<N> = sub(a, b);
+    let difference = sub(a, b);
     dot(difference, difference)
 }
 
@@ -41,7 +41,7 @@ pub(crate) fn lerp<const N: usize>(a: Point<N>, b: Point<N>, fraction: f64) -> P
 
 /// The value at a fractional index of a rising list.
 pub(crate) fn interpolate(values: &[f64], index: f64) -> f64 {
-    let [before, after]: [f64; 2] = [0, 1].map(|step| values[(index as usize + step).min(values.len() - 1)]);
+    let [before, after] = [0, 1].map(|step| values[(index as usize + step).min(values.len() - 1)]);
     min(before + index.fract() * (after - before), after)
 }
 

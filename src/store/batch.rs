@@ -104,7 +104,7 @@ impl Batch<'_> {
 
     /// Commits, with what `amend` adds once it is this batch's turn.
     pub(super) fn commit_with(self, amend: impl FnOnce(&mut Transaction<'_>)) -> Result<()> {
-        let mut transaction: Transaction<'_> = self.store.begin()?;
+        let mut transaction = self.store.begin()?;
         amend(&mut transaction);
         for (name, change) in self.changes {
             match (transaction.base.place(&name)?, change.must_exist) {
@@ -125,15 +125,15 @@ impl Batch<'_> {
     fn put(&mut self, name: &str, curve: &Curve, must_exist: Option<bool>) -> Result<()> {
         check_name(name)?;
         self.pack(curve.space())?;
-        let properties: Vec<u8> =
+        let properties =
             if curve.properties.0.is_empty() { Vec::new() } else { encode("properties", &curve.properties)? };
-        let degrees: &[f64] = if curve.space() == Space::Geographic { curve.coordinates() } else { &[] };
-        let optional: Vec<(Section, Vec<u8>)> = if self.indices == Indices::new() {
+        let degrees = if curve.space() == Space::Geographic { curve.coordinates() } else { &[] };
+        let optional = if self.indices == Indices::new() {
             Vec::new()
         } else {
             self.indices.plan(&[curve.view()])?.build(&curve.view(), &|_| ())?
         };
-        let mut sections: Vec<(Section, &[u8])> = vec![
+        let mut sections = vec![
             (Section::Spines, bytemuck::cast_slice(curve.view().spines(parallel::cores()))),
             (Section::Anchors, bytemuck::cast_slice(curve.anchors())),
             (Section::Degrees, bytemuck::cast_slice(degrees)),
@@ -145,7 +145,7 @@ impl Batch<'_> {
         ];
         sections.extend(optional.iter().map(|(kind, bytes)| (*kind, bytes.as_slice())));
         let name: Arc<str> = name.into();
-        let ticket: usize =
+        let ticket =
             self.pack(curve.space())?.add(name.clone(), curve.vertex_count(), curve.points(), &sections)?;
         self.record(name, Change { must_exist, ticket: Some(ticket) });
         Ok(())
@@ -157,7 +157,7 @@ impl Batch<'_> {
             .space()
             .or(self.pack.as_ref().map(|pack| pack.space))
             .map_or(Ok(()), |fixed| fixed.require(space))?;
-        let pack: PackWriter = match self.pack.take() {
+        let pack = match self.pack.take() {
             Some(pack) => pack,
             None => PackWriter::new(&self.store.writer()?.disk, space)?,
         };
@@ -166,7 +166,7 @@ impl Batch<'_> {
 
     /// Notes a change. What the first change of a name assumed about the store still has to hold.
     fn record(&mut self, name: Arc<str>, change: Change) {
-        let entry: &mut Change = self.changes.entry(name).or_insert(Change { ticket: None, ..change });
+        let entry = self.changes.entry(name).or_insert(Change { ticket: None, ..change });
         if let (Some(earlier), Some(pack)) =
             (std::mem::replace(&mut entry.ticket, change.ticket), &mut self.pack)
         {

@@ -102,7 +102,7 @@ impl Disk {
     }
 
     pub fn remove(&self, name: impl AsRef<Path>) -> Result<()> {
-        let path: PathBuf = self.folder.join(name);
+        let path = self.folder.join(name);
         self.perform(Operation::Remove(&path), || fs::remove_file(&path)).at(&path)
     }
 
@@ -188,7 +188,7 @@ impl Draft {
     /// Syncs the file and gives it its name, replacing any file of that name in one step.
     pub fn publish(mut self, name: &str) -> Result<PathBuf> {
         self.flush()?;
-        let (from, to): (PathBuf, PathBuf) = (self.file.path().to_owned(), self.disk.folder.join(name));
+        let (from, to) = (self.file.path().to_owned(), self.disk.folder.join(name));
         self.disk.perform(Operation::Sync(&from), || self.file.as_file().sync_all()).at(&to)?;
         let persist = || -> io::Result<()> { Ok(self.file.persist(&to).map(drop)?) };
         self.disk.perform(Operation::Rename(&from, &to), persist).at(&to)?;
@@ -196,7 +196,7 @@ impl Draft {
     }
 
     fn flush(&mut self) -> Result<()> {
-        let mut buffer: Vec<u8> = std::mem::take(&mut self.buffer);
+        let mut buffer = std::mem::take(&mut self.buffer);
         self.write(&buffer)?;
         buffer.clear();
         self.buffer = buffer;

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use serde::Serialize;
 
-use super::disk::{Disk, Draft};
+use super::disk::Disk;
 use super::{VERSION, require_version};
 use crate::error::AtPath;
 use crate::query::encode;
@@ -17,9 +17,9 @@ const LONGEST: u64 = 257 << 20;
 
 /// Replaces a file in one step. That is durable once the folder is synced.
 pub(super) fn write(disk: &Disk, name: &str, magic: &[u8; 8], value: &impl Serialize) -> Result<()> {
-    let mut bytes: Vec<u8> = [&magic[..], &VERSION.to_le_bytes(), &encode("changes", value)?].concat();
+    let mut bytes = [&magic[..], &VERSION.to_le_bytes(), &encode("changes", value)?].concat();
     bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
-    let mut draft: Draft = disk.draft()?;
+    let mut draft = disk.draft()?;
     draft.append(&bytes)?;
     draft.publish(name).map(drop)
 }
@@ -30,18 +30,16 @@ pub(super) fn read<T>(
     magic: &[u8; 8],
     parse: impl FnOnce(u32, &[u8]) -> Option<T>,
 ) -> Result<T> {
-    let mut bytes: Vec<u8> = Vec::new();
+    let mut bytes = Vec::new();
     File::open(path).and_then(|file| file.take(LONGEST).read_to_end(&mut bytes)).at(path)?;
 
     let damaged = |reason: &str| Error::damaged(path.display(), reason);
-    let (covered, checksum): (&[u8], &[u8; 4]) =
-        bytes.split_last_chunk().ok_or_else(|| damaged("it is cut short"))?;
-    let rest: &[u8] = covered.strip_prefix(magic).ok_or_else(|| damaged("it does not start as it should"))?;
-    let (version, body): (&[u8; 4], &[u8]) =
-        rest.split_first_chunk().ok_or_else(|| damaged("it is cut short"))?;
-    let version: u32 = u32::from_le_bytes(*version);
+    let (covered, checksum) = bytes.split_last_chunk().ok_or_else(|| damaged("it is cut short"))?;
+    let rest = covered.strip_prefix(magic).ok_or_else(|| damaged("it does not start as it should"))?;
+    let (version, body) = rest.split_first_chunk().ok_or_else(|| damaged("it is cut short"))?;
+    let version = u32::from_le_bytes(*version);
     if crc32fast::hash(covered) != u32::from_le_bytes(*checksum) {
-        let hint: String = if version > VERSION {
+        let hint = if version > VERSION {
             format!(", or it has the newer format version {version}")
         } else {
             String::new()

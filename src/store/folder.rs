@@ -22,7 +22,7 @@ pub(super) fn has_store(path: &Path) -> Result<bool> {
         return Ok(true);
     }
     let refused = |reason: &'static str| Err(Error::NotAStore { path: path.to_owned(), reason });
-    let names: Vec<String> = match file_names(path) {
+    let names = match file_names(path) {
         Err(Error::Io { cause, .. }) if cause.kind() == ErrorKind::NotFound => return Ok(false),
         Err(Error::Io { cause, .. }) if cause.kind() == ErrorKind::NotADirectory => {
             return refused("it is a file, not a folder");
@@ -50,7 +50,7 @@ pub(super) fn has_store(path: &Path) -> Result<bool> {
 
 /// Creates a folder and its missing parents, durably. Returns how many were missing.
 pub(super) fn create(folder: &Path) -> Result<usize> {
-    let missing: usize = folder.ancestors().take_while(|ancestor| !ancestor.exists()).count();
+    let missing = folder.ancestors().take_while(|ancestor| !ancestor.exists()).count();
     fs::create_dir_all(folder).at(folder)?;
     folder.ancestors().skip(1).take(missing).try_for_each(|parent| disk::sync_folder(parent).at(parent))?;
     Ok(missing)

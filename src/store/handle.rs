@@ -50,7 +50,7 @@ impl Store {
     pub fn refresh(&self) -> Result<Snapshot> {
         if self.writer.is_none() {
             let _turn = self.refreshing.lock();
-            let latest: Snapshot = Snapshot::load(&self.folder, &self.snapshot())?;
+            let latest = Snapshot::load(&self.folder, &self.snapshot())?;
             *self.current.write() = latest;
         }
         Ok(self.snapshot())

@@ -6,7 +6,6 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use super::pack::PackWriter;
 use super::snapshot::Place;
-use super::writer::Transaction;
 use super::{Snapshot, Store};
 use crate::query::{IndexPlan, Section};
 use crate::{Error, Indices, Result, Subcurve, parallel};
@@ -71,13 +70,13 @@ impl<'a> IndexJob<'a> {
         };
         let curves: Vec<Subcurve<'_>> =
             names.iter().map(|name| snapshot.curve(name)).collect::<Result<_>>()?;
-        let plan: IndexPlan = self.indices.plan(&curves)?;
+        let plan = self.indices.plan(&curves)?;
         let Some(first) = curves.first() else { return Ok(Indexed { curves: 0, bytes: 0 }) };
-        let mut pack: PackWriter = PackWriter::new(disk, first.space())?;
-        let sizes: Vec<u64> = self.write(&plan, &curves, &mut pack)?;
+        let mut pack = PackWriter::new(disk, first.space())?;
+        let sizes = self.write(&plan, &curves, &mut pack)?;
 
-        let mut transaction: Transaction<'_> = self.store.begin()?;
-        let mut done: Indexed = Indexed { curves: 0, bytes: 0 };
+        let mut transaction = self.store.begin()?;
+        let mut done = Indexed { curves: 0, bytes: 0 };
         for (ticket, (name, bytes)) in names.iter().zip(sizes).enumerate() {
             if let Some(place) = unchanged(name, &snapshot, &transaction.base)? {
                 transaction.remove(place)?;
@@ -97,22 +96,22 @@ impl<'a> IndexJob<'a> {
         mut curves: &[Subcurve<'_>],
         pack: &mut PackWriter,
     ) -> Result<Vec<u64>> {
-        let done: AtomicU64 = AtomicU64::new(0);
+        let done = AtomicU64::new(0);
         let report = |bytes: u64| (self.progress)(done.fetch_add(bytes, Relaxed) + bytes, plan.bytes);
-        let mut sizes: Vec<u64> = Vec::new();
+        let mut sizes = Vec::new();
         while !curves.is_empty() {
-            let mut points: usize = 0;
+            let mut points = 0;
             let small = curves.iter().take(4 * parallel::cores()).take_while(|curve| {
                 points += curve.edges();
                 points <= POINTS_AT_ONCE
             });
-            let group: &[Subcurve<'_>];
+            let group;
             (group, curves) = curves.split_at(small.count().max(1));
             for (curve, built) in group
                 .iter()
                 .zip(parallel::map(group.iter(), parallel::cores(), |curve| plan.build(curve, &report)))
             {
-                let built: Vec<(Section, Vec<u8>)> = built?;
+                let built = built?;
                 let section = |kind: Section| -> Result<(Section, &[u8])> {
                     match built.iter().find(|(new, _)| *new == kind) {
                         Some((_, bytes)) => Ok((kind, bytes)),
@@ -138,9 +137,9 @@ impl<'a> IndexJob<'a> {
 
 /// Where a curve is now, if it is as it was.
 fn unchanged(name: &str, then: &Snapshot, now: &Snapshot) -> Result<Option<Place>> {
-    let old: Place = then.place(name)?.ok_or_else(|| Error::UnknownCurve { name: name.to_owned() })?;
+    let old = then.place(name)?.ok_or_else(|| Error::UnknownCurve { name: name.to_owned() })?;
     let Some(new) = now.place(name)? else { return Ok(None) };
-    let (before, after): (&[u8], &[u8]) =
+    let (before, after) =
         (then.packs[old.pack].record_bytes(old.slot)?, now.packs[new.pack].record_bytes(new.slot)?);
     Ok((std::ptr::eq(before, after) || before == after).then_some(new))
 }

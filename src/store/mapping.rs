@@ -14,7 +14,7 @@ pub(super) fn map(path: &Path) -> io::Result<Mmap> {
 
 /// Maps up to `bytes` of a file, read-only.
 pub(super) fn map_start(path: &Path, bytes: u64) -> io::Result<Mmap> {
-    let file: File = File::open(path)?;
+    let file = File::open(path)?;
     let length = usize::try_from(bytes.min(file.metadata()?.len())).map_err(io::Error::other)?;
     // SAFETY: the bytes must not change while they are mapped. A pack is complete before it gets its
     // name, and jaywalk never writes to it or shortens it afterwards. Of a journal only the bytes that

@@ -3,9 +3,8 @@
 use super::manifest::PackEntry;
 use super::pack::{Pack, PackWriter};
 use super::writer::Transaction;
-use super::{Snapshot, Store, StoreInfo, VERSION};
+use super::{Snapshot, Store, VERSION};
 use crate::Result;
-use crate::index::search::Layout;
 
 /// This many packs of one tier become one of the next, so each byte is copied once a tier.
 const PACKS_A_TIER: usize = 4;
@@ -21,8 +20,8 @@ impl Store {
     /// [`Error::Damaged`](crate::Error::Damaged) for a damaged catalogue. A damaged curve is copied as
     /// it is, and stays recognisable.
     pub fn compact(&self) -> Result<()> {
-        let transaction: Transaction<'_> = self.begin()?;
-        let info: StoreInfo = transaction.base.info();
+        let transaction = self.begin()?;
+        let info = transaction.base.info();
         if info.packs <= 1
             && info.reclaimable_bytes == 0
             && transaction.base.packs.iter().all(|pack| pack.version == VERSION)
@@ -43,7 +42,7 @@ impl Store {
 
     fn merge_tiers(&self) -> Result<()> {
         while let Some(ranks) = full_tier(&self.snapshot()) {
-            let transaction: Transaction<'_> = self.begin()?;
+            let transaction = self.begin()?;
             // Another thread may have had its turn in between.
             if full_tier(&transaction.base).as_ref() == Some(&ranks) {
                 merge(transaction, &ranks)?;
@@ -67,9 +66,9 @@ fn full_tier(snapshot: &Snapshot) -> Option<Vec<usize>> {
 
 /// Replaces some packs by one that holds their live curves.
 fn merge(mut transaction: Transaction<'_>, ranks: &[usize]) -> Result<()> {
-    let base: Snapshot = transaction.base.clone();
+    let base = transaction.base.clone();
     let Some(space) = base.space() else { return Ok(()) };
-    let mut writer: PackWriter = PackWriter::new(transaction.disk, space)?;
+    let mut writer = PackWriter::new(transaction.disk, space)?;
     for &rank in ranks {
         copy_live(&base.manifest.packs[rank], &base.packs[rank], &mut writer)?;
         transaction.remove_pack(rank);
@@ -80,11 +79,11 @@ fn merge(mut transaction: Transaction<'_>, ranks: &[usize]) -> Result<()> {
 
 /// Copies in the order of the search tree, which has the outlines and keeps similar curves together.
 pub(super) fn copy_live(entry: &PackEntry, pack: &Pack, writer: &mut PackWriter) -> Result<()> {
-    let layout: &Layout = &pack.search_layout;
-    let mut seen: Vec<bool> = vec![false; pack.curves()];
+    let layout = &pack.search_layout;
+    let mut seen = vec![false; pack.curves()];
     for leaf in pack.search_words(layout.level(0))?.chunks_exact(layout.entry_words(0)) {
-        let slot: usize = layout.slot(leaf);
-        let vertices: u32 = pack.slot(slot)?.vertices;
+        let slot = layout.slot(leaf);
+        let vertices = pack.slot(slot)?.vertices;
         if std::mem::replace(&mut seen[slot], true) {
             return Err(pack.damaged("its search tree holds a curve twice"));
         }

@@ -2,7 +2,7 @@
 
 use std::fmt;
 use std::io::ErrorKind;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 
 use super::code_space;
@@ -60,7 +60,7 @@ pub(super) struct Place {
 impl Snapshot {
     /// The latest commit in `folder`, sharing the packs that `previous` has open.
     pub(super) fn load(folder: &Path, previous: &Snapshot) -> Result<Snapshot> {
-        let mut manifest: Manifest = Manifest::read(folder)?;
+        let mut manifest = Manifest::read(folder)?;
         loop {
             let open = |entry: &PackEntry| -> Result<Arc<Pack>> {
                 match previous
@@ -95,7 +95,7 @@ impl Snapshot {
 
     pub(super) fn place(&self, name: &str) -> Result<Option<Place>> {
         // A name is live in one pack at most, so damage elsewhere matters only if it is not found.
-        let mut outcome: Result<Option<Place>> = Ok(None);
+        let mut outcome = Ok(None);
         for (rank, (entry, pack)) in self.entries().enumerate() {
             match pack.find(name) {
                 Ok(Some(slot)) if !entry.is_dead(slot) => return Ok(Some(Place { pack: rank, slot })),
@@ -117,7 +117,7 @@ impl Snapshot {
     /// # Errors
     /// [`Error::UnknownCurve`] and [`Error::Damaged`].
     pub fn curve(&self, name: &str) -> Result<Subcurve<'_>> {
-        let place: Place = self.place(name)?.ok_or_else(|| Error::UnknownCurve { name: name.to_owned() })?;
+        let place = self.place(name)?.ok_or_else(|| Error::UnknownCurve { name: name.to_owned() })?;
         self.packs[place.pack].curve(place.slot)
     }
 
@@ -134,7 +134,7 @@ impl Snapshot {
     /// # Errors
     /// [`Error::Damaged`].
     pub fn list(&self, prefix: &str) -> Result<Vec<Listing<'_>>> {
-        let mut listings: Vec<Listing<'_>> = Vec::new();
+        let mut listings = Vec::new();
         for (entry, pack) in self.entries() {
             for slot in pack.with_prefix(prefix)?.filter(|&slot| !entry.is_dead(slot)) {
                 listings
@@ -163,8 +163,8 @@ impl Snapshot {
 
 /// Opens a pack, and makes sure that it is the one the manifest means.
 pub(super) fn open_pack(folder: &Path, manifest: &Manifest, entry: &PackEntry) -> Result<Pack> {
-    let path: PathBuf = folder.join(PACKS.name(entry.id));
-    let pack: Pack = Pack::open(&path)?;
+    let path = folder.join(PACKS.name(entry.id));
+    let pack = Pack::open(&path)?;
     if (pack.bytes(), pack.fingerprint(), Some(pack.space))
         != (entry.bytes, entry.fingerprint, code_space(manifest.space))
         || entry.dead.last().is_some_and(|&slot| slot as usize >= pack.curves())

@@ -7,7 +7,7 @@ use parking_lot::{Mutex, MutexGuard, RwLock};
 use super::disk::Disk;
 use super::lock::Lock;
 use super::manifest::{Manifest, PackEntry};
-use super::pack::{PACKS, Pack, PackWriter, Slot};
+use super::pack::{PACKS, Pack, PackWriter};
 use super::snapshot::Place;
 use super::{Snapshot, VERSION, space_code};
 use crate::Result;
@@ -40,8 +40,8 @@ impl Writer {
 
     /// Waits for other threads' commits.
     pub fn begin<'s>(&'s self, current: &'s RwLock<Snapshot>) -> Transaction<'s> {
-        let next_pack: MutexGuard<'s, u64> = self.turn.lock();
-        let base: Snapshot = current.read().clone();
+        let next_pack = self.turn.lock();
+        let base = current.read().clone();
         let packs = base.entries().map(|(entry, pack)| (entry.clone(), Arc::clone(pack))).collect();
         Transaction {
             disk: &self.disk,
@@ -57,8 +57,8 @@ impl Writer {
 impl Transaction<'_> {
     /// Removes a curve of `base`, once at most.
     pub fn remove(&mut self, place: Place) -> Result<()> {
-        let (entry, pack): &mut (PackEntry, Arc<Pack>) = &mut self.packs[place.pack];
-        let slot: &Slot = pack.slot(place.slot)?;
+        let (entry, pack) = &mut self.packs[place.pack];
+        let slot = pack.slot(place.slot)?;
         entry.dead.push(place.slot as u32);
         entry.dead_vertices = entry.dead_vertices.saturating_add(slot.vertices.into());
         entry.dead_bytes = entry.dead_bytes.saturating_add(slot.length);
@@ -67,7 +67,7 @@ impl Transaction<'_> {
 
     /// Removes a whole pack of `base`.
     pub fn remove_pack(&mut self, rank: usize) {
-        let (entry, pack): &mut (PackEntry, Arc<Pack>) = &mut self.packs[rank];
+        let (entry, pack) = &mut self.packs[rank];
         entry.dead = (0..pack.curves() as u32).collect();
     }
 
@@ -76,11 +76,11 @@ impl Transaction<'_> {
             return Ok(());
         }
         self.base.space().map_or(Ok(()), |space| space.require(writer.space))?;
-        let id: u64 = PACKS.free_from(&self.disk.folder, *self.next_pack);
+        let id = PACKS.free_from(&self.disk.folder, *self.next_pack);
         *self.next_pack = id + 1;
-        let dead_bytes: u64 = writer.withdrawn_bytes();
-        let pack: Pack = writer.finish(id)?;
-        let entry: PackEntry = PackEntry {
+        let dead_bytes = writer.withdrawn_bytes();
+        let pack = writer.finish(id)?;
+        let entry = PackEntry {
             id,
             bytes: pack.bytes(),
             fingerprint: pack.fingerprint(),
@@ -92,14 +92,14 @@ impl Transaction<'_> {
     }
 
     pub fn commit(mut self) -> Result<()> {
-        let mut manifest: Manifest = Manifest {
+        let mut manifest = Manifest {
             version: VERSION,
             space: self.packs.first().map_or(self.base.manifest.space, |(_, pack)| space_code(pack.space)),
             next_pack: *self.next_pack,
             packs: Vec::new(),
             sealed: std::mem::take(&mut self.sealed),
         };
-        let (mut packs, mut emptied): (Vec<Arc<Pack>>, Vec<u64>) = (Vec::new(), Vec::new());
+        let (mut packs, mut emptied) = (Vec::new(), Vec::new());
         for (entry, pack) in &mut self.packs {
             if entry.dead.len() == pack.curves() {
                 emptied.push(entry.id);

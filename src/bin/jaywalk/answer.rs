@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use jaywalk::{
     Cut, Distance, DistanceQuery, Locate, Match, Method, Occurrence, Search, Shortcut, ShortcutQuery,
-    Simplified, SimplifyQuery, Subcurve,
+    Simplified, SimplifyQuery,
 };
 
 use crate::args;
@@ -57,7 +57,7 @@ impl Request {
     }
 
     fn time_limit(&self) -> Outcome<Option<Duration>> {
-        let limit: Option<Result<Duration, String>> = self.time_limit.map(args::duration);
+        let limit = self.time_limit.map(args::duration);
         limit.transpose().map_err(|reason| Failure::Other(format!("invalid time limit: {reason}")))
     }
 
@@ -67,7 +67,7 @@ impl Request {
 }
 
 fn distance<'a>(request: &'a Request, curves: &'a Curves) -> Outcome<DistanceQuery<'a>> {
-    let (curve, query): (Subcurve<'_>, Subcurve<'_>) = (request.stretch(curves)?, request.query(curves)?);
+    let (curve, query) = (request.stretch(curves)?, request.query(curves)?);
     Ok(curve
         .distance(query)
         .with(request.eps, DistanceQuery::eps)
@@ -86,8 +86,8 @@ fn simplify(request: &Request, curves: &Curves) -> Outcome<Simplified> {
 }
 
 fn shortcut(request: &Request, curves: &Curves) -> Outcome<Shortcut> {
-    let (curve, query): (Subcurve<'_>, Subcurve<'_>) = (request.stretch(curves)?, request.query(curves)?);
-    let asked: ShortcutQuery<'_> = curve
+    let (curve, query) = (request.stretch(curves)?, request.query(curves)?);
+    let asked = curve
         .shortcut_distance(query)
         .cut(request.cut())
         .with(request.max_shortcuts, ShortcutQuery::max_shortcuts)
@@ -100,9 +100,8 @@ fn shortcut(request: &Request, curves: &Curves) -> Outcome<Shortcut> {
 }
 
 fn search(request: &Request, curves: &Curves) -> Outcome<Answer> {
-    let by_shortcuts: bool =
-        request.shortcut.unwrap_or(request.cut.is_some() || request.max_shortcuts.is_some());
-    let search: Search<'_> = curves
+    let by_shortcuts = request.shortcut.unwrap_or(request.cut.is_some() || request.max_shortcuts.is_some());
+    let search = curves
         .stored
         .search(request.query(curves)?)
         .with(by_shortcuts.then(|| request.cut()), Search::cut)
@@ -123,7 +122,7 @@ fn search(request: &Request, curves: &Curves) -> Outcome<Answer> {
 }
 
 fn locate(request: &Request, curves: &Curves) -> Outcome<Answer> {
-    let locate: Locate<'_> = curves
+    let locate = curves
         .stored
         .locate(request.query(curves)?)
         .with(request.curve.as_deref(), Locate::curve)
@@ -131,7 +130,7 @@ fn locate(request: &Request, curves: &Curves) -> Outcome<Answer> {
         .with(request.prefix.as_deref(), Locate::prefix)
         .with(request.either_direction, Locate::either_direction)
         .with(request.time_limit()?, Locate::time_limit);
-    let found: Vec<Occurrence> = match (request.within, request.nearest, request.all == Some(true)) {
+    let found = match (request.within, request.nearest, request.all == Some(true)) {
         (Some(distance), None, true) => locate.all_within(distance)?,
         (Some(distance), None, false) => locate.within(distance)?,
         (None, Some(count), false) => locate.nearest(count)?,

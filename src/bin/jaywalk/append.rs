@@ -48,7 +48,7 @@ pub fn seal(args: &Seal, console: &mut Console) -> Outcome {
         return Err(Failure::Other(format!("no live track is named {unknown:?}")));
     }
     tracks.retain(|(track, _)| args.all || args.names.contains(track));
-    let mut outcome: Outcome = Ok(());
+    let mut outcome = Ok(());
     for (track, vertices) in tracks {
         let name = args.stored_name.as_deref().unwrap_or(&track);
         let (verb, ended) = if args.discard {

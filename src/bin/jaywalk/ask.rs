@@ -25,14 +25,14 @@ struct Question<'a> {
 }
 
 pub fn distance(args: &args::Distance, console: &mut Console) -> Outcome {
-    let op: Op = if args.within.is_some() { Op::Within } else { Op::Distance };
+    let op = if args.within.is_some() { Op::Within } else { Op::Distance };
     compare(&args.comparison, &args.reading, Request { op, within: args.within, ..Request::default() })
         .ask(&args.comparison.store, console)
 }
 
 pub fn shortcut(args: &args::Shortcut, console: &mut Console) -> Outcome {
     let (cut, max_shortcuts, trim) = (args.cutting.cut, args.cutting.max_shortcuts, Some(args.trim));
-    let question: Question<'_> = compare(
+    let question = compare(
         &args.comparison,
         &args.reading,
         Request { op: Op::Shortcut, cut, max_shortcuts, trim, ..Request::default() },
@@ -41,7 +41,7 @@ pub fn shortcut(args: &args::Shortcut, console: &mut Console) -> Outcome {
 }
 
 fn compare<'a>(args: &'a Comparison, reading: &'a Reading, request: Request) -> Question<'a> {
-    let request: Request = Request {
+    let request = Request {
         curve: Some(args.name.clone()),
         from: args.stretch.from,
         to: args.stretch.to,
@@ -55,7 +55,7 @@ fn compare<'a>(args: &'a Comparison, reading: &'a Reading, request: Request) -> 
 }
 
 pub fn simplify(args: &args::Simplify, console: &mut Console) -> Outcome {
-    let request: Request = Request {
+    let request = Request {
         op: Op::Simplify,
         curve: Some(args.name.clone()),
         from: args.stretch.from,
@@ -70,7 +70,7 @@ pub fn simplify(args: &args::Simplify, console: &mut Console) -> Outcome {
 }
 
 pub fn search(args: &args::Search, console: &mut Console) -> Outcome {
-    let request: Request = Request {
+    let request = Request {
         op: Op::Search,
         shortcut: args.shortcut.then_some(true),
         cut: args.cutting.cut,
@@ -82,13 +82,13 @@ pub fn search(args: &args::Search, console: &mut Console) -> Outcome {
 }
 
 pub fn locate(args: &args::Locate, console: &mut Console) -> Outcome {
-    let request: Request =
+    let request =
         Request { op: Op::Locate, curve: args.curve.clone(), all: Some(args.all), ..Request::default() };
     look_up(&args.lookup, &args.reading, request, console)
 }
 
 fn look_up(args: &Lookup, reading: &Reading, request: Request, console: &mut Console) -> Outcome {
-    let request: Request = Request {
+    let request = Request {
         within: args.within,
         nearest: args.nearest,
         eps: args.eps,
@@ -109,10 +109,10 @@ impl Question<'_> {
             .map(|(argument, reading)| input::query(argument, reading, curves.space()))
             .transpose()?;
         // The picture needs the matching, even where it is not to be printed.
-        let only_for_plot: bool =
+        let only_for_plot =
             self.plot.is_some() && self.request.matching.is_none() && self.request.op != Op::Simplify;
         self.request.matching = self.request.matching.or(only_for_plot.then_some(true));
-        let mut answer: Answer = console::while_waiting(|| answer(&self.request, &curves))?;
+        let mut answer = console::while_waiting(|| answer(&self.request, &curves))?;
         let unwritten =
             self.output.take_if(|_| matches!(&answer, Answer::Shortcut(found) if !found.complete));
         if self.output.is_some() || self.plot.is_some() {
@@ -141,11 +141,10 @@ impl Question<'_> {
     }
 
     fn save(&self, answer: &Answer, curves: &Curves) -> Outcome {
-        let (curve, query): (Subcurve<'_>, Outcome<Subcurve<'_>>) =
-            (self.request.stretch(curves)?, self.request.query(curves));
-        let query: Subcurve<'_> = query.unwrap_or(curve);
+        let (curve, query) = (self.request.stretch(curves)?, self.request.query(curves));
+        let query = query.unwrap_or(curve);
         if let Some(path) = self.output {
-            let (source, kept): (Subcurve<'_>, &[f64]) = match answer {
+            let (source, kept) = match answer {
                 Answer::Shortcut(found) => {
                     (if self.request.cut() == Cut::Query { query } else { curve }, &found.kept)
                 }
@@ -157,7 +156,7 @@ impl Question<'_> {
             Export::new([(source.name().unwrap_or(&stem), kept.view())]).save(path)?;
         }
         if let Some(path) = self.plot {
-            let plot: Plot = match answer {
+            let plot = match answer {
                 Answer::Distance(found) => Plot::distance(curve, query, found)?,
                 Answer::Shortcut(found) => Plot::shortcut(curve, query, self.request.cut(), found)?,
                 Answer::Simplified(found) => Plot::simplification(curve, found)?,

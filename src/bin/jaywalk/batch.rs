@@ -26,12 +26,12 @@ pub fn run(args: &Batch, console: &mut Console) -> Outcome {
     let curves = Arc::new(Curves::open(&args.store)?);
     // Live tracks too are taken as they are now. Only a request that needs them fails with them.
     let _ = curves.live();
-    let threads: usize = args
+    let threads = args
         .threads
         .or_else(|| std::thread::available_parallelism().ok())
         .map_or(1, usize::from)
         .min(MOST_THREADS);
-    let input: BufReader<Stdin> = BufReader::with_capacity(1 << 18, io::stdin());
+    let input = BufReader::with_capacity(1 << 18, io::stdin());
     match if threads == 1 {
         in_turn(input, &curves, console)?
     } else {
@@ -43,9 +43,9 @@ pub fn run(args: &Batch, console: &mut Console) -> Outcome {
 }
 
 fn in_turn(mut input: BufReader<Stdin>, curves: &Curves, console: &mut Console) -> Outcome<usize> {
-    let mut errors: usize = 0;
+    let mut errors = 0;
     while let Some(requests) = next_requests(&mut input, 1)? {
-        let (replies, failed): Replies = reply(&requests, curves);
+        let (replies, failed) = reply(&requests, curves);
         console.out.write_all(&replies)?;
         errors += failed;
         if !input.buffer().contains(&b'\n') {
@@ -77,14 +77,14 @@ fn in_parallel(
         }))?;
     }
     start(Box::new(move || {
-        let mut line_bytes: usize = usize::MAX;
+        let mut line_bytes = usize::MAX;
         loop {
             // Parcels shrink with the backlog, so that a few slow requests are still shared out.
-            let size: usize = (input.buffer().len() / line_bytes / (4 * threads)).clamp(1, MOST_IN_PARCEL);
+            let size = (input.buffer().len() / line_bytes / (4 * threads)).clamp(1, MOST_IN_PARCEL);
             let Some(requests) = next_requests(&mut input, size).transpose() else { return };
             let (done, replies) = channel::bounded(1);
-            let is_last: bool = requests.is_err();
-            let queued: Outcome<Receiver<Replies>> = requests.map(|requests| {
+            let is_last = requests.is_err();
+            let queued = requests.map(|requests| {
                 line_bytes = requests.len().div_ceil(size);
                 let _ = jobs.send((requests, done));
                 replies
@@ -94,9 +94,9 @@ fn in_parallel(
             }
         }
     }))?;
-    let mut errors: usize = 0;
+    let mut errors = 0;
     while let Some(replies) = wait(&promised, console)? {
-        let (replies, failed): Replies =
+        let (replies, failed) =
             wait(&replies?, console)?.ok_or_else(|| Failure::Other("a thread has died".to_owned()))?;
         console.out.write_all(&replies)?;
         errors += failed;
@@ -114,9 +114,9 @@ fn wait<T>(channel: &Receiver<T>, console: &mut Console) -> Outcome<Option<T>> {
 
 /// Waits for one line, and adds those that have already arrived, up to `most` in all.
 fn next_requests(input: &mut BufReader<Stdin>, most: usize) -> Outcome<Option<Vec<u8>>> {
-    let mut lines: Vec<u8> = Vec::new();
+    let mut lines = Vec::new();
     for _ in 0..most {
-        let length: io::Result<usize> = input.take(LONGEST_REQUEST).read_until(b'\n', &mut lines);
+        let length = input.take(LONGEST_REQUEST).read_until(b'\n', &mut lines);
         if length.map_err(|error| Failure::Other(format!("cannot read standard input: {error}")))? as u64
             == LONGEST_REQUEST
         {
@@ -132,25 +132,25 @@ fn next_requests(input: &mut BufReader<Stdin>, most: usize) -> Outcome<Option<Ve
 }
 
 fn reply(requests: &[u8], curves: &Curves) -> Replies {
-    let (mut replies, mut errors): Replies = (Vec::new(), 0);
+    let (mut replies, mut errors) = (Vec::new(), 0);
     let lines = requests
         .split(|&byte| byte == b'\n')
         .map(|line| line.strip_prefix(b"\xef\xbb\xbf").unwrap_or(line).trim_ascii());
     for line in lines.filter(|line| !line.is_empty()) {
-        let (id, outcome): (Option<Value>, Outcome<Answer>) = match serde_json::from_slice::<Request>(line) {
+        let (id, outcome) = match serde_json::from_slice::<Request>(line) {
             Ok(mut request) => (
                 request.id.take(),
                 request.resolve_points(curves.space()).and_then(|()| answer(&request, curves)),
             ),
             Err(error) => {
-                let id: Option<Value> = serde_json::from_slice::<Value>(line)
+                let id = serde_json::from_slice::<Value>(line)
                     .ok()
                     .and_then(|mut request| Some(request.get_mut("id")?.take()));
                 (id, Err(Failure::Other(format!("invalid request: {error}"))))
             }
         };
         errors += usize::from(outcome.is_err());
-        let answer: Answer = outcome.unwrap_or_else(|failure| Answer::Error(failure.to_string()));
+        let answer = outcome.unwrap_or_else(|failure| Answer::Error(failure.to_string()));
         // Writing these types to memory cannot fail.
         let _ = serde_json::to_writer(&mut replies, &Reply(id, &answer));
         replies.push(b'\n');

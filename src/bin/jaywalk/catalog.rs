@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use jaywalk::{Batch, IndexInfo, Listing, Property, Snapshot, Space, Store, StoreInfo, Subcurve, Time};
+use jaywalk::{Listing, Property, Snapshot, Space, Subcurve, Time};
 use serde_json::{Map, Value, json};
 
 use crate::args::{Info, List, Remove};
@@ -25,7 +25,7 @@ pub fn info(args: &Info, console: &mut Console) -> Outcome {
         return print_fields(console, store_fields(&curves.stored));
     }
     for (rank, name) in args.names.iter().enumerate() {
-        let fields: Vec<(&str, Value)> = curve_fields(&curves.named(name)?)?;
+        let fields = curve_fields(&curves.named(name)?)?;
         if rank > 0 && !console.json {
             console.print(&(), "")?;
         }
@@ -35,7 +35,7 @@ pub fn info(args: &Info, console: &mut Console) -> Outcome {
 }
 
 fn store_fields(snapshot: &Snapshot) -> Vec<(&'static str, Value)> {
-    let (info, space): (StoreInfo, Option<Space>) = (snapshot.info(), snapshot.space());
+    let (info, space) = (snapshot.info(), snapshot.space());
     vec![
         (
             "coordinates",
@@ -57,8 +57,8 @@ fn curve_fields(curve: &Subcurve<'_>) -> Outcome<Vec<(&'static str, Value)>> {
         Property::Json(text) => serde_json::from_str(&text).unwrap_or(Value::String(text)),
         other => Value::String(format!("{other:?}")),
     };
-    let (indices, (first, last)): (IndexInfo, (f64, f64)) = (curve.indices()?, curve.range().into_inner());
-    let sizes: [(&str, u64); 4] = [
+    let (indices, (first, last)) = (curve.indices()?, curve.range().into_inner());
+    let sizes = [
         ("spine", indices.spine_bytes),
         ("grid", indices.grid_bytes),
         ("simplification", indices.simplification_bytes),
@@ -84,9 +84,9 @@ fn print_fields(console: &mut Console, fields: Vec<(&str, Value)>) -> Outcome {
     let plain = |value: &Value| -> String {
         shown(&value.as_str().map_or_else(|| value.to_string(), str::to_owned)).into_owned()
     };
-    let mut lines: Vec<String> = Vec::new();
+    let mut lines = Vec::new();
     for (key, value) in &fields {
-        let label: String = key.replace('_', " ");
+        let label = key.replace('_', " ");
         match value {
             Value::Null => {}
             Value::Object(members) => {
@@ -105,9 +105,9 @@ fn print_fields(console: &mut Console, fields: Vec<(&str, Value)>) -> Outcome {
 }
 
 pub fn remove(args: &Remove, console: &mut Console) -> Outcome {
-    let store: Store = args.target.open(false)?;
+    let store = args.target.open(false)?;
     let names: BTreeSet<&String> = args.names.iter().collect();
-    let mut batch: Batch<'_> = store.write();
+    let mut batch = store.write();
     names.iter().try_for_each(|name| batch.remove(name))?;
     batch.commit()?;
     console.print(&json!({"removed": names.len()}), format_args!("removed {}", count(names.len(), "curve")))

@@ -73,9 +73,8 @@ pub fn tell(message: impl Display) {
 
 /// A progress bar that shows only if standard error is a terminal. `amounts` is part of its template.
 pub fn progress(verb: &'static str, amounts: &str) -> ProgressBar {
-    let template: String = format!("{{msg}} {{wide_bar}} {amounts}, {{eta}} left");
-    let style: ProgressStyle =
-        ProgressStyle::with_template(&template).unwrap_or_else(|_| ProgressStyle::default_bar());
+    let template = format!("{{msg}} {{wide_bar}} {amounts}, {{eta}} left");
+    let style = ProgressStyle::with_template(&template).unwrap_or_else(|_| ProgressStyle::default_bar());
     ProgressBar::new(0).with_style(style).with_message(verb).with_finish(ProgressFinish::AndClear)
 }
 
@@ -127,13 +126,12 @@ pub fn while_waiting<R>(work: impl FnOnce() -> R) -> R {
         scope.spawn(move || {
             let style = ProgressStyle::with_template("{spinner} working, {elapsed}")
                 .unwrap_or_else(|_| ProgressStyle::default_spinner());
-            let spinner: ProgressBar =
-                ProgressBar::new_spinner().with_style(style).with_finish(ProgressFinish::AndClear);
+            let spinner = ProgressBar::new_spinner().with_style(style).with_finish(ProgressFinish::AndClear);
             while finished.recv_timeout(Duration::from_millis(250)) == Err(RecvTimeoutError::Timeout) {
                 spinner.tick();
             }
         });
-        let _working: mpsc::Sender<()> = working;
+        let _working = working;
         work()
     })
 }

@@ -15,7 +15,7 @@ use crate::request::{Query, Reference};
 impl Reading {
     /// A reader with these flags.
     pub fn reader(&self) -> Reader {
-        let mut reader: Reader = Reader::new().columns(&self.columns).split_segments(self.split_segments);
+        let mut reader = Reader::new().columns(&self.columns).split_segments(self.split_segments);
         reader = if self.planar { reader.planar() } else { reader };
         reader = if self.geographic { reader.geographic() } else { reader };
         reader = self.id_column.iter().fold(reader, Reader::id_column);
@@ -38,7 +38,7 @@ fn open(path: &Path) -> Outcome<(Box<dyn Read>, &Path)> {
 
 /// The curve that a `QUERY` argument stands for.
 pub fn query(argument: &str, reading: &Reading, space: Option<Space>) -> Outcome<Query> {
-    let is_file: bool = argument == "-" || Path::new(argument).exists();
+    let is_file = argument == "-" || Path::new(argument).exists();
     if let Some(name) = argument.strip_prefix('@').filter(|_| !is_file) {
         return Ok(Query::Stored(Reference { curve: name.to_owned(), from: None, to: None }));
     }

@@ -44,7 +44,7 @@ struct Widest<'a> {
 
 impl Serialize for Reply<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let mut map: S::SerializeMap = serializer.serialize_map(None)?;
+        let mut map = serializer.serialize_map(None)?;
         self.0.iter().try_for_each(|id| map.serialize_entry("id", id))?;
         match self.1 {
             Answer::Distance(found) => {

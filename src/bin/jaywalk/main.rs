@@ -26,10 +26,10 @@ use console::Console;
 use failure::{Failure, Outcome};
 
 fn main() -> ExitCode {
-    let cli: Cli = Cli::parse();
-    let mut console: Console = Console::new(cli.json);
-    let outcome: Outcome = run(cli.command, &mut console);
-    let flushed: Outcome = console.flush();
+    let cli = Cli::parse();
+    let mut console = Console::new(cli.json);
+    let outcome = run(cli.command, &mut console);
+    let flushed = console.flush();
     match outcome.and(flushed) {
         Ok(()) => ExitCode::SUCCESS,
         Err(failure) => {

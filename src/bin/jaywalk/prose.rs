@@ -49,7 +49,7 @@ pub fn describe(answer: &Answer, units: Units) -> String {
             if reversed { ", reversed" } else { "" }
         )
     };
-    let lines: Vec<String> = match answer {
+    let lines = match answer {
         Answer::Distance(result) => [
             vec![format!("distance: {}", units.interval(result.lower, result.upper))],
             extras(result.complete, result.matching.as_ref(), units),
@@ -64,12 +64,12 @@ pub fn describe(answer: &Answer, units: Units) -> String {
                     format!("{}-{}", run.start(), run.end())
                 }
             };
-            let runs: String = format!(
+            let runs = format!(
                 "dropped {}{}",
                 count(result.dropped.len(), "run"),
                 listed(result.dropped.iter().map(run))
             );
-            let main: Vec<String> = vec![
+            let main = vec![
                 format!("shortcut distance: {}", units.interval(result.lower, result.upper)),
                 format!("kept {}, {runs}", count(result.kept.len(), "vertex")),
             ];
@@ -89,7 +89,7 @@ pub fn describe(answer: &Answer, units: Units) -> String {
         }
         Answer::Occurrences(matches) => {
             let line = |one: &jaywalk::Occurrence| {
-                let times: String = one
+                let times = one
                     .from_time
                     .zip(one.to_time)
                     .map_or(String::new(), |(from, to)| format!("\t{from} to {to}"));
@@ -108,10 +108,10 @@ pub fn describe(answer: &Answer, units: Units) -> String {
 }
 
 fn extras(complete: bool, matching: Option<&Matching>, units: Units) -> Vec<String> {
-    let mut lines: Vec<String> = Vec::new();
+    let mut lines = Vec::new();
     if let Some(Matching { pairs, widest, .. }) = matching {
-        let [stored, query]: [f64; 2] = widest.positions;
-        let length: String = units.length(widest.length, f64::round);
+        let [stored, query] = widest.positions;
+        let length = units.length(widest.length, f64::round);
         lines.push(format!(
             "widest leash: {length}, from {stored:.2} on the stored curve to {query:.2} on the query"
         ));
@@ -129,7 +129,7 @@ fn extras(complete: bool, matching: Option<&Matching>, units: Units) -> Vec<Stri
 
 /// A colon and the first items, or nothing.
 fn listed(items: impl ExactSizeIterator<Item = String>) -> String {
-    let more: &str = if items.len() > MOST_LISTED { ", ... (--json lists all)" } else { "" };
+    let more = if items.len() > MOST_LISTED { ", ... (--json lists all)" } else { "" };
     let items: Vec<String> = items.take(MOST_LISTED).collect();
     if items.is_empty() { String::new() } else { format!(": {}{more}", items.join(", ")) }
 }
@@ -137,7 +137,7 @@ fn listed(items: impl ExactSizeIterator<Item = String>) -> String {
 /// Seven significant digits, rounded in a given direction.
 fn rounded(value: f64, round: fn(f64) -> f64) -> String {
     if (1e-6..1e15).contains(&value) {
-        let scale: f64 = 10f64.powi((6 - value.log10().floor() as i32).max(0));
+        let scale = 10f64.powi((6 - value.log10().floor() as i32).max(0));
         (round(value * scale) / scale).to_string()
     } else {
         format!("{value:e}")

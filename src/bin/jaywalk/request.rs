@@ -111,12 +111,12 @@ impl Request {
     /// Makes a curve of a list of points, which are of the store's kind.
     pub fn resolve_points(&mut self, store: Option<Space>) -> Outcome {
         if let Some(Query::Points { dimension, coordinates }) = &mut self.query {
-            let space: Space = if store == Some(Space::Geographic) && *dimension == 2 {
+            let space = if store == Some(Space::Geographic) && *dimension == 2 {
                 Space::Geographic
             } else {
                 Space::Planar(*dimension)
             };
-            let curve: Curve = Curve::new(space, std::mem::take(coordinates))
+            let curve = Curve::new(space, std::mem::take(coordinates))
                 .map_err(|error| Failure::Other(format!("query: {error}")))?;
             self.query = Some(Query::Curve(Box::new(curve)));
         }
@@ -129,12 +129,12 @@ pub fn required<T>(value: Option<T>, field: &str) -> Outcome<T> {
 }
 
 pub fn stretch(whole: Subcurve<'_>, from: Option<Mark>, to: Option<Mark>) -> Outcome<Subcurve<'_>> {
-    let from: f64 = match from {
+    let from = match from {
         Some(Mark::Position(position)) => position,
         Some(Mark::Time(time)) => *whole.during(time..)?.range().start(),
         None => 0.0,
     };
-    let to: f64 = match to {
+    let to = match to {
         Some(Mark::Position(position)) => position,
         Some(Mark::Time(time)) => *whole.during(..=time)?.range().end(),
         None => *whole.range().end(),
@@ -153,8 +153,7 @@ impl FromStr for Mark {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Mark, String> {
-        let mark: Option<Mark> =
-            text.parse().map(Mark::Position).ok().or_else(|| text.parse().map(Mark::Time).ok());
+        let mark = text.parse().map(Mark::Position).ok().or_else(|| text.parse().map(Mark::Time).ok());
         mark.ok_or_else(|| {
             format!("{text:?} is neither a position like 12.5 nor a time like 2024-05-01T08:30:00Z")
         })
@@ -207,8 +206,8 @@ impl<'de> Visitor<'de> for QueryVisitor {
     }
 
     fn visit_seq<A: SeqAccess<'de>>(self, mut points: A) -> Result<Query, A::Error> {
-        let mut coordinates: Vec<f64> = Vec::new();
-        let dimension: usize = points.next_element_seed(Point(&mut coordinates))?.unwrap_or(0);
+        let mut coordinates = Vec::new();
+        let dimension = points.next_element_seed(Point(&mut coordinates))?.unwrap_or(0);
         while let Some(length) = points.next_element_seed(Point(&mut coordinates))? {
             if length != dimension {
                 return Err(de::Error::custom(format!(
@@ -239,7 +238,7 @@ impl<'de> Visitor<'de> for Point<'_> {
     }
 
     fn visit_seq<A: SeqAccess<'de>>(self, mut numbers: A) -> Result<usize, A::Error> {
-        let before: usize = self.0.len();
+        let before = self.0.len();
         while let Some(number) = numbers.next_element()? {
             self.0.push(number);
         }

@@ -1,6 +1,6 @@
 //! `jaywalk index`, `compact`, `check` and `backup`.
 
-use jaywalk::{IndexJob, Indexed, Indices, Report, Store};
+use jaywalk::{Indexed, Indices, Report, Store};
 use serde_json::{Value, json};
 
 use crate::args;
@@ -13,12 +13,12 @@ fn byte_progress(verb: &'static str) -> impl Fn(u64, u64) + Send + Sync {
 }
 
 pub fn index(args: &args::Index, console: &mut Console) -> Outcome {
-    let mut indices: Indices = args.grid.into_iter().fold(Indices::new(), Indices::grid);
+    let mut indices = args.grid.into_iter().fold(Indices::new(), Indices::grid);
     indices = if args.permutations { indices.permutations() } else { indices };
     indices = if args.simplification { indices.simplification() } else { indices };
     indices = args.budget.into_iter().fold(indices, Indices::budget);
-    let store: Store = args.target.open(false)?;
-    let job: IndexJob<'_> = store.index(indices).clear(args.clear).progress(byte_progress("indexing"));
+    let store = args.target.open(false)?;
+    let job = store.index(indices).clear(args.clear).progress(byte_progress("indexing"));
     let Indexed { curves, bytes, .. } =
         if args.names.is_empty() { job } else { job.curves(&args.names) }.run()?;
     console.print(
@@ -28,10 +28,10 @@ pub fn index(args: &args::Index, console: &mut Console) -> Outcome {
 }
 
 pub fn compact(args: &args::Writable, console: &mut Console) -> Outcome {
-    let store: Store = args.open(false)?;
-    let before: u64 = store.snapshot().info().bytes;
+    let store = args.open(false)?;
+    let before = store.snapshot().info().bytes;
     console::while_waiting(|| store.compact())?;
-    let after: u64 = store.snapshot().info().bytes;
+    let after = store.snapshot().info().bytes;
     console.print(
         &json!({"bytes_before": before, "bytes": after}),
         format_args!("compacted {} to {after}", count(before, "byte")),
@@ -54,12 +54,12 @@ pub fn backup(args: &args::Backup, console: &mut Console) -> Outcome {
 }
 
 pub fn check(args: &args::Check, console: &mut Console) -> Outcome {
-    let check: jaywalk::Check<'_> = Store::check(&args.store).progress(byte_progress("checking"));
+    let check = Store::check(&args.store).progress(byte_progress("checking"));
     let Report { intact_curves, live_tracks, problems, .. } =
         args.salvage.iter().fold(check, jaywalk::Check::salvage_to).run()?;
     let mut lines: Vec<String> =
         problems.iter().map(|problem| shown(&problem.description).into_owned()).collect();
-    let live: String = match live_tracks {
+    let live = match live_tracks {
         None | Some(0) => String::new(),
         Some(tracks) => format!(", {}", count(tracks, "live track")),
     };

@@ -43,7 +43,7 @@ pub(super) fn follow(
     let mut text = reader.text(Box::new(input), path, true)?;
     let mut relay =
         Relay { reader, path, take, remark, given: Vec::new(), said: HashSet::new(), is_waiting: false };
-    let mut rehearsed: usize = 0;
+    let mut rehearsed = 0;
     let is_table = loop {
         let ahead = text.ahead().map_err(|error| unreadable(path, &error))?;
         let lines = &ahead[..ahead.rfind('\n').map_or(0, |end| end + 1)];
@@ -97,7 +97,7 @@ impl Relay<'_> {
 
     /// Reads a text from the start of the feed. Returns whether more text could take its fault away.
     fn read(&mut self, text: Text<'_>, is_opening: bool) -> (bool, Result<()>) {
-        let (mut rank, mut refused): (usize, Option<Error>) = (0, None);
+        let (mut rank, mut refused) = (0, None);
         let mut take = |fix: Fix<'_>| {
             let outcome = match self.given.get(rank) {
                 Some((id, space, vertex, time))

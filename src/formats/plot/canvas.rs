@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use crate::geometry::vector::{dot, gap2, max, min};
 use crate::geometry::{Point, earth, with_width};
-use crate::{Curve, Result, Space, Subcurve};
+use crate::{Result, Space, Subcurve};
 
 pub(super) type Xy = [f64; 2];
 
@@ -30,7 +30,7 @@ impl Projection {
             Space::Planar(1) => Projection::Graph,
             Space::Planar(_) => Projection::FirstTwo,
             Space::Geographic => {
-                let sum: Point<3> = curve
+                let sum = curve
                     .track::<3>()
                     .vertices()
                     .fold([0.0; 3], |sum, point| [0, 1, 2].map(|k| sum[k] + point[k]));
@@ -49,13 +49,13 @@ impl Projection {
     fn point(&self, point: &[f64], position: f64, whole: &Subcurve<'_>) -> Xy {
         match self {
             Projection::Graph => {
-                let (from, to): (f64, f64) = whole.range().into_inner();
+                let (from, to) = whole.range().into_inner();
                 [(position - from) / max(to - from, 1e-9), point[0]]
             }
             Projection::FirstTwo => [point[0], point[1]],
             Projection::Globe(axes) => {
-                let [east, north, up]: Point<3> = axes.map(|axis| dot(axis, [point[0], point[1], point[2]]));
-                let across: f64 = max(east.hypot(north), 1e-9);
+                let [east, north, up] = axes.map(|axis| dot(axis, [point[0], point[1], point[2]]));
+                let across = max(east.hypot(north), 1e-9);
                 [east, north].map(|part| part / across * across.atan2(up) * across.hypot(up))
             }
         }
@@ -80,7 +80,7 @@ impl Projection {
     }
 
     pub fn selection(&self, whole: &Subcurve<'_>, kept: &[f64]) -> Result<Vec<Xy>> {
-        let joined: Curve = whole.select(kept.iter().copied())?;
+        let joined = whole.select(kept.iter().copied())?;
         Ok(self.line(&joined.view(), |rank| kept[rank.min(kept.len() - 1)], whole))
     }
 }
@@ -95,16 +95,16 @@ pub(super) struct Canvas {
 
 impl Canvas {
     pub fn fitting<'p>(points: impl Iterator<Item = &'p Xy>, is_map: bool) -> Canvas {
-        let (low, high): (Xy, Xy) = points.fold(([f64::MAX; 2], [f64::MIN; 2]), |(low, high), point| {
+        let (low, high) = points.fold(([f64::MAX; 2], [f64::MIN; 2]), |(low, high), point| {
             ([0, 1].map(|k| min(low[k], point[k])), [0, 1].map(|k| max(high[k], point[k])))
         });
-        let fitted: Xy = [
+        let fitted = [
             (WIDTH - 2.0 * MARGIN) / (high[0] - low[0]),
             if is_map { TALLEST } else { TALLEST / 2.0 } / (high[1] - low[1]),
         ];
-        let scale: Xy = if is_map { [min(fitted[0], fitted[1]); 2] } else { fitted }
+        let scale = if is_map { [min(fitted[0], fitted[1]); 2] } else { fitted }
             .map(|scale| if scale.is_finite() { scale } else { 100.0 });
-        let height: f64 = max(scale[1] * (high[1] - low[1]), 80.0).ceil();
+        let height = max(scale[1] * (high[1] - low[1]), 80.0).ceil();
         Canvas { centre: [0, 1].map(|k| low[k].midpoint(high[k])), scale, bottom: TOP + height }
     }
 
@@ -117,9 +117,9 @@ impl Canvas {
 
     /// A round length, and its pixels.
     pub fn scale_bar(&self) -> (f64, f64) {
-        let most: f64 = 160.0 / self.scale[1];
-        let power: f64 = 10f64.powf(most.log10().floor());
-        let length: f64 = [5.0, 2.0]
+        let most = 160.0 / self.scale[1];
+        let power = 10f64.powf(most.log10().floor());
+        let length = [5.0, 2.0]
             .map(|factor| factor * power)
             .into_iter()
             .find(|&length| length <= most)
@@ -129,7 +129,7 @@ impl Canvas {
 
     /// Path data for some lines, as finely as the limit on segments allows.
     pub fn path(&self, lines: &[Vec<Xy>]) -> String {
-        let is_short: bool = lines.iter().map(Vec::len).sum::<usize>() <= MOST_SEGMENTS;
+        let is_short = lines.iter().map(Vec::len).sum::<usize>() <= MOST_SEGMENTS;
         (0..8)
             .find_map(|doublings| self.trace(lines, f64::from(1 << doublings), is_short))
             .unwrap_or_default()
@@ -138,10 +138,10 @@ impl Canvas {
     /// Leaves out points within a `cell` of the last and, unless the lines are short, segments that
     /// only cross cells which are inked already.
     fn trace(&self, lines: &[Vec<Xy>], cell: f64, is_short: bool) -> Option<String> {
-        let columns: usize = (WIDTH / cell) as usize + 1;
-        let mut inked: Vec<bool> = vec![false; columns * ((self.bottom / cell) as usize + 2)];
+        let columns = (WIDTH / cell) as usize + 1;
+        let mut inked = vec![false; columns * ((self.bottom / cell) as usize + 2)];
         let mut inks_more = |from: Xy, to: Xy| -> bool {
-            let steps: f64 = (gap2(from, to).sqrt() / cell).ceil().max(1.0);
+            let steps = (gap2(from, to).sqrt() / cell).ceil().max(1.0);
             let spots = (0..=steps as usize).map(|step| {
                 [0, 1].map(|k| ((from[k] + (to[k] - from[k]) * step as f64 / steps) / cell) as usize)
             });
@@ -149,14 +149,14 @@ impl Canvas {
                 inked.get_mut(y * columns + x).is_some_and(|ink| !std::mem::replace(ink, true)) | is_new
             })
         };
-        let (mut data, mut segments): (String, usize) = (String::new(), 0);
+        let (mut data, mut segments) = (String::new(), 0);
         for line in lines {
-            let (mut at, mut is_down): (Xy, bool) = (self.place(line[0]), false);
+            let (mut at, mut is_down) = (self.place(line[0]), false);
             for (rank, next) in line.iter().map(|&point| self.place(point)).enumerate().skip(1) {
                 if gap2(at, next) < cell * cell && rank + 1 < line.len() {
                     continue;
                 }
-                let is_drawn: bool = is_short || inks_more(at, next);
+                let is_drawn = is_short || inks_more(at, next);
                 if is_drawn && !is_down {
                     write!(data, "M{:.1} {:.1}", at[0], at[1]).ok()?;
                 }
@@ -176,7 +176,7 @@ impl Canvas {
 
 /// Four significant digits.
 pub(super) fn figure(value: f64) -> String {
-    let rounded: f64 = format!("{value:.3e}").parse().unwrap_or(value);
+    let rounded = format!("{value:.3e}").parse().unwrap_or(value);
     if rounded == 0.0 || (1e-4..1e9).contains(&rounded) {
         rounded.to_string()
     } else {

@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 
 use super::canvas::{self, Canvas, Projection, Xy};
 use crate::formats::conventions::xml_text;
-use crate::{Curve, Cut, Distance, Leash, Matching, Result, Shortcut, Simplified, Space, Subcurve};
+use crate::{Cut, Distance, Leash, Matching, Result, Shortcut, Simplified, Space, Subcurve};
 
 const FIRST: &str = "#1f6fb4";
 const SECOND: &str = "#e08a00";
@@ -75,18 +75,17 @@ impl Plot {
             [curve, query],
             result.matching.as_ref(),
         )?;
-        let sides: [(Subcurve<'_>, &str); 2] =
-            [(curve, curve.name().unwrap_or("curve")), (query, query.name().unwrap_or("query"))];
+        let sides = [(curve, curve.name().unwrap_or("curve")), (query, query.name().unwrap_or("query"))];
         let [(whole, whole_label), (cut, cut_label)] =
             if cut == Cut::Query { sides } else { [sides[1], sides[0]] };
         // A run is drawn from the kept vertex before it to the one after.
         let detour = |run: &RangeInclusive<f64>| -> Result<Vec<Xy>> {
-            let (from, to): (f64, f64) =
+            let (from, to) =
                 ((run.start() - 1.0).max(*cut.range().start()), (run.end() + 1.0).min(*cut.range().end()));
             Ok(projection.stretch(&cut.subcurve(from..=to)?, &cut))
         };
         plot.add(whole_label, FIRST, "stroke-width=\"2.4\"", vec![projection.stretch(&whole, &whole)]);
-        let label: String = format!(
+        let label = format!(
             "dropped: {} {}",
             result.dropped.len(),
             if result.dropped.len() == 1 { "run" } else { "runs" }
@@ -111,12 +110,12 @@ impl Plot {
     /// # Errors
     /// As for [`Plot::shortcut`].
     pub fn simplification(curve: Subcurve<'_>, result: &Simplified) -> Result<Plot> {
-        let simple: Curve = curve.select(result.kept.iter().copied())?;
-        let mut measured: Distance = curve.distance(&simple).matching(true).run()?;
+        let simple = curve.select(result.kept.iter().copied())?;
+        let mut measured = curve.distance(&simple).matching(true).run()?;
         if let Some(Matching { widest: Leash { positions: [_, rank], .. }, .. }) = &mut measured.matching {
             *rank = crate::geometry::vector::interpolate(&result.kept, *rank);
         }
-        let upper: f64 = measured.upper.min(result.distance);
+        let upper = measured.upper.min(result.distance);
         let (mut plot, projection) =
             Plot::new("Simplified to within", (upper, upper), [curve, curve], measured.matching.as_ref())?;
         plot.add(
@@ -141,12 +140,12 @@ impl Plot {
         matching: Option<&Matching>,
     ) -> Result<(Plot, Projection)> {
         curves[0].space().require(curves[1].space())?;
-        let projection: Projection = Projection::around(&curves[0]);
-        let unit: &str = if curves[0].space() == Space::Geographic { " m" } else { "" };
+        let projection = Projection::around(&curves[0]);
+        let unit = if curves[0].space() == Space::Geographic { " m" } else { "" };
         let resolution = curves[0].resolution().min(curves[1].resolution());
         let visible = |length: f64| if length <= resolution { 0.0 } else { length };
         let [lower, upper] = [lower, upper].map(visible).map(canvas::figure);
-        let title: String = if lower == upper {
+        let title = if lower == upper {
             format!("{kind} {upper}{unit}")
         } else {
             format!("{kind} {lower} to {upper}{unit}")
@@ -154,8 +153,7 @@ impl Plot {
         let ends = |leash: &Leash| {
             [0, 1].map(|side| projection.vertex(&leash.points[side], leash.positions[side], &curves[side]))
         };
-        let leash: Option<([Xy; 2], f64)> =
-            matching.map(|matching| (ends(&matching.widest), visible(matching.widest.length)));
+        let leash = matching.map(|matching| (ends(&matching.widest), visible(matching.widest.length)));
         Ok((
             Plot { title, unit, is_map: curves[0].space().dimension() > 1, layers: Vec::new(), leash },
             projection,
@@ -177,7 +175,7 @@ impl Plot {
         });
         let entries = self.layers.iter().map(|layer| (xml_text(&layer.label), layer.colour, layer.style));
         for (rank, (label, colour, style)) in entries.chain(leash).enumerate() {
-            let y: f64 = top + 20.0 * rank as f64;
+            let y = top + 20.0 * rank as f64;
             writeln!(
                 svg,
                 "<path d=\"M24 {y}h28\" stroke=\"{colour}\" {style}/><text x=\"60\" y=\"{}\">{label}</text>",
@@ -194,10 +192,10 @@ fn short(name: &str) -> String {
 
 impl fmt::Display for Plot {
     fn fmt(&self, svg: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let canvas: Canvas =
+        let canvas =
             Canvas::fitting(self.layers.iter().flat_map(|layer| layer.lines.iter().flatten()), self.is_map);
-        let (width, top): (f64, f64) = (canvas::WIDTH, canvas.bottom + 30.0);
-        let height: f64 = top + 20.0 * (self.layers.len() + 1) as f64;
+        let (width, top) = (canvas::WIDTH, canvas.bottom + 30.0);
+        let height = top + 20.0 * (self.layers.len() + 1) as f64;
         writeln!(
             svg,
             "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {width} {height}\" \
@@ -212,24 +210,22 @@ impl fmt::Display for Plot {
             writeln!(svg, "<path fill=\"none\" stroke=\"{colour}\" {style} d=\"{}\"/>", canvas.path(lines))?;
         }
         if let Some((ends, _)) = self.leash {
-            let [[x1, y1], [x2, y2]]: [Xy; 2] = ends.map(|end| canvas.place(end));
+            let [[x1, y1], [x2, y2]] = ends.map(|end| canvas.place(end));
             // The ring shows where a leash is that is too short to see.
-            let ring: String =
-                format!("cx=\"{:.1}\" cy=\"{:.1}\" r=\"12\"", x1.midpoint(x2), y1.midpoint(y2));
+            let ring = format!("cx=\"{:.1}\" cy=\"{:.1}\" r=\"12\"", x1.midpoint(x2), y1.midpoint(y2));
             writeln!(
                 svg,
                 "<g fill=\"none\" stroke=\"{INK}\"><path stroke-width=\"2\" d=\"M{x1:.1} {y1:.1}L{x2:.1} {y2:.1}\"/><circle {ring}/></g>"
             )?;
         }
         self.legend(svg, top)?;
-        let (length, pixels): (f64, f64) = canvas.scale_bar();
-        let label: String = match self.unit {
+        let (length, pixels) = canvas.scale_bar();
+        let label = match self.unit {
             " m" if length >= 1e3 => format!("{} km", canvas::figure(length / 1e3)),
             unit => format!("{}{unit}", canvas::figure(length)),
         };
-        let (right, y): (f64, f64) = (width - 24.0, height - 40.0);
-        let bar: String =
-            if self.is_map { format!("v5h-{pixels:.1}v-5") } else { format!("h5v-{pixels:.1}h-5") };
+        let (right, y) = (width - 24.0, height - 40.0);
+        let bar = if self.is_map { format!("v5h-{pixels:.1}v-5") } else { format!("h5v-{pixels:.1}h-5") };
         writeln!(svg, "<path fill=\"none\" stroke=\"{INK}\" d=\"M{right} {y}{bar}\"/>")?;
         writeln!(svg, "<text x=\"{right}\" y=\"{}\" text-anchor=\"end\">{label}</text>\n</svg>", y + 22.0)
     }

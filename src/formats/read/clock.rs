@@ -28,7 +28,7 @@ impl Clock {
 
     pub fn read(&self, text: &str) -> Option<Time> {
         if let Some(format) = &self.format {
-            let parts: strtime::BrokenDownTime = strtime::parse(format, text).ok()?;
+            let parts = strtime::parse(format, text).ok()?;
             return parts
                 .to_timestamp()
                 .ok()
@@ -54,8 +54,8 @@ impl Clock {
     }
 
     fn read_local(&self, text: &str) -> Option<Time> {
-        let ([first, second, third], mark, rest): ([i16; 3], char, &str) = split_date(text)?;
-        let (year, month, day): (i16, i16, i16) = if first >= 100 {
+        let ([first, second, third], mark, rest) = split_date(text)?;
+        let (year, month, day) = if first >= 100 {
             (first, second, third)
         } else if third < 100 {
             return None;
@@ -64,8 +64,8 @@ impl Clock {
         } else {
             (third, first, second)
         };
-        let date: Date = Date::new(year, month.try_into().ok()?, day.try_into().ok()?).ok()?;
-        let rest: &str = rest.trim_start_matches([' ', 'T', ',']);
+        let date = Date::new(year, month.try_into().ok()?, day.try_into().ok()?).ok()?;
+        let rest = rest.trim_start_matches([' ', 'T', ',']);
         let of_day = ["%H:%M:%S%.f", "%H:%M", "%I:%M:%S%.f %p", "%I:%M %p"]
             .iter()
             .find_map(|format| strtime::parse(format, rest).ok()?.to_time().ok());
@@ -82,7 +82,7 @@ fn time(timestamp: jiff::Timestamp) -> Time {
 
 /// Time since 1970. Its size tells seconds from milli-, micro- and nanoseconds.
 pub(crate) fn from_number(number: f64) -> Option<Time> {
-    let micros: f64 = match number.abs() {
+    let micros = match number.abs() {
         ..1e11 => number * 1e6,
         ..1e14 => number * 1e3,
         ..1e17 => number,
@@ -94,10 +94,10 @@ pub(crate) fn from_number(number: f64) -> Option<Time> {
 
 /// The three numbers of a date, the mark between them, and what follows.
 fn split_date(text: &str) -> Option<([i16; 3], char, &str)> {
-    let mark: char = text.chars().find(|c| "/.-".contains(*c))?;
+    let mark = text.chars().find(|c| "/.-".contains(*c))?;
     let mut parts = text.splitn(3, mark);
-    let (first, second, rest): (&str, &str, &str) = (parts.next()?, parts.next()?, parts.next()?);
-    let (third, rest): (&str, &str) = rest.split_at(rest.bytes().take_while(u8::is_ascii_digit).count());
+    let (first, second, rest) = (parts.next()?, parts.next()?, parts.next()?);
+    let (third, rest) = rest.split_at(rest.bytes().take_while(u8::is_ascii_digit).count());
     Some(([first.parse().ok()?, second.parse().ok()?, third.parse().ok()?], mark, rest))
 }
 

@@ -73,8 +73,8 @@ impl<'a> Collector<'a> {
         sink: &'a mut dyn FnMut(Event) -> bool,
         fixes: Option<Fixes<'a>>,
     ) -> Self {
-        let stem: String = options.name.clone().unwrap_or_else(|| {
-            let unpacked: &Path = without_gz(path);
+        let stem = options.name.clone().unwrap_or_else(|| {
+            let unpacked = without_gz(path);
             unpacked.file_stem().map_or("curve".into(), |stem| stem.to_string_lossy().into_owned())
         });
         let (taken, skipped) = Default::default();
@@ -137,9 +137,8 @@ impl<'a> Collector<'a> {
     }
 
     fn warn(&mut self, what: &str, line: Option<u64>, count: usize) -> Result<(), Fault> {
-        let place: String = line.map_or(String::new(), |line| format!(", line {line}"));
-        let more: String =
-            if count > 1 { format!(", and {} more like it", count - 1) } else { String::new() };
+        let place = line.map_or(String::new(), |line| format!(", line {line}"));
+        let more = if count > 1 { format!(", and {} more like it", count - 1) } else { String::new() };
         self.send(Event::Warning(format!("{}{place}: skipped: {what}{more}", self.path.display())))
     }
 
@@ -149,7 +148,7 @@ impl<'a> Collector<'a> {
             return Ok(settled);
         }
         let fits = |vertex: &[f64]| matches!(vertex, [x, y, ..] if x.abs() <= 360.0 && y.abs() <= 90.0);
-        let geographic: bool = match (claim, self.options.usual) {
+        let geographic = match (claim, self.options.usual) {
             (Claim::Geographic, _) => true,
             (_, Some(Space::Geographic)) => {
                 self.note("coordinates taken as longitude and latitude, like the store's".to_owned())?;
@@ -180,10 +179,10 @@ impl<'a> Collector<'a> {
         for _ in lines.extract_if(.., |line| line.coordinates.is_empty()) {
             self.skip("empty curve");
         }
-        let id: Option<&str> = id.filter(|id| !id.is_empty());
-        let several: bool = lines.len() > 1;
+        let id = id.filter(|id| !id.is_empty());
+        let several = lines.len() > 1;
         for (rank, line) in lines.into_iter().enumerate() {
-            let curve: Curve = self.curve(claim, line)?;
+            let curve = self.curve(claim, line)?;
             if self.is_feed() {
                 let geographic = curve.space() == Space::Geographic;
                 curve
@@ -192,7 +191,7 @@ impl<'a> Collector<'a> {
                     .try_for_each(|(vertex, time)| self.fix(id, geographic, vertex, time))?;
                 continue;
             }
-            let curve: Curve =
+            let curve =
                 properties.iter().fold(curve, |curve, (key, value)| curve.with_property(key, value.clone()));
             match id {
                 Some(id) if several => self.send_named(format!("{id}-{}", rank + 1), curve)?,
@@ -204,7 +203,7 @@ impl<'a> Collector<'a> {
     }
 
     pub fn curve(&mut self, claim: Claim, mut line: Line) -> Result<Curve, Fault> {
-        let space: Space =
+        let space =
             if self.is_geographic(claim, &line)? { Space::Geographic } else { Space::Planar(line.dimension) };
         if line.dimension < space.dimension() {
             return Err("a geographic point needs a longitude and a latitude".to_owned());
@@ -229,9 +228,9 @@ impl<'a> Collector<'a> {
     }
 
     fn send_named(&mut self, wanted: String, curve: Curve) -> Result<(), Fault> {
-        let mut name: String = wanted.clone();
+        let mut name = wanted.clone();
         while self.taken.contains_key(name.as_str()) {
-            let suffix: &mut usize = self.taken.entry(wanted.as_str().into()).or_insert(1);
+            let suffix = self.taken.entry(wanted.as_str().into()).or_insert(1);
             *suffix += 1;
             name = format!("{wanted}-{suffix}");
         }

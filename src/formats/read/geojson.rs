@@ -2,7 +2,6 @@
 
 use std::fmt;
 use std::io::{BufRead, Read};
-use std::rc::Rc;
 
 use geojson::{Geometry, GeometryValue, Position};
 use serde::de::{self, DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visitor};
@@ -21,7 +20,7 @@ use crate::{Property, Time};
 const GEOMETRIES: [&str; 7] =
     ["Point", "MultiPoint", "LineString", "MultiLineString", "Polygon", "MultiPolygon", "GeometryCollection"];
 pub(super) fn starts_geometry(text: &str) -> bool {
-    let is_list: bool = text.strip_prefix('[').is_some_and(|rest| rest.trim_start().starts_with(['[', ']']));
+    let is_list = text.strip_prefix('[').is_some_and(|rest| rest.trim_start().starts_with(['[', ']']));
     is_list || (text.starts_with('{') && text.contains("\"coordinates\""))
 }
 
@@ -33,21 +32,21 @@ pub(super) const SYNTAX: Syntax = Syntax {
 };
 
 fn read(mut text: Text<'_>, out: &mut Collector<'_>) -> Result<(), Fault> {
-    let meter: Rc<Meter> = text.meter.clone();
+    let meter = text.meter.clone();
     loop {
         meter.allow(LONGEST_GEOMETRY);
         // Record separators come between the values of a GeoJSON text sequence.
         let is_gap = |byte: &&u8| byte.is_ascii_whitespace() || **byte == 0x1e;
-        let ahead: &[u8] = text.fill_buf().map_err(|error| error.to_string())?;
+        let ahead = text.fill_buf().map_err(|error| error.to_string())?;
         match (ahead.len(), ahead.iter().take_while(is_gap).count()) {
             (0, _) => return Ok(()),
             (_, gap @ 1..) => text.consume(gap),
             _ => {
-                let mut stream: Stream<'_, '_> = Stream { out, meter: &meter, fault: None };
+                let mut stream = Stream { out, meter: &meter, fault: None };
                 let outcome =
                     serde_json::Deserializer::from_reader(text.by_ref()).deserialize_any(&mut stream);
                 if let Err(error) = outcome {
-                    let fault: Option<Fault> = stream.fault;
+                    let fault = stream.fault;
                     return Err(fault.unwrap_or_else(|| {
                         out.line = Some(meter.line() - u64::from(error.is_eof()));
                         syntax_fault(&error)
@@ -59,9 +58,9 @@ fn read(mut text: Text<'_>, out: &mut Collector<'_>) -> Result<(), Fault> {
 }
 
 fn syntax_fault(error: &serde_json::Error) -> Fault {
-    let message: String = error.to_string();
+    let message = error.to_string();
     // The parser counts lines from the start of the value, not of the file.
-    let message: &str = message.split(" at line ").next().unwrap_or_default();
+    let message = message.split(" at line ").next().unwrap_or_default();
     match message {
         "recursion limit exceeded" => format!("the JSON nests deeper than the limit of {DEEPEST}"),
         _ if error.is_io() => message.to_owned(),
@@ -101,8 +100,8 @@ impl<'de> Visitor<'de> for &mut Stream<'_, '_> {
     }
 
     fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<(), A::Error> {
-        let (mut members, line): (Map<String, Value>, u64) = (Map::new(), self.meter.line());
-        let mut is_collection: bool = false;
+        let (mut members, line) = (Map::new(), self.meter.line());
+        let mut is_collection = false;
         while let Some(key) = map.next_key::<String>()? {
             if key.eq_ignore_ascii_case("features") {
                 map.next_value_seed(&mut *self)?;
@@ -115,7 +114,7 @@ impl<'de> Visitor<'de> for &mut Stream<'_, '_> {
     }
 
     fn visit_seq<A: SeqAccess<'de>>(self, mut items: A) -> Result<(), A::Error> {
-        let (mut points, first_line): (Vec<Value>, u64) = (Vec::new(), self.meter.line());
+        let (mut points, first_line) = (Vec::new(), self.meter.line());
         while let Some(item) = items.next_element::<Value>()? {
             if item.is_array() { points.push(item) } else { self.take(item, self.meter.line())? }
         }
@@ -132,14 +131,14 @@ fn take(value: &mut Value, key: &str) -> Value {
 }
 
 fn feature(mut value: Value, out: &mut Collector<'_>) -> Result<(), Fault> {
-    let is_feature: bool = value.as_object().is_some_and(|members| {
+    let is_feature = value.as_object().is_some_and(|members| {
         members.iter().any(|(key, kind)| {
             key.eq_ignore_ascii_case("type")
                 && kind.as_str().is_some_and(|kind| kind.eq_ignore_ascii_case("feature"))
         })
     });
-    let (mut properties, own_id): (Value, Value) = (take(&mut value, "properties"), take(&mut value, "id"));
-    let is_curve: bool = take(&mut value, ONE_VERTEX) == true;
+    let (mut properties, own_id) = (take(&mut value, "properties"), take(&mut value, "id"));
+    let is_curve = take(&mut value, ONE_VERTEX) == true;
     let (claim, mut lines, is_point) = parse(if is_feature { take(&mut value, "geometry") } else { value })?;
     if lines.is_empty() || (is_point && !is_curve) {
         out.skip("feature that is no line");
@@ -148,17 +147,16 @@ fn feature(mut value: Value, out: &mut Collector<'_>) -> Result<(), Fault> {
     if take_times(&mut properties, &mut lines) == Some(false) {
         out.skip("times that do not match their line");
     }
-    let id: Option<&Value> = match out.options.id_column.as_deref() {
+    let id = match out.options.id_column.as_deref() {
         None => Some(&own_id),
         Some(key) => properties.get(key).or((key == "id").then_some(&own_id)),
     };
-    let id: Option<String> =
+    let id =
         id.filter(|id| !id.is_null()).map(|id| id.as_str().map_or_else(|| id.to_string(), str::to_owned));
     let property = |value: Value| {
         if let Value::String(text) = value { Property::Text(text) } else { Property::Json(value.to_string()) }
     };
-    let members: Map<String, Value> =
-        if let Value::Object(members) = properties { members } else { Map::new() };
+    let members = if let Value::Object(members) = properties { members } else { Map::new() };
     let properties: Vec<(String, Property)> =
         members.into_iter().map(|(key, value)| (key, property(value))).collect();
     out.feature(id.as_deref(), claim, lines, &properties)
@@ -166,10 +164,10 @@ fn feature(mut value: Value, out: &mut Collector<'_>) -> Result<(), Fault> {
 
 /// Moves the times of the vertices from the properties to the lines. `Some(false)` if they do not fit.
 fn take_times(properties: &mut Value, lines: &mut [Line]) -> Option<bool> {
-    let (parent, key): (&str, &str) = [("", TIMES), ("/coordinateProperties", "times"), ("", "times")]
+    let (parent, key) = [("", TIMES), ("/coordinateProperties", "times"), ("", "times")]
         .into_iter()
         .find(|(parent, key)| properties.pointer(parent).is_some_and(|parent| parent[key].is_array()))?;
-    let holder: &mut Map<String, Value> = properties.pointer_mut(parent)?.as_object_mut()?;
+    let holder = properties.pointer_mut(parent)?.as_object_mut()?;
     let all = holder[key]
         .as_array()?
         .iter()
@@ -215,8 +213,8 @@ fn parse(mut value: Value) -> Result<(Claim, Vec<Line>, bool), Fault> {
 
 /// A geometry with the standard's spelling. The JSON parser has bounded its depth.
 fn regular(mut value: Value) -> Result<Value, Fault> {
-    let kind: Value = take(&mut value, "type");
-    let kind: &str = kind.as_str().ok_or("this JSON is not GeoJSON: an object has no \"type\"")?;
+    let kind = take(&mut value, "type");
+    let kind = kind.as_str().ok_or("this JSON is not GeoJSON: an object has no \"type\"")?;
     let kind: &str = GEOMETRIES
         .iter()
         .find(|known| known.eq_ignore_ascii_case(kind.trim()))
@@ -226,7 +224,7 @@ fn regular(mut value: Value) -> Result<Value, Fault> {
             ("geometries", members.into_iter().map(regular).collect::<Result<Value, Fault>>()?)
         }
         _ => {
-            let mut coordinates: Value = take(&mut value, "coordinates");
+            let mut coordinates = take(&mut value, "coordinates");
             read_strings(&mut coordinates);
             ("coordinates", coordinates)
         }
@@ -246,7 +244,7 @@ fn read_strings(value: &mut Value) {
 }
 
 fn gather(geometry: &GeometryValue, lines: &mut Vec<Line>) -> Result<(), Fault> {
-    let strings: Vec<&Vec<Position>> = match geometry {
+    let strings = match geometry {
         GeometryValue::LineString { coordinates } => vec![coordinates],
         GeometryValue::MultiLineString { coordinates } | GeometryValue::Polygon { coordinates } => {
             coordinates.iter().collect()
@@ -262,7 +260,7 @@ fn gather(geometry: &GeometryValue, lines: &mut Vec<Line>) -> Result<(), Fault> 
 
 fn line(positions: &[Position]) -> Result<Line, Fault> {
     let lengths = || positions.iter().map(Position::len);
-    let dimension: usize = lengths().min().unwrap_or(2);
+    let dimension = lengths().min().unwrap_or(2);
     // Some points may lack their height.
     if dimension < 2 && (dimension == 0 || lengths().any(|length| length != dimension)) {
         return Err("a point has too few coordinates".to_owned());

@@ -43,16 +43,15 @@ pub(super) const SYNTAX: Syntax = Syntax {
 
 fn read(text: Text<'_>, out: &mut Collector<'_>) -> Result<(), Fault> {
     let meter = text.meter.clone();
-    let mut xml: quick_xml::Reader<Text<'_>> = quick_xml::Reader::from_reader(text);
+    let mut xml = quick_xml::Reader::from_reader(text);
     xml.config_mut().expand_empty_elements = true;
     xml.config_mut().allow_dangling_amp = true;
     let (mut parser, mut buffer): (Parser, Vec<u8>) = Default::default();
     loop {
         buffer.clear();
         out.line = Some(meter.line());
-        let event: Event<'_> =
-            xml.read_event_into(&mut buffer).map_err(|error| format!("invalid XML: {error}"))?;
-        let wants_text: bool = matches!(parser.open.last(), Some(Element::Time | Element::Property(_)));
+        let event = xml.read_event_into(&mut buffer).map_err(|error| format!("invalid XML: {error}"))?;
+        let wants_text = matches!(parser.open.last(), Some(Element::Time | Element::Property(_)));
         if !wants_text {
             meter.allow(LONGEST_LINE);
         }
@@ -93,7 +92,7 @@ impl Parser {
     fn open(&mut self, tag: &BytesStart<'_>, out: &mut Collector<'_>) -> Result<(), Fault> {
         let local = tag.local_name();
         let is = |name: &str| local.as_ref().eq_ignore_ascii_case(name);
-        let element: Element = match self.open.last() {
+        let element = match self.open.last() {
             None if is("gpx") => Element::Root,
             None => return Err(format!("this XML is not GPX: its root is {}", quoted(local.as_ref()))),
             Some(Element::Root) if is("trk") || is("rte") => Element::Track,
@@ -126,14 +125,14 @@ impl Parser {
 
     fn point(&mut self, tag: &BytesStart<'_>, out: &Collector<'_>) -> Result<(), Fault> {
         let degrees = |name: &str| -> Result<f64, Fault> {
-            let text: String = attribute(tag, name)?.ok_or_else(|| format!("a point has no `{name}`"))?;
+            let text = attribute(tag, name)?.ok_or_else(|| format!("a point has no `{name}`"))?;
             number::coordinate(&text, Decimal::Either)
                 .map(|(value, _)| value)
                 .map_err(|fault| format!("`{name}`: {fault}"))
         };
-        let vertex: [f64; 2] = [degrees("lon")?, degrees("lat")?];
+        let vertex = [degrees("lon")?, degrees("lat")?];
         check_vertex(&vertex, out.options.geographic != Some(false))?;
-        let mut line: Line = self.lines.pop().unwrap_or(Line { dimension: 2, ..Line::default() });
+        let mut line = self.lines.pop().unwrap_or(Line { dimension: 2, ..Line::default() });
         line.coordinates.extend(vertex);
         line.times.push(Time::to_raw(None));
         self.lines.push(line);
@@ -143,8 +142,8 @@ impl Parser {
     fn close(&mut self, out: &mut Collector<'_>) -> Result<(), Fault> {
         match self.open.pop() {
             Some(Element::Time) => {
-                let clock: Clock = Clock { format: out.options.time_format.clone(), day_first: None };
-                let time: Option<Time> = clock.read(self.text.trim());
+                let clock = Clock { format: out.options.time_format.clone(), day_first: None };
+                let time = clock.read(self.text.trim());
                 if time.is_none() && !self.text.trim().is_empty() {
                     out.skip("time that is unreadable (see --time-format)");
                 }
@@ -180,7 +179,7 @@ impl Parser {
     }
 
     fn id(&self, out: &Collector<'_>) -> Option<String> {
-        let key: Option<&str> = out.options.id_column.as_deref().or(self.is_ours.then_some("name"));
+        let key = out.options.id_column.as_deref().or(self.is_ours.then_some("name"));
         self.properties.iter().find_map(|property| match property {
             (name, Property::Text(text)) if Some(name.as_str()) == key => Some(text.clone()),
             _ => None,

@@ -49,28 +49,27 @@ fn dressed(cell: &str, decimal: Decimal) -> Result<(f64, Option<Bearing>), &'sta
         return plain(rest, decimal).map(|value| (value, None));
     }
     let mut parts = rest.split(|c: char| is_unit(c) || c.is_whitespace()).filter(|part| !part.is_empty());
-    let degrees: f64 = plain(parts.next().ok_or("")?, Decimal::Either)?;
-    let mut size: f64 = degrees.abs();
+    let degrees = plain(parts.next().ok_or("")?, Decimal::Either)?;
+    let mut size = degrees.abs();
     for (rank, part) in parts.enumerate() {
-        let sixtieths: f64 = plain(part, Decimal::Either)?;
+        let sixtieths = plain(part, Decimal::Either)?;
         if rank > 1 || !(0.0..60.0).contains(&sixtieths) {
             return Err("");
         }
         size += sixtieths / 60f64.powi(rank as i32 + 1);
     }
-    let (bearing, is_negative): (Option<Bearing>, bool) =
-        match letter.map(|letter| letter.to_ascii_uppercase()) {
-            Some(_) if degrees.is_sign_negative() => return Err(": it has both a sign and a hemisphere"),
-            Some(letter @ ('N' | 'S')) => (Some(Bearing::Latitude), letter == 'S'),
-            Some(letter) => (Some(Bearing::Longitude), letter == 'W'),
-            None => (None, degrees.is_sign_negative()),
-        };
+    let (bearing, is_negative) = match letter.map(|letter| letter.to_ascii_uppercase()) {
+        Some(_) if degrees.is_sign_negative() => return Err(": it has both a sign and a hemisphere"),
+        Some(letter @ ('N' | 'S')) => (Some(Bearing::Latitude), letter == 'S'),
+        Some(letter) => (Some(Bearing::Longitude), letter == 'W'),
+        None => (None, degrees.is_sign_negative()),
+    };
     Ok((if is_negative { -size } else { size }, bearing))
 }
 
 /// A number with marks and no letters.
 fn plain(text: &str, decimal: Decimal) -> Result<f64, &'static str> {
-    let mark: Option<char> = match (decimal_mark(text), decimal) {
+    let mark = match (decimal_mark(text), decimal) {
         (Mark::Sure(mark), _) | (Mark::Unsure(mark), Decimal::Either) => Some(mark),
         (Mark::Unsure(_), Decimal::Given(mark)) => Some(mark),
         (Mark::Unsure(mark), Decimal::Seen(seen)) if mark == seen => Some(mark),
@@ -81,10 +80,10 @@ fn plain(text: &str, decimal: Decimal) -> Result<f64, &'static str> {
         }
         (Mark::None, _) => None,
     };
-    let (whole, fraction): (&str, &str) = mark.and_then(|mark| text.rsplit_once(mark)).unwrap_or((text, ""));
+    let (whole, fraction) = mark.and_then(|mark| text.rsplit_once(mark)).unwrap_or((text, ""));
     let mut groups = whole.split(['.', ',', ' ', '\'', '\u{a0}', '\u{202f}', '\u{2019}']);
-    let mut digits: String = groups.next().unwrap_or_default().to_owned();
-    let lead: usize = digits.trim_start_matches(['-', '+']).len();
+    let mut digits = groups.next().unwrap_or_default().to_owned();
+    let lead = digits.trim_start_matches(['-', '+']).len();
     for group in groups {
         if group.len() != 3 || !(1..=3).contains(&lead) {
             return Err("");
@@ -107,7 +106,7 @@ pub(crate) enum Mark {
 /// What one number says about the decimal mark.
 pub(crate) fn decimal_mark(text: &str) -> Mark {
     let Some(at) = text.rfind(['.', ',']) else { return Mark::None };
-    let (mark, before, after): (char, &str, &str) =
+    let (mark, before, after) =
         (char::from(text.as_bytes()[at]), text[..at].trim_start_matches(['-', '+']), &text[at + 1..]);
     let is_digits = |part: &str| part.bytes().all(|byte| byte.is_ascii_digit());
     if before.contains(mark) {

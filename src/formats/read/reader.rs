@@ -28,7 +28,7 @@ impl Reader {
         path: impl AsRef<Path>,
         mut sink: impl FnMut(Event) -> Result<(), E>,
     ) -> Result<(), E> {
-        let (mut refused, path): (Option<E>, &Path) = (None, path.as_ref());
+        let (mut refused, path) = (None, path.as_ref());
         let mut sink = |event| sink(event).map_err(|error| refused = Some(error)).is_ok();
         let outcome = self
             .text(Box::new(input), path, false)
@@ -89,7 +89,7 @@ impl Reader {
             Encoding::for_label(label.as_bytes())
                 .ok_or_else(|| Error::invalid("encoding", format!("{label:?} is unknown")))
         };
-        let encoding: Option<&'static Encoding> = self.encoding.as_ref().map(known).transpose()?;
+        let encoding = self.encoding.as_ref().map(known).transpose()?;
         Text::new(input, encoding, is_feed).map_err(|error| unreadable(path, &error))
     }
 

@@ -68,14 +68,14 @@ impl<'r> Text<'r> {
         encoding: Option<&'static Encoding>,
         is_feed: bool,
     ) -> io::Result<Text<'r>> {
-        let mut magic: Vec<u8> = Vec::new();
+        let mut magic = Vec::new();
         input.by_ref().take(2).read_to_end(&mut magic)?;
         let is_gzip: bool = magic == [0x1f, 0x8b];
         let input = Cursor::new(magic).chain(input);
         let source: Box<dyn Read + 'r> =
             if is_gzip { Box::new(Unpacked::new(input)) } else { Box::new(input) };
         let (raw, text, meter): (Vec<u8>, Vec<u8>, Rc<Meter>) = Default::default();
-        let mut text: Text<'r> = Text {
+        let mut text = Text {
             source,
             decoder: None,
             raw,
@@ -121,7 +121,7 @@ impl<'r> Text<'r> {
 
     /// The fewest whole lines that make `bytes` bytes and `lines` lines, as far as the file and the limit allow.
     pub fn peek(&mut self, bytes: usize, lines: usize) -> io::Result<&str> {
-        let (mut counted, mut newlines): (usize, usize) = (self.consumed, 0);
+        let (mut counted, mut newlines) = (self.consumed, 0);
         loop {
             let has_line_end =
                 |from: usize| self.text.get(from.max(counted)..).is_some_and(|rest| rest.contains(&b'\n'));
@@ -177,21 +177,20 @@ impl<'r> Text<'r> {
     fn decode(&mut self) -> io::Result<()> {
         if self.decoder.is_none() && !self.raw.is_ascii() {
             // A character may be cut by the end of the chunk, but not by the end of the file.
-            let is_utf8: bool = str::from_utf8(&self.raw)
+            let is_utf8 = str::from_utf8(&self.raw)
                 .map_or_else(|error| error.error_len().is_none() && !self.ended, |_| true);
             // Anything else fails as UTF-8, with a message that names the line and the flag.
             self.choose(if !is_utf8 && seems_western(&self.raw) { WINDOWS_1252 } else { UTF_8 }, true);
         }
-        let start: usize = self.text.len();
+        let start = self.text.len();
         if let Some(decoder) = &mut self.decoder {
             self.text.resize(start + 3 * self.raw.len() + 16, 0);
-            let (result, _, written): (DecoderResult, usize, usize) =
+            let (result, _, written) =
                 decoder.decode_to_utf8_without_replacement(&self.raw, &mut self.text[start..], self.ended);
             self.text.truncate(start + written);
             if result != DecoderResult::InputEmpty {
-                let (name, line): (&str, usize) =
-                    (decoder.encoding().name(), count_newlines(&self.text[self.consumed..]));
-                let line: u64 = self.meter.line() + line as u64;
+                let (name, line) = (decoder.encoding().name(), count_newlines(&self.text[self.consumed..]));
+                let line = self.meter.line() + line as u64;
                 return Err(refusal(format!(
                     "line {line} is not valid {name}; name the file's encoding with --encoding"
                 )));
@@ -210,9 +209,9 @@ impl<'r> Text<'r> {
 
     fn unify_line_ends(&mut self, start: usize) {
         if self.previous == b'\r' || self.text[start..].contains(&b'\r') {
-            let mut kept: usize = start;
+            let mut kept = start;
             for index in start..self.text.len() {
-                let byte: u8 = self.text[index];
+                let byte = self.text[index];
                 self.text[kept] = if byte == b'\r' { b'\n' } else { byte };
                 kept += usize::from((std::mem::replace(&mut self.previous, byte), byte) != (b'\r', b'\n'));
             }
@@ -248,7 +247,7 @@ impl BufRead for Text<'_> {
 
     #[inline]
     fn consume(&mut self, bytes: usize) {
-        let newlines: usize = count_newlines(&self.text[self.consumed..][..bytes]);
+        let newlines = count_newlines(&self.text[self.consumed..][..bytes]);
         self.meter.newlines.update(|before| before + newlines as u64);
         self.meter.allowance.update(|left| left.saturating_sub(bytes));
         self.consumed += bytes;
@@ -258,14 +257,14 @@ impl BufRead for Text<'_> {
 impl Read for Text<'_> {
     #[inline]
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let bytes: usize = self.fill_buf()?.read(buffer)?;
+        let bytes = self.fill_buf()?.read(buffer)?;
         self.consume(bytes);
         Ok(bytes)
     }
 }
 
 pub(crate) fn too_long(limit: usize) -> io::Error {
-    let what: &str = if limit == LONGEST_LINE { "line, row or element" } else { "geometry" };
+    let what = if limit == LONGEST_LINE { "line, row or element" } else { "geometry" };
     refusal(format!("one {what} is longer than the limit of {} MiB", limit >> 20))
 }
 
@@ -289,7 +288,7 @@ fn seems_western(bytes: &[u8]) -> bool {
 
 /// The encoding of a file without a byte-order mark, if its start gives it away.
 fn sniff(start: &[u8]) -> Option<&'static Encoding> {
-    let start: &[u8] = &start[..start.len().min(SNIFFED)];
+    let start = &start[..start.len().min(SNIFFED)];
     let zeros =
         |skip: usize| -> usize { start.iter().skip(skip).step_by(2).filter(|&&byte| byte == 0).count() };
     match (zeros(0), zeros(1)) {
@@ -297,9 +296,9 @@ fn sniff(start: &[u8]) -> Option<&'static Encoding> {
         (even, 0) if 4 * even > start.len() => return Some(UTF_16BE),
         _ => {}
     }
-    let start: std::borrow::Cow<'_, str> = String::from_utf8_lossy(start);
-    let declaration: &str = start.trim_start().strip_prefix("<?xml")?.split("?>").next()?;
-    let label: &str = declaration.split_once("encoding")?.1.split(['"', '\'']).nth(1)?;
+    let start = String::from_utf8_lossy(start);
+    let declaration = start.trim_start().strip_prefix("<?xml")?.split("?>").next()?;
+    let label = declaration.split_once("encoding")?.1.split(['"', '\'']).nth(1)?;
     // Files are often saved again under a declaration of UTF-8 or UTF-16 that is no longer true.
     Encoding::for_label(label.as_bytes())
         .filter(|&encoding| encoding != UTF_8 && encoding.is_ascii_compatible())
@@ -319,12 +318,12 @@ impl<R: Read> Unpacked<R> {
 
 impl<R: Read> Read for Unpacked<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let bytes: usize = self
+        let bytes = self
             .decoder
             .read(buffer)
             .map_err(|error| refusal(format!("cannot unpack the gzip data: {error}")))?;
         self.unpacked += bytes as u64;
-        let packed: u64 = u64::MAX - self.decoder.get_ref().limit();
+        let packed = u64::MAX - self.decoder.get_ref().limit();
         if self.unpacked > LONGEST_LINE as u64 + MOST_EXPANSION as u64 * packed {
             return Err(refusal(format!(
                 "it unpacks to over {MOST_EXPANSION} times its size, which is the limit; unpack it first"

@@ -23,16 +23,16 @@ const KEYWORDS: [&str; 8] = [
 ];
 
 pub(super) fn starts_geometry(text: &str) -> bool {
-    let start: String = without_srid(text).1.chars().take(48).collect::<String>().to_ascii_uppercase();
+    let start = without_srid(text).1.chars().take(48).collect::<String>().to_ascii_uppercase();
     KEYWORDS.iter().filter_map(|keyword| start.strip_prefix(keyword)).any(|rest| {
-        let rest: &str = rest.trim_start().trim_start_matches(['Z', 'M']).trim_start();
+        let rest = rest.trim_start().trim_start_matches(['Z', 'M']).trim_start();
         rest.starts_with('(') || rest.starts_with("EMPTY")
     })
 }
 
 /// Splits off PostGIS's `SRID=4326;`.
 fn without_srid(text: &str) -> (Claim, &str) {
-    let srid: Option<(&str, &str)> = text
+    let srid = text
         .split_at_checked(5)
         .filter(|(start, _)| start.eq_ignore_ascii_case("SRID="))
         .and_then(|(_, rest)| rest.split_once(';'));
@@ -48,31 +48,31 @@ pub(super) const SYNTAX: Syntax =
     Syntax { extensions: Format::Wkt.extensions(), is_certain: starts_geometry, is_likely: |_| false, read };
 
 fn read(mut text: Text<'_>, out: &mut Collector<'_>) -> Result<(), Fault> {
-    let mut geometry: String = String::new();
+    let mut geometry = String::new();
     let mut depth: i64 = 0;
     loop {
         if geometry.is_empty() {
             out.line = Some(text.meter.line());
             text.meter.allow(LONGEST_GEOMETRY);
         }
-        let start: usize = geometry.len();
+        let start = geometry.len();
         if text.read_line(&mut geometry).map_err(|error| error.to_string())? == 0 {
             return if geometry.is_empty() { Ok(()) } else { Err("the geometry is cut short".to_owned()) };
         } else if geometry.len() > LONGEST_GEOMETRY {
             return Err(too_long(LONGEST_GEOMETRY).to_string());
         }
-        let line: &str = geometry[start..].trim().trim_end_matches(';');
+        let line = geometry[start..].trim().trim_end_matches(';');
         if line.is_empty() || line.starts_with('#') {
             geometry.truncate(start);
             continue;
         }
         depth += line.bytes().map(|byte| i64::from(byte == b'(') - i64::from(byte == b')')).sum::<i64>();
-        let awaits_bracket: bool = start == 0
+        let awaits_bracket = start == 0
             && KEYWORDS
                 .iter()
                 .any(|keyword| line.trim_end_matches([' ', 'Z', 'M']).eq_ignore_ascii_case(keyword));
         if depth <= 0 && !awaits_bracket {
-            let (claim, lines, _): (Claim, Vec<Line>, bool) = parse(geometry.trim().trim_end_matches(';'))?;
+            let (claim, lines, _) = parse(geometry.trim().trim_end_matches(';'))?;
             if lines.is_empty() {
                 out.skip("geometry that is no line");
             }
@@ -84,7 +84,7 @@ fn read(mut text: Text<'_>, out: &mut Collector<'_>) -> Result<(), Fault> {
 
 /// The lines of one geometry, and whether it is a single point.
 pub(super) fn parse(text: &str) -> Result<(Claim, Vec<Line>, bool), Fault> {
-    let (claim, text): (Claim, &str) = without_srid(text);
+    let (claim, text) = without_srid(text);
     let invalid = |reason: &str| format!("{} is not valid WKT: {reason}", quoted(text));
     // The parser recurses on brackets, and ignores whatever follows the last one it needs.
     let mut depth: usize = 0;
@@ -99,8 +99,8 @@ pub(super) fn parse(text: &str) -> Result<(Claim, Vec<Line>, bool), Fault> {
     // PostGIS writes three coordinates without announcing them.
     let with_z =
         || text.split_once('(').and_then(|(keyword, rest)| format!("{keyword} Z ({rest}").parse().ok());
-    let geometry: Wkt<f64> = text.parse().or_else(|reason| with_z().ok_or_else(|| invalid(reason)))?;
-    let mut lines: Vec<Line> = Vec::new();
+    let geometry = text.parse().or_else(|reason| with_z().ok_or_else(|| invalid(reason)))?;
+    let mut lines = Vec::new();
     match &geometry {
         Wkt::Point(point) => lines.push(line(point.coord().map_or(&[], std::slice::from_ref))),
         other => gather(other, &mut lines),
@@ -125,7 +125,7 @@ fn gather(geometry: &Wkt<f64>, lines: &mut Vec<Line>) {
 }
 
 fn line(coords: &[Coord<f64>]) -> Line {
-    let dimension: usize = 2 + usize::from(coords.first().is_some_and(|coord| coord.z.is_some()));
+    let dimension = 2 + usize::from(coords.first().is_some_and(|coord| coord.z.is_some()));
     let coordinates: Vec<f64> =
         coords.iter().flat_map(|coord| [Some(coord.x), Some(coord.y), coord.z]).flatten().collect();
     Line { dimension, coordinates, times: Vec::new() }

@@ -10,7 +10,7 @@ use crate::{Curve, Space};
 pub(super) const LAYOUT: Layout = Layout { holds: |_| true, header, curve: write, between: "", footer: "" };
 
 fn header(out: &mut dyn Write, space: Space) -> io::Result<()> {
-    let axes: String = match space {
+    let axes = match space {
         Space::Geographic => "longitude,latitude".to_owned(),
         Space::Planar(dimension @ (2 | 3)) => ["x", "y", "z"][..dimension].join(","),
         Space::Planar(dimension) => {
@@ -23,7 +23,7 @@ fn header(out: &mut dyn Write, space: Space) -> io::Result<()> {
 fn write(out: &mut dyn Write, name: &str, curve: &Curve) -> io::Result<()> {
     let name: Cow<'_, str> = if needs_guard(name) { format!("'{name}").into() } else { name.into() };
     // Quoted always: a spreadsheet set to another separator must not find a formula inside it.
-    let name: String = format!("\"{}\"", name.replace('"', "\"\""));
+    let name = format!("\"{}\"", name.replace('"', "\"\""));
     for (vertex, time) in curve.vertices().zip(curve.times()) {
         out.write_all(name.as_bytes())?;
         vertex.iter().try_for_each(|value| write!(out, ",{value:?}"))?;

@@ -14,7 +14,7 @@ pub(super) const LAYOUT: Layout = Layout {
 };
 
 fn write(out: &mut dyn Write, _: &str, curve: &Curve) -> io::Result<()> {
-    let keyword: &str = if curve.vertex_count() == 1 { "POINT" } else { "LINESTRING" };
+    let keyword = if curve.vertex_count() == 1 { "POINT" } else { "LINESTRING" };
     write!(out, "{keyword}{} (", if curve.space().dimension() == 3 { " Z" } else { "" })?;
     for (rank, vertex) in curve.vertices().enumerate() {
         write!(out, "{}{:?}", if rank > 0 { ", " } else { "" }, vertex[0])?;

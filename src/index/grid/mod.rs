@@ -11,5 +11,5 @@ mod view;
 
 pub(crate) use build::build;
 pub(crate) use plan::Plan;
-pub(crate) use table::{Snap, Table};
+pub(crate) use table::Snap;
 pub(crate) use view::Tables;

@@ -27,15 +27,15 @@ pub(super) struct Rings {
 impl Rings {
     /// A point at distance `r` up to `1 / eps` has a grid point within `eps / 2 * max(r, 1 / 2)`.
     pub fn new(dimension: usize, eps: f64) -> Rings {
-        let allowed: f64 = SNAPPING * eps / 2.0;
-        let side: f64 = ((dimension as f64).sqrt() / allowed).ceil();
+        let allowed = SNAPPING * eps / 2.0;
+        let side = ((dimension as f64).sqrt() / allowed).ceil();
         // Directions are off by at most `angle`, so a point moves by r * sqrt((reach - 1)² + reach * angle²).
-        let angle2: f64 = (dimension - 1) as f64 / (side * side);
-        let reach: f64 = 1.0 - angle2 / 2.0 + (allowed * allowed - angle2 + angle2 * angle2 / 4.0).sqrt();
-        let inner: f64 = allowed / 2.0;
+        let angle2 = (dimension - 1) as f64 / (side * side);
+        let reach = 1.0 - angle2 / 2.0 + (allowed * allowed - angle2 + angle2 * angle2 / 4.0).sqrt();
+        let inner = allowed / 2.0;
         let edges = std::iter::successors(Some(inner), |edge| Some(edge * reach * reach));
         // Past this many rings only the size matters, and that is beyond any disk.
-        let rings: usize = edges.take(1 << 16).take_while(|&edge| edge * eps < 1.0).count();
+        let rings = edges.take(1 << 16).take_while(|&edge| edge * eps < 1.0).count();
         Rings { dimension, side: side as usize, inner, reach, rings }
     }
 
@@ -57,40 +57,39 @@ impl Rings {
 
     pub fn point<const N: usize>(&self, index: usize) -> Point<N> {
         let Some(index) = index.checked_sub(1) else { return [0.0; N] };
-        let (ring, direction): (usize, usize) = (index / self.directions(), index % self.directions());
-        let (face, mut cell): (usize, usize) =
-            (direction % (2 * self.dimension), direction / (2 * self.dimension));
+        let (ring, direction) = (index / self.directions(), index % self.directions());
+        let (face, mut cell) = (direction % (2 * self.dimension), direction / (2 * self.dimension));
         let on_cube: Point<N> = from_fn(|k| {
             if k >= self.dimension {
                 0.0
             } else if k == face / 2 {
                 if face % 2 == 0 { 1.0 } else { -1.0 }
             } else {
-                let step: usize = cell % self.side;
+                let step = cell % self.side;
                 cell /= self.side;
                 (2 * step + 1) as f64 / self.side as f64 - 1.0
             }
         });
-        let scale: f64 = self.radius(ring) / dot(on_cube, on_cube).sqrt();
+        let scale = self.radius(ring) / dot(on_cube, on_cube).sqrt();
         on_cube.map(|c| c * scale)
     }
 
     /// The grid point that serves `offset`; `None` beyond the outermost ring.
     pub fn index<const N: usize>(&self, offset: Point<N>) -> Option<usize> {
-        let distance: f64 = dot(offset, offset).sqrt();
+        let distance = dot(offset, offset).sqrt();
         if distance <= self.inner {
             return Some(0);
         }
-        let mut edge: f64 = self.inner;
-        let ring: usize = (0..self.rings).position(|_| {
+        let mut edge = self.inner;
+        let ring = (0..self.rings).position(|_| {
             edge *= self.reach * self.reach;
             distance <= edge
         })?;
-        let largest: f64 = magnitude(offset);
-        let axis: usize = offset.iter().position(|c| c.abs() == largest)?;
+        let largest = magnitude(offset);
+        let axis = offset.iter().position(|c| c.abs() == largest)?;
         let step =
             |k: usize| (((offset[k] / largest + 1.0) / 2.0 * self.side as f64) as usize).min(self.side - 1);
-        let cell: usize =
+        let cell =
             (0..self.dimension).rev().filter(|&k| k != axis).fold(0, |cell, k| cell * self.side + step(k));
         Some(
             1 + ring * self.directions()

@@ -38,7 +38,7 @@ impl Table<'_> {
     }
 
     pub fn snap<const N: usize>(&self, centre: Point<N>, point: Point<N>) -> Snap {
-        let index: Option<usize> = (self.error > 0.0)
+        let index = (self.error > 0.0)
             .then(|| self.rings.index(sub(point, centre).map(|c| c / self.error)))
             .flatten();
         Snap {
@@ -50,8 +50,8 @@ impl Table<'_> {
     /// Bounds within `1 + eps` on the node's distance to the segment with these ends.
     pub fn look_up(&self, start: Snap, end: Snap) -> Bounds {
         // These alone are tight enough very near the spine, and very far from it.
-        let ends: f64 = max(start.distance, end.distance);
-        let by_spine: Bounds =
+        let ends = max(start.distance, end.distance);
+        let by_spine =
             Bounds::exactly(self.error).give_or_take(ends).and(Bounds::at_least(max(ends, self.error / 2.0)));
         let (Some((row, start_moved)), Some((column, end_moved))) = (start.grid, end.grid) else {
             return by_spine;

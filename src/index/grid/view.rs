@@ -1,9 +1,7 @@
 //! Reading grid tables in place.
 
 use super::plan::{Header, Plan};
-use super::table::{Snap, Table};
-use crate::frechet::Bounds;
-use crate::geometry::Point;
+use super::table::Table;
 use crate::index::spine::{Node, SpineTree, Track};
 use crate::thresholds::GRID_LEAVES;
 
@@ -20,12 +18,12 @@ pub(crate) struct Tables<'a> {
 impl<'a> Tables<'a> {
     /// `None` unless `bytes` have the layout of tables for a curve with `edges`.
     pub fn new(bytes: &'a [u8], edges: usize, dimension: usize) -> Option<Tables<'a>> {
-        let (header, tables): (&[u8], &[u8]) = bytes.split_at_checked(size_of::<Header>())?;
+        let (header, tables) = bytes.split_at_checked(size_of::<Header>())?;
         let Header { eps, smallest } = bytemuck::pod_read_unaligned(header);
         if !Plan::EPS.contains(&eps) || !smallest.is_power_of_two() || smallest < GRID_LEAVES.edges() as u64 {
             return None;
         }
-        let plan: Plan = Plan::new(edges, dimension, eps).down_to(usize::try_from(smallest).ok()?);
+        let plan = Plan::new(edges, dimension, eps).down_to(usize::try_from(smallest).ok()?);
         (plan.bytes() == bytes.len() as u64).then_some(Tables { plan, bytes: tables })
     }
 
@@ -36,19 +34,18 @@ impl<'a> Tables<'a> {
     /// Whether each table's error, and a sample of its entries, are right to within `noise`.
     pub fn is_true<const N: usize>(&self, tree: SpineTree<'_, N>, noise: f64) -> bool {
         self.plan.nodes().enumerate().all(|(rank, node)| {
-            let (table, track): (Table<'_>, Track<'_, N>) =
-                (self.table(rank), Track::between(tree, node.first, node.last()));
-            let points: usize = table.rings.points();
+            let (table, track) = (self.table(rank), Track::between(tree, node.first, node.last()));
+            let points = table.rings.points();
             // Entry 0 is for the spine itself. The stride reaches every ring of both grids.
             (0..points * points).step_by(points * points / SAMPLES + 1).all(|entry| {
-                let (start, end): (Point<N>, Point<N>) = (
+                let (start, end) = (
                     table.grid_point(track.head, entry / points),
                     table.grid_point(track.tail, entry % points),
                 );
-                let truth: f64 = track.distance_to_segment(start, end, 0.0).upper;
-                let [row, column]: [Snap; 2] =
+                let truth = track.distance_to_segment(start, end, 0.0).upper;
+                let [row, column] =
                     [(track.head, start), (track.tail, end)].map(|(centre, point)| table.snap(centre, point));
-                let claimed: Bounds = table.look_up(row, column).give_or_take(noise + 1e-9 * truth);
+                let claimed = table.look_up(row, column).give_or_take(noise + 1e-9 * truth);
                 (claimed.lower..=claimed.upper).contains(&truth)
             })
         })
@@ -60,8 +57,8 @@ impl<'a> Tables<'a> {
     }
 
     fn table(&self, rank: usize) -> Table<'a> {
-        let size: usize = self.plan.table_bytes() as usize;
-        let (error, entries): (&[u8], &[u8]) = self.bytes[rank * size..][..size].split_at(8);
+        let size = self.plan.table_bytes() as usize;
+        let (error, entries) = self.bytes[rank * size..][..size].split_at(8);
         self.plan.table(bytemuck::pod_read_unaligned(error), entries.as_chunks().0)
     }
 }

@@ -28,9 +28,9 @@ pub(crate) fn build<E>(
     vertices: usize,
     price: impl Fn(usize, usize) -> Result<f64, E>,
 ) -> Result<Vec<Entry>, E> {
-    let last: u32 = vertices as u32 - 1;
+    let last = vertices as u32 - 1;
     let weigh = |vertex: u32, before: u32, after: u32| -> Result<Link, E> {
-        let is_end: bool = vertex == 0 || vertex == last;
+        let is_end = vertex == 0 || vertex == last;
         let weight = if is_end { 0 } else { short_float::round_up(price(before as usize, after as usize)?) };
         Ok(Link { before, after, weight })
     };
@@ -41,11 +41,11 @@ pub(crate) fn build<E>(
     // Both heaps keep outdated items, which are recognised when they come to the top.
     let mut lightest: BinaryHeap<Reverse<u64>> =
         (1..last).map(|vertex| key(vertex, &links[vertex as usize])).collect();
-    let mut edges: BinaryHeap<(u32, u32, u32)> = BinaryHeap::new();
-    let mut entries: Vec<Entry> = Vec::with_capacity(vertices);
+    let mut edges = BinaryHeap::new();
+    let mut entries = Vec::with_capacity(vertices);
     let mut error: u32 = 0;
     while let Some(top) = lightest.pop() {
-        let vertex: u32 = top.0 as u32;
+        let vertex = top.0 as u32;
         let Link { before, after, weight } = links[vertex as usize];
         if top != key(vertex, &links[vertex as usize]) {
             continue;
@@ -82,7 +82,7 @@ pub(crate) fn build_for_nodes<const N: usize>(
 ) -> Vec<Entry> {
     let nodes: Vec<Node> = NodePermutations::nodes(tree.points.len() - 1).collect();
     // The largest first, so that no thread is left alone with one.
-    let parts: Vec<Vec<Entry>> = parallel::map(nodes.into_iter().rev(), parallel::cores(), |node| {
+    let parts = parallel::map(nodes.into_iter().rev(), parallel::cores(), |node| {
         let price = price_in(tree, node);
         let Ok(mut entries) = build(node.edges + 1, |first, last| Ok::<f64, Infallible>(price(first, last)));
         entries.truncate(node.edges / STORED_SHARE.get());

@@ -8,7 +8,7 @@ pub(crate) const PRECISION: f64 = 0.01;
 /// The price of replacing the stretch between two of a node's vertices by an edge.
 pub(super) fn price_in<const N: usize>(tree: SpineTree<'_, N>, node: Node) -> impl Fn(usize, usize) -> f64 {
     move |first, last| {
-        let part: Track<'_, N> = Track::between(tree, node.first + first, node.first + last);
+        let part = Track::between(tree, node.first + first, node.first + last);
         part.distance_to_segment(part.head, part.tail, PRECISION).upper
     }
 }

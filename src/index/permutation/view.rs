@@ -35,8 +35,8 @@ impl Permutation<'_> {
     pub fn is_true(&self, noise: f64, price: impl Fn(usize, usize) -> f64) -> bool {
         let [_, last, rest @ ..] = self.0 else { return true };
         let edge = |from: u32, to: u32| (short_float::round_up(price(from as usize, to as usize)), from, to);
-        let mut kept: BTreeSet<u32> = BTreeSet::from([0, last.vertex]);
-        let mut edges: BinaryHeap<(u32, u32, u32)> = BinaryHeap::from([edge(0, last.vertex)]);
+        let mut kept = BTreeSet::from([0, last.vertex]);
+        let mut edges = BinaryHeap::from([edge(0, last.vertex)]);
         [last].into_iter().chain(rest).enumerate().all(|(rank, &Entry { vertex, error })| {
             if rank > 0 {
                 let (Some(&before), Some(&after), true) =
@@ -50,8 +50,7 @@ impl Permutation<'_> {
             while edges.peek().is_some_and(|&(_, from, to)| kept.range(from + 1..to).next().is_some()) {
                 edges.pop();
             }
-            let [found, stored]: [f64; 2] =
-                [edges.peek().map_or(0, |edge| edge.0), error].map(short_float::widen);
+            let [found, stored] = [edges.peek().map_or(0, |edge| edge.0), error].map(short_float::widen);
             found.max(stored) <= found.min(stored) * (1.0 + 1.1 * PRECISION) + noise
         })
     }
@@ -74,10 +73,10 @@ impl Permutation<'_> {
             return vertices;
         }
         RADIX.passed();
-        let mut sorted: Vec<u32> = vec![0; count];
+        let mut sorted = vec![0; count];
         for shift in [0, 8, 16, 24] {
             let digit = |vertex: u32| -> usize { usize::from((vertex >> shift) as u8) };
-            let mut starts: [usize; 257] = [0; 257];
+            let mut starts = [0; 257];
             vertices.iter().for_each(|&vertex| starts[digit(vertex) + 1] += 1);
             (1..starts.len()).for_each(|digit| starts[digit] += starts[digit - 1]);
             for &vertex in &vertices {
@@ -124,7 +123,7 @@ impl<'a> NodePermutations<'a> {
     }
 
     pub fn of(&self, node: Node) -> Permutation<'a> {
-        let start: usize = Self::entries_up_to(self.edges, node.edges / 2) + node.first / STORED_SHARE.get();
+        let start = Self::entries_up_to(self.edges, node.edges / 2) + node.first / STORED_SHARE.get();
         Permutation(&self.entries[start..][..node.edges / STORED_SHARE.get()])
     }
 }

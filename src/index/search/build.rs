@@ -10,8 +10,8 @@ use crate::thresholds::FANOUT;
 /// The outline of a polyline.
 pub(crate) fn outline(points: &[f64], dimension: usize) -> Vec<f64> {
     with_width!(dimension, N => {
-        let points: Points<'_, N> = Points::new(points, dimension);
-        let (mut low, mut high): (Point<N>, Point<N>) = (points.get(0), points.get(0));
+        let points = Points::new(points, dimension);
+        let (mut low, mut high) = (points.get(0), points.get(0));
         for point in points.iter() {
             (low, high) = (from_fn(|k| min(low[k], point[k])), from_fn(|k| max(high[k], point[k])));
         }
@@ -22,17 +22,17 @@ pub(crate) fn outline(points: &[f64], dimension: usize) -> Vec<f64> {
 
 /// The tree over `curves` outlines, given by slot.
 pub(crate) fn build<'o>(curves: usize, dimension: usize, outline: impl Fn(usize) -> &'o [f64]) -> Vec<f64> {
-    let layout: Layout = Layout::new(curves, dimension);
+    let layout = Layout::new(curves, dimension);
     let mut order: Vec<usize> = (0..curves).collect();
     arrange(&mut order, 4 * dimension, &outline);
-    let mut words: Vec<f64> = Vec::with_capacity(layout.words());
+    let mut words = Vec::with_capacity(layout.words());
     for slot in order {
         words.extend(outline(slot));
         words.push(slot as f64);
     }
     for level in 0..layout.root().level {
-        let entry_words: usize = layout.entry_words(level);
-        let mut boxes: Vec<f64> = Vec::new();
+        let entry_words = layout.entry_words(level);
+        let mut boxes = Vec::new();
         for group in words[layout.level(level)].chunks(FANOUT.get() * entry_words) {
             let entries = || group.chunks(entry_words).map(|entry| layout.extremes(level, entry));
             boxes.extend(
@@ -49,7 +49,7 @@ pub(crate) fn build<'o>(curves: usize, dimension: usize, outline: impl Fn(usize)
 
 /// Orders slots as a k-d tree whose cuts fall between groups on every level.
 fn arrange<'o>(slots: &mut [usize], words: usize, outline: &impl Fn(usize) -> &'o [f64]) {
-    let mut pending: Vec<&mut [usize]> = vec![slots];
+    let mut pending = vec![slots];
     while let Some(slots) = pending.pop() {
         if slots.len() <= FANOUT.get() {
             continue;
@@ -58,9 +58,9 @@ fn arrange<'o>(slots: &mut [usize], words: usize, outline: &impl Fn(usize) -> &'
             let sample = slots.iter().step_by(slots.len().div_ceil(32)).map(|&slot| outline(slot)[k]);
             sample.clone().fold(f64::NEG_INFINITY, max) - sample.fold(f64::INFINITY, min)
         };
-        let widest: usize =
+        let widest =
             (0..words).map(|k| (k, spread(k))).max_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |(k, _)| k);
-        let middle: usize = slots.len().next_power_of_two() / 2;
+        let middle = slots.len().next_power_of_two() / 2;
         slots.select_nth_unstable_by(middle, |&a, &b| outline(a)[widest].total_cmp(&outline(b)[widest]));
         pending.extend(<[&mut [usize]; 2]>::from(slots.split_at_mut(middle)));
     }

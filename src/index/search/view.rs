@@ -20,10 +20,10 @@ pub(crate) struct Layout {
 
 impl Layout {
     pub fn new(curves: usize, dimension: usize) -> Layout {
-        let mut layout: Layout = Layout { dimension, levels: Vec::new() };
-        let (mut entries, mut start): (usize, usize) = (curves, 0);
+        let mut layout = Layout { dimension, levels: Vec::new() };
+        let (mut entries, mut start) = (curves, 0);
         loop {
-            let end: usize = start + entries * layout.entry_words(layout.levels.len());
+            let end = start + entries * layout.entry_words(layout.levels.len());
             layout.levels.push(start..end);
             if entries <= FANOUT.get() {
                 return layout;
@@ -49,15 +49,14 @@ impl Layout {
     }
 
     pub fn group(&self, group: Group) -> Range<usize> {
-        let (level, words): (Range<usize>, usize) =
-            (self.level(group.level), FANOUT.get() * self.entry_words(group.level));
+        let (level, words) = (self.level(group.level), FANOUT.get() * self.entry_words(group.level));
         level.start + group.rank * words..level.end.min(level.start + (group.rank + 1) * words)
     }
 
     /// The least and the greatest outline of an entry; at level 0 they are the same.
     #[inline(always)]
     pub fn extremes<'w>(&self, level: usize, entry: &'w [f64]) -> (&'w [f64], &'w [f64]) {
-        let (least, rest): (&[f64], &[f64]) = entry.split_at(4 * self.dimension);
+        let (least, rest) = entry.split_at(4 * self.dimension);
         (least, if level == 0 { least } else { rest })
     }
 
@@ -68,12 +67,12 @@ impl Layout {
             let boxes = entries(level + 1)
                 .flat_map(|parent| std::iter::repeat_n(self.extremes(level + 1, parent), FANOUT.get()));
             let holds = |(entry, (least, most)): (&[f64], (&[f64], &[f64]))| {
-                let (low, high): (&[f64], &[f64]) = self.extremes(level, entry);
+                let (low, high) = self.extremes(level, entry);
                 (0..least.len()).all(|k| least[k] <= low[k] && high[k] <= most[k])
             };
             entries(level).zip(boxes).all(holds).then_some(())?;
         }
-        let mut outlines: Vec<Option<&'w [f64]>> = vec![None; entries(0).len()];
+        let mut outlines = vec![None; entries(0).len()];
         for entry in entries(0) {
             *outlines.get_mut(self.slot(entry))? = Some(self.extremes(0, entry).0);
         }

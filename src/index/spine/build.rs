@@ -17,20 +17,18 @@ pub(crate) fn build(points: &[f64], dimension: usize, threads: usize) -> Vec<f64
 }
 
 fn build_in<const N: usize>(points: Points<'_, N>, threads: usize) -> Vec<f64> {
-    let edges: usize = points.len() - 1;
-    let share_edges: usize = SHARE_LEAVES.edges();
+    let edges = points.len() - 1;
+    let share_edges = SHARE_LEAVES.edges();
     if edges <= share_edges {
         return build_share(points).0;
     }
     SHARE_LEAVES.passed();
     let share = |first: usize| points.slice(first..edges.min(first + share_edges) + 1);
-    let shares: Vec<(Vec<f64>, Option<Summary<N>>)> =
-        parallel::map((0..edges).step_by(share_edges), threads, |first| build_share(share(first)));
-    let mut words: Vec<f64> = vec![0.0; tree_words(points.len(), points.dimension())];
-    let mut roots: Vec<Summary<N>> = Vec::new();
+    let shares = parallel::map((0..edges).step_by(share_edges), threads, |first| build_share(share(first)));
+    let mut words = vec![0.0; tree_words(points.len(), points.dimension())];
+    let mut roots = Vec::new();
     for (first, (own_words, root)) in (0..).step_by(share_edges).zip(shares) {
-        let (tree, own_edges): (SpineTree<'_, N>, usize) =
-            (SpineTree::new(share(first), &own_words), share(first).len() - 1);
+        let (tree, own_edges) = (SpineTree::new(share(first), &own_words), share(first).len() - 1);
         for node in Node::sizes(LEAF.get(), own_edges).flat_map(|size| Node::level(size, own_edges)) {
             record_mut(points, &mut words, Node { first: first + node.first, ..node })
                 .copy_from_slice(tree.record(node));
@@ -43,17 +41,17 @@ fn build_in<const N: usize>(points: Points<'_, N>, threads: usize) -> Vec<f64> {
 
 /// A whole tree, and the summary of its largest node.
 fn build_share<const N: usize>(points: Points<'_, N>) -> (Vec<f64>, Option<Summary<N>>) {
-    let mut words: Vec<f64> = vec![0.0; tree_words(points.len(), points.dimension())];
+    let mut words = vec![0.0; tree_words(points.len(), points.dimension())];
     let leaves: Vec<Summary<N>> = Node::level(LEAF.get(), points.len() - 1)
         .map(|leaf| Summary::of(points.slice(leaf.first..leaf.last() + 1)))
         .collect();
     fit_level(points, &mut words, &leaves, LEAF.get());
-    let root: Option<Summary<N>> = fit_above(points, &mut words, leaves, LEAF.get());
+    let root = fit_above(points, &mut words, leaves, LEAF.get());
     (words, root)
 }
 
 fn record_mut<'w, const N: usize>(points: Points<'_, N>, words: &'w mut [f64], node: Node) -> &'w mut [f64] {
-    let length: usize = record_words(points.dimension());
+    let length = record_words(points.dimension());
     &mut words[node.slot((points.len() - 1) / LEAF.get()) * length..][..length]
 }
 
@@ -74,8 +72,8 @@ fn fit_above<const N: usize>(
 
 fn fit_level<const N: usize>(points: Points<'_, N>, words: &mut [f64], level: &[Summary<N>], edges: usize) {
     for (node, summary) in Node::level(edges, points.len() - 1).zip(level) {
-        let (axis, error): (Axis<N>, f64) = fit(&SpineTree::new(points, words), node, summary);
-        let parts: [&[f64]; 3] =
+        let (axis, error) = fit(&SpineTree::new(points, words), node, summary);
+        let parts =
             [&axis.start[..points.dimension()], &axis.end[..points.dimension()], &[axis.radius, error]];
         record_mut(points, words, node)
             .iter_mut()
@@ -87,16 +85,16 @@ fn fit_level<const N: usize>(points: Points<'_, N>, words: &mut [f64], level: &[
 /// Measures the spine, and takes the best of three axes: the spine, the least-squares line through
 /// time, and the centre of the bounding box, which suits a node that goes round and round.
 fn fit<const N: usize>(tree: &SpineTree<'_, N>, node: Node, summary: &Summary<N>) -> (Axis<N>, f64) {
-    let (start, end): (Point<N>, Point<N>) = (tree.points.get(node.first), tree.points.get(node.last()));
-    let error: f64 = tree.measure(node, start, end, 0.0).upper;
-    let mut best: Axis<N> = Axis { start, end, radius: error };
-    let half: Point<N> = add_scaled([0.0; N], 0.5, sub(summary.high, summary.low));
-    let centre: Point<N> = add_scaled(summary.low, 1.0, half);
+    let (start, end) = (tree.points.get(node.first), tree.points.get(node.last()));
+    let error = tree.measure(node, start, end, 0.0).upper;
+    let mut best = Axis { start, end, radius: error };
+    let half = add_scaled([0.0; N], 0.5, sub(summary.high, summary.low));
+    let centre = add_scaled(summary.low, 1.0, half);
     for ((start, end), at_best) in
         [(summary.regression(node.edges), 0.0), ((centre, centre), magnitude(half))]
     {
         if at_best < best.radius {
-            let radius: f64 = tree.measure(node, start, end, RADIUS_PRECISION).upper;
+            let radius = tree.measure(node, start, end, RADIUS_PRECISION).upper;
             best = if radius < best.radius { Axis { start, end, radius } } else { best };
         }
     }
@@ -116,8 +114,8 @@ struct Summary<const N: usize> {
 
 impl<const N: usize> Summary<N> {
     fn of(points: Points<'_, N>) -> Self {
-        let (origin, last): (Point<N>, Point<N>) = (points.get(0), points.get(LEAF.get()));
-        let mut all: Self = Summary { origin, sum: [0.0; N], moment: [0.0; N], low: last, high: last };
+        let (origin, last) = (points.get(0), points.get(LEAF.get()));
+        let mut all = Summary { origin, sum: [0.0; N], moment: [0.0; N], low: last, high: last };
         for (rank, point) in points.iter().take(LEAF.get()).enumerate() {
             all.sum = add_scaled(all.sum, 1.0, sub(point, origin));
             all.moment = add_scaled(all.moment, rank as f64, sub(point, origin));
@@ -129,9 +127,9 @@ impl<const N: usize> Summary<N> {
 
     /// Joins two nodes of `edges` edges each.
     fn join(&self, right: &Self, edges: usize) -> Self {
-        let (count, shift): (f64, Point<N>) = (edges as f64, sub(right.origin, self.origin));
-        let right_sum: Point<N> = add_scaled(right.sum, count, shift);
-        let right_moment: Point<N> = add_scaled(right.moment, count * (count - 1.0) / 2.0, shift);
+        let (count, shift) = (edges as f64, sub(right.origin, self.origin));
+        let right_sum = add_scaled(right.sum, count, shift);
+        let right_moment = add_scaled(right.moment, count * (count - 1.0) / 2.0, shift);
         Summary {
             origin: self.origin,
             sum: add_scaled(self.sum, 1.0, right_sum),
@@ -143,10 +141,10 @@ impl<const N: usize> Summary<N> {
 
     /// The ends of the least-squares fit of position against rank.
     fn regression(&self, edges: usize) -> (Point<N>, Point<N>) {
-        let count: f64 = edges as f64;
-        let (middle, spread): (f64, f64) = ((count - 1.0) / 2.0, count * (count * count - 1.0) / 12.0);
-        let slope: Point<N> = add_scaled(self.moment, -middle, self.sum).map(|c| c / spread);
-        let mean: Point<N> = add_scaled(self.origin, 1.0 / count, self.sum);
+        let count = edges as f64;
+        let (middle, spread) = ((count - 1.0) / 2.0, count * (count * count - 1.0) / 12.0);
+        let slope = add_scaled(self.moment, -middle, self.sum).map(|c| c / spread);
+        let mean = add_scaled(self.origin, 1.0 / count, self.sum);
         (add_scaled(mean, -middle, slope), add_scaled(mean, count - middle, slope))
     }
 }

@@ -6,7 +6,7 @@
 
 use super::passed::{self, Passed, Pusher};
 use super::view::{Axis, Node, Piece, SpineTree, Step};
-use crate::frechet::{Bounds, LOOSEST, Line, Offset, Window, kernel};
+use crate::frechet::{Bounds, LOOSEST, Line, Window, kernel};
 use crate::geometry::vector::{max, min};
 use crate::geometry::{Point, Points};
 use crate::thresholds::{DIVE_LEAVES, LEAF, SEGMENT_SAMPLES, SEGMENT_SCAN};
@@ -23,10 +23,9 @@ impl<const N: usize> SpineTree<'_, N> {
         let (count, stride) = (SEGMENT_SAMPLES.get(), (last - first) / (SEGMENT_SAMPLES.get() + 1));
         let samples: [Point<N>; 32] =
             std::array::from_fn(|rank| self.points.get(first + stride * count.min(rank + 1)));
-        let eps: f64 = min(eps, LOOSEST);
-        let lower: f64 = Passed::with(|passed| {
-            let mut sweep: Sweep<'_, '_, N> =
-                Sweep { tree: self, line, passed, eps, lower: -1.0, radius: 0.0 };
+        let eps = min(eps, LOOSEST);
+        let lower = Passed::with(|passed| {
+            let mut sweep = Sweep { tree: self, line, passed, eps, lower: -1.0, radius: 0.0 };
             sweep.raise(kernel::leash(Points::of(&samples[..count]), line, floor));
             self.walk(first, last, DIVE_LEAVES.edges(), |piece| sweep.dive(piece));
             self.walk(first, last, LEAF.get(), |piece| match piece {
@@ -61,9 +60,9 @@ impl<const N: usize> Sweep<'_, '_, N> {
     /// Raises the bound to what two vertices need, in this order.
     #[inline(always)]
     fn witness(&mut self, earlier: usize, later: usize) {
-        let (a, b): (Offset, Offset) =
+        let (a, b) =
             (self.line.offset(self.tree.points.get(earlier)), self.line.offset(self.tree.points.get(later)));
-        let needed2: f64 = max(max(self.line.gap2(a), self.line.gap2(b)), a.backtrack2(b));
+        let needed2 = max(max(self.line.gap2(a), self.line.gap2(b)), a.backtrack2(b));
         if needed2 > self.lower * self.lower {
             self.raise(needed2.sqrt());
         }
@@ -78,11 +77,11 @@ impl<const N: usize> Sweep<'_, '_, N> {
             let Axis { start, end, radius } = tree.axis(node);
             max(line.gap2(line.offset(start)), line.gap2(line.offset(end))).sqrt() + radius
         };
-        let mut farthest: f64 = reach(node);
+        let mut farthest = reach(node);
         while farthest > self.radius && node.edges > DIVE_LEAVES.edges() {
             DIVE_LEAVES.passed();
-            let [left, right]: [Node; 2] = node.halves();
-            let (by_left, by_right): (f64, f64) = (reach(left), reach(right));
+            let [left, right] = node.halves();
+            let (by_left, by_right) = (reach(left), reach(right));
             (farthest, node) = if by_left > by_right { (by_left, left) } else { (by_right, right) };
         }
         if farthest > self.radius {
@@ -93,7 +92,7 @@ impl<const N: usize> Sweep<'_, '_, N> {
 
     #[inline(always)]
     fn node(&mut self, node: Node) -> Step {
-        let piece: Piece = Piece::Node(node);
+        let piece = Piece::Node(node);
         loop {
             let Some(window) = passed::window(piece, self.tree, self.line, self.radius) else {
                 // Looking ahead keeps the bound from creeping up one small piece at a time.
@@ -112,19 +111,19 @@ impl<const N: usize> Sweep<'_, '_, N> {
     }
 
     fn vertices(&mut self, first: usize, end: usize) -> Step {
-        let points: Points<'_, N> = self.tree.points.slice(first..end);
+        let points = self.tree.points.slice(first..end);
         if self.eps > 0.0 {
             // A run that fits may still raise the bound, and so spare the next nodes from splitting.
             self.raise(kernel::farthest2(points, self.line).sqrt());
         }
-        let mut window: Window = self.window_of(points);
+        let mut window = self.window_of(points);
         while self.passed.enter() > window.leave {
-            let before: f64 = self.radius;
-            let blocker: Option<Pusher> = self.ease(end - 1, -1.0);
+            let before = self.radius;
+            let blocker = self.ease(end - 1, -1.0);
             if let Some(Pusher { piece: Piece::Edges(from, to), .. }) = blocker {
                 let both = self.tree.points.slice(from..to).iter().chain(points.iter());
-                let floor: f64 = kernel::farthest2(self.tree.points.slice(from..to), self.line);
-                let floor: f64 = max(floor, kernel::farthest2(points, self.line)).sqrt();
+                let floor = kernel::farthest2(self.tree.points.slice(from..to), self.line);
+                let floor = max(floor, kernel::farthest2(points, self.line)).sqrt();
                 self.raise(kernel::backtrack_leash(both, self.line, max(floor, self.lower)));
             }
             if self.radius != before {
@@ -145,7 +144,7 @@ impl<const N: usize> Sweep<'_, '_, N> {
 
     /// The window of a run, after raising the bound as far as the run alone requires.
     fn window_of(&mut self, points: Points<'_, N>) -> Window {
-        let mut step: f64 = 1e-15;
+        let mut step = 1e-15;
         loop {
             if let Some(window) = kernel::window(points, self.line, self.radius) {
                 return window;
@@ -160,7 +159,7 @@ impl<const N: usize> Sweep<'_, '_, N> {
     /// Takes one step to reduce the farthest push, which blocks a piece that ends at vertex `blocked`.
     /// If the pusher is already finer than `coarseness`, hands it over instead.
     fn ease(&mut self, blocked: usize, coarseness: f64) -> Option<Pusher> {
-        let top: Pusher = self.passed.pop()?;
+        let top = self.passed.pop()?;
         if top.radius != self.radius {
             self.passed.push(top.part(top.piece, self.tree, self.line, self.radius));
             return None;

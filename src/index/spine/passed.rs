@@ -36,11 +36,11 @@ thread_local! {
 
 impl Passed {
     pub fn with<R>(work: impl FnOnce(&mut Passed) -> R) -> R {
-        let mut passed: Passed = SPARE.try_with(Cell::take).unwrap_or_default();
+        let mut passed = SPARE.try_with(Cell::take).unwrap_or_default();
         passed.recent.clear();
         passed.sorted.clear();
         passed.enter = f64::NEG_INFINITY;
-        let result: R = work(&mut passed);
+        let result = work(&mut passed);
         // While a thread is ending there is nowhere to keep them.
         let _ = SPARE.try_with(|spare| spare.set(passed));
         result
@@ -61,7 +61,7 @@ impl Passed {
     /// Takes out the piece that pushes farthest.
     pub fn pop(&mut self) -> Option<Pusher> {
         self.sorted.extend(self.recent.drain(..));
-        let top: Option<Pusher> = self.sorted.pop();
+        let top = self.sorted.pop();
         self.enter = self.sorted.peek().map_or(f64::NEG_INFINITY, |next| next.enter);
         top
     }
@@ -76,8 +76,7 @@ impl Pusher {
         line: &Line<N>,
         radius: f64,
     ) -> Pusher {
-        let enter: f64 =
-            window(piece, tree, line, radius).map_or(self.enter, |own| min(own.enter, self.enter));
+        let enter = window(piece, tree, line, radius).map_or(self.enter, |own| min(own.enter, self.enter));
         Pusher { piece, enter, radius }
     }
 }

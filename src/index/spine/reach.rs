@@ -13,8 +13,8 @@ impl<const N: usize> SpineTree<'_, N> {
     /// `radius`; their end if there is none.
     #[inline(always)]
     pub fn reach(&self, vertices: Range<usize>, line: &Line<N>, radius: f64) -> usize {
-        let near: usize = vertices.end.min(vertices.start + FIRST_STEPS.get());
-        let mut enter: f64 = 0.0;
+        let near = vertices.end.min(vertices.start + FIRST_STEPS.get());
+        let mut enter = 0.0;
         for vertex in vertices.start..near {
             match line.window(self.points.get(vertex), radius) {
                 Some(window) if enter <= window.leave => enter = max(enter, window.enter),
@@ -27,8 +27,8 @@ impl<const N: usize> SpineTree<'_, N> {
     fn reach_far(&self, vertices: Range<usize>, line: &Line<N>, radius: f64, enter: f64) -> usize {
         FIRST_STEPS.passed();
         Passed::with(|passed| {
-            let mut sweep: Sweep<'_, '_, N> = Sweep { tree: self, line, radius, passed, enter };
-            let last: usize = vertices.end - 1;
+            let mut sweep = Sweep { tree: self, line, radius, passed, enter };
+            let last = vertices.end - 1;
             let mut blocked: Option<usize> = None;
             self.walk(vertices.start, last, LEAF.get(), |piece| match piece {
                 Piece::Node(node) => sweep.node(node),
@@ -54,7 +54,7 @@ struct Sweep<'s, 'a, const N: usize> {
 impl<const N: usize> Sweep<'_, '_, N> {
     #[inline(always)]
     fn node(&mut self, node: Node) -> Step {
-        let piece: Piece = Piece::Node(node);
+        let piece = Piece::Node(node);
         match passed::window(piece, self.tree, self.line, self.radius) {
             Some(window) if self.admits(window.leave, node.edges) => {
                 self.passed.push(Pusher { piece, enter: window.enter, radius: self.radius });
@@ -100,7 +100,7 @@ impl<const N: usize> Sweep<'_, '_, N> {
             return false;
         }
         for half in passed::halves(node) {
-            let part: Pusher = top.part(half, self.tree, self.line, self.radius);
+            let part = top.part(half, self.tree, self.line, self.radius);
             match half {
                 Piece::Node(_) => self.passed.push(part),
                 Piece::Edges(..) => self.enter = max(self.enter, part.enter),

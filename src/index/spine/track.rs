@@ -59,14 +59,14 @@ impl<'a, const N: usize> Track<'a, N> {
     #[inline]
     pub fn new(tree: SpineTree<'a, N>, from: Spot, to: Spot) -> Self {
         let point = |spot: Spot| -> Point<N> {
-            let vertex: Point<N> = tree.points.get(spot.edge);
+            let vertex = tree.points.get(spot.edge);
             if spot.fraction > 0.0 {
                 lerp(vertex, tree.points.get(spot.edge + 1), spot.fraction)
             } else {
                 vertex
             }
         };
-        let (edges, end): (usize, f64) = match to.edge - from.edge {
+        let (edges, end) = match to.edge - from.edge {
             whole @ 1.. if to.fraction == 0.0 => (whole, 1.0),
             whole => (whole + 1, to.fraction),
         };
@@ -114,10 +114,10 @@ impl<'a, const N: usize> Track<'a, N> {
 
     /// A spot of this track as a spot of the whole curve, with a fraction below 1.
     pub fn on_curve(&self, spot: Spot) -> Spot {
-        let start: f64 = if spot.edge == 0 { self.cut.0 } else { 0.0 };
-        let end: f64 = if spot.edge == self.edges - 1 { self.cut.1 } else { 1.0 };
-        let [fraction]: Point<1> = lerp([start], [end], spot.fraction);
-        let edge: usize = self.base + spot.edge;
+        let start = if spot.edge == 0 { self.cut.0 } else { 0.0 };
+        let end = if spot.edge == self.edges - 1 { self.cut.1 } else { 1.0 };
+        let [fraction] = lerp([start], [end], spot.fraction);
+        let edge = self.base + spot.edge;
         if fraction >= 1.0 { Spot::vertex(edge + 1) } else { Spot { edge, fraction } }
     }
 
@@ -128,8 +128,8 @@ impl<'a, const N: usize> Track<'a, N> {
 
     /// The first and last vertex of the whole curve that lie on the track.
     pub fn body(&self) -> Option<(usize, usize)> {
-        let first: usize = self.base + usize::from(self.cut.0 > 0.0);
-        let last: usize = self.base + self.edges - usize::from(self.cut.1 < 1.0);
+        let first = self.base + usize::from(self.cut.0 > 0.0);
+        let last = self.base + self.edges - usize::from(self.cut.1 < 1.0);
         (first <= last).then_some((first, last))
     }
 
@@ -153,7 +153,7 @@ impl<'a, const N: usize> Track<'a, N> {
 
     /// The Fréchet distance to a segment.
     pub fn distance_to_segment(&self, start: Point<N>, end: Point<N>, eps: f64) -> Bounds {
-        let floor: f64 = self.end_gap(start, end);
+        let floor = self.end_gap(start, end);
         match self.body() {
             Some((first, last)) if self.edges > 1 => {
                 self.tree.leash(first, last, &Line::new(start, end), floor, eps)
@@ -165,13 +165,13 @@ impl<'a, const N: usize> Track<'a, N> {
     /// The paper's first stage: bounds within a factor of 3 on the distance to a segment, from the
     /// spines of the fewest nodes that make up the track. The track must have its tree.
     pub fn spine_bounds(&self, start: Point<N>, end: Point<N>) -> Bounds {
-        let floor: f64 = self.end_gap(start, end);
+        let floor = self.end_gap(start, end);
         let Some((first, last)) = self.body() else { return Bounds::exactly(floor) };
         // Each end has under a leaf of loose edges, and at most one node a level.
-        let mut corners: [Point<N>; 128] = [self.tree.points.get(first); 128];
-        let (mut count, mut error): (usize, f64) = (1, 0.0);
+        let mut corners = [self.tree.points.get(first); 128];
+        let (mut count, mut error) = (1, 0.0);
         self.tree.walk(first, last, LEAF.get(), |piece| {
-            let vertices: Range<usize> = match piece {
+            let vertices = match piece {
                 Piece::Node(node) => {
                     error = max(error, self.tree.error(node));
                     node.last()..node.last() + 1
@@ -184,7 +184,7 @@ impl<'a, const N: usize> Track<'a, N> {
             }
             Step::Next
         });
-        let spines: f64 = kernel::leash(Points::of(&corners[..count]), &Line::new(start, end), floor);
+        let spines = kernel::leash(Points::of(&corners[..count]), &Line::new(start, end), floor);
         Bounds { lower: max(spines, error / 2.0), upper: spines + error }
     }
 
@@ -196,11 +196,11 @@ impl<'a, const N: usize> Track<'a, N> {
 
     /// At least the largest coordinate, and a small multiple of it at most.
     pub fn scale(&self) -> f64 {
-        let mut scale: f64 = max(magnitude(self.head), magnitude(self.tail));
+        let mut scale = max(magnitude(self.head), magnitude(self.tail));
         let Some((first, last)) = self.body() else { return scale };
         let size = |vertex: usize| -> f64 { magnitude(self.tree.points.get(vertex)) };
         self.tree.walk(first, last, LEAF.get(), |piece| {
-            let own: f64 = match piece {
+            let own = match piece {
                 Piece::Node(node) => {
                     let Axis { start, end, radius } = self.tree.axis(node);
                     max(magnitude(start), magnitude(end)) + radius
@@ -216,9 +216,9 @@ impl<'a, const N: usize> Track<'a, N> {
     /// The vertices of a simplification made of the largest nodes with errors up to `tolerance`, and
     /// its largest error. `None` as soon as it has more than `most` vertices.
     pub fn coarsened(&self, tolerance: f64, most: usize) -> Option<(Vec<Point<N>>, f64)> {
-        let (first, last): (usize, usize) = self.body()?;
-        let mut points: Vec<Point<N>> = vec![self.head, self.tree.points.get(first)];
-        let mut error: f64 = 0.0;
+        let (first, last) = self.body()?;
+        let mut points = vec![self.head, self.tree.points.get(first)];
+        let mut error = 0.0;
         self.tree.walk(first, last, LEAF.get(), |piece| {
             match piece {
                 Piece::Node(node) if self.tree.error(node) > tolerance => return Step::Split,

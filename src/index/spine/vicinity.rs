@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::track::{Run, Spot, Track};
-use super::view::{Axis, Piece, Step};
+use super::view::{Piece, Step};
 use crate::frechet::{edge, kernel};
 use crate::geometry::Point;
 use crate::geometry::vector::{gap2, max, min};
@@ -35,11 +35,11 @@ impl<const N: usize> Track<'_, N> {
         self.tree.walk(self.base + edges.start, self.base + edges.end, NEAR_LEAVES.edges(), |piece| {
             match piece {
                 Piece::Node(node) => {
-                    let axis: Axis<N> = self.tree.axis(node);
-                    let (start2, end2): (f64, f64) = (gap2(axis.start, centre), gap2(axis.end, centre));
+                    let axis = self.tree.axis(node);
+                    let (start2, end2) = (gap2(axis.start, centre), gap2(axis.end, centre));
                     if radius < axis.radius || max(start2, end2) > (radius - axis.radius).powi(2) {
-                        let outer2: f64 = (radius + axis.radius).powi(2);
-                        let is_near: bool = min(start2, end2) <= outer2
+                        let outer2 = (radius + axis.radius).powi(2);
+                        let is_near = min(start2, end2) <= outer2
                             || edge::nearest(axis.start, axis.end, centre).1 <= outer2;
                         return if is_near { Step::Split } else { Step::Next };
                     }
@@ -63,13 +63,13 @@ impl<const N: usize> Track<'_, N> {
         tag: usize,
         runs: &mut Vec<Run>,
     ) {
-        let mut at: usize = edges.start;
+        let mut at = edges.start;
         while at < edges.end {
-            let start: Point<N> = self.vertex(at);
+            let start = self.vertex(at);
             if gap2(start, centre) <= radius2 {
-                let first: usize = at;
+                let first = at;
                 if edges.end - at > FEW_EDGES.get() {
-                    let rest: Range<usize> = self.base + at + 1..self.base + edges.end;
+                    let rest = self.base + at + 1..self.base + edges.end;
                     at += kernel::count_inside(self.tree.points.slice(rest), centre, radius2);
                 }
                 continue_run(runs, first, at, tag);
@@ -98,26 +98,24 @@ impl<const N: usize> Track<'_, N> {
 
     /// Where a run around `centre` ends.
     pub fn run_end(&self, run: &Run, centre: Point<N>, radius: f64) -> Spot {
-        let part: Option<(f64, f64)> =
-            edge::free_part(self.vertex(run.last), self.vertex(run.last + 1), centre, radius * radius);
+        let part = edge::free_part(self.vertex(run.last), self.vertex(run.last + 1), centre, radius * radius);
         Spot { edge: run.last, fraction: part.map_or(0.0, |(_, last)| last) }.later(run.start)
     }
 
     /// The spot of `edges` that is nearest to `centre`, and its squared distance.
     pub fn nearest(&self, edges: Range<usize>, centre: Point<N>) -> (Spot, f64) {
-        let mut best: (Spot, f64) = (Spot::vertex(edges.start), gap2(self.vertex(edges.start), centre));
+        let mut best = (Spot::vertex(edges.start), gap2(self.vertex(edges.start), centre));
         // Looking ahead keeps the bound from creeping down one edge at a time.
         let look_at = |best: &mut (Spot, f64), vertex: usize| {
-            let ahead2: f64 = gap2(self.vertex(vertex), centre);
+            let ahead2 = gap2(self.vertex(vertex), centre);
             if ahead2 < best.1 {
                 *best = (Spot::vertex(vertex), ahead2);
             }
         };
-        let smallest: usize =
-            if edges.len() <= NEAR_SCAN.get() { 2 * NEAR_SCAN.get() } else { NEAR_LEAVES.edges() };
+        let smallest = if edges.len() <= NEAR_SCAN.get() { 2 * NEAR_SCAN.get() } else { NEAR_LEAVES.edges() };
         self.tree.walk(self.base + edges.start, self.base + edges.end, smallest, |piece| match piece {
             Piece::Node(node) => {
-                let axis: Axis<N> = self.tree.axis(node);
+                let axis = self.tree.axis(node);
                 if edge::nearest(axis.start, axis.end, centre).1 >= (best.1.sqrt() + axis.radius).powi(2) {
                     return Step::Next;
                 }
@@ -125,12 +123,12 @@ impl<const N: usize> Track<'_, N> {
                 Step::Split
             }
             Piece::Edges(from, to) => {
-                let (mut edge, end): (usize, usize) = (from - self.base, to - self.base);
+                let (mut edge, end) = (from - self.base, to - self.base);
                 (edge + 4..end).step_by(8).for_each(|vertex| look_at(&mut best, vertex));
                 while edge < end {
                     edge += self.count_clear(edge..end, centre, best.1);
                     if edge < end {
-                        let (fraction, gap2): (f64, f64) =
+                        let (fraction, gap2) =
                             edge::nearest(self.vertex(edge), self.vertex(edge + 1), centre);
                         if gap2 < best.1 {
                             best = (Spot { edge, fraction }, gap2);

@@ -35,7 +35,7 @@ impl Node {
 
     #[inline(always)]
     pub fn halves(self) -> [Node; 2] {
-        let edges: usize = self.edges / 2;
+        let edges = self.edges / 2;
         [Node { first: self.first, edges }, Node { first: self.middle(), edges }]
     }
 
@@ -45,7 +45,7 @@ impl Node {
     /// two all compete for a few cache sets, and reading them made queries several times slower.
     #[inline(always)]
     pub(super) fn slot(self, leaves: usize) -> usize {
-        let shift: u32 = self.edges.trailing_zeros();
+        let shift = self.edges.trailing_zeros();
         2 * leaves - ((2 * leaves) >> (shift - LEAF.get().ilog2())) + (self.first >> shift)
     }
 }
@@ -83,7 +83,7 @@ impl<const N: usize> Axis<N> {
     /// A window that asks at least as much as the node's own. `None` proves nothing.
     #[inline(always)]
     pub fn window(&self, line: &Line<N>, radius: f64) -> Option<Window> {
-        let spare: f64 = radius - self.radius;
+        let spare = radius - self.radius;
         if spare < 0.0 {
             return None;
         }
@@ -124,7 +124,7 @@ impl<'a, const N: usize> SpineTree<'a, N> {
     #[inline(always)]
     pub(super) fn record(&self, node: Node) -> &'a [f64] {
         LEAF.passed();
-        let words: usize = record_words(self.points.dimension());
+        let words = record_words(self.points.dimension());
         &self.words[node.slot((self.points.len() - 1) / LEAF.get()) * words..][..words]
     }
 
@@ -136,8 +136,8 @@ impl<'a, const N: usize> SpineTree<'a, N> {
 
     #[inline(always)]
     pub fn axis(&self, node: Node) -> Axis<N> {
-        let (record, dimension): (&[f64], usize) = (self.record(node), self.points.dimension());
-        let ends: Points<'_, N> = Points::new(record, dimension);
+        let (record, dimension) = (self.record(node), self.points.dimension());
+        let ends = Points::new(record, dimension);
         Axis { start: ends.get(0), end: ends.get(1), radius: record[2 * dimension] }
     }
 
@@ -145,15 +145,15 @@ impl<'a, const N: usize> SpineTree<'a, N> {
     /// Anything under `smallest` edges, a node size, comes as edges. Needs no stack.
     #[inline(always)]
     pub fn walk(&self, first: usize, last: usize, smallest: usize, mut visit: impl FnMut(Piece) -> Step) {
-        let unlimited: usize = if self.words.is_empty() { 0 } else { usize::MAX };
-        let (mut at, mut cap): (usize, usize) = (first, unlimited);
+        let unlimited = if self.words.is_empty() { 0 } else { usize::MAX };
+        let (mut at, mut cap) = (first, unlimited);
         while at < last {
-            let aligned: u32 = at.trailing_zeros().min((last - at).ilog2());
-            let edges: usize = cap.min(1 << aligned);
-            let (piece, end): (Piece, usize) = if edges >= smallest {
+            let aligned = at.trailing_zeros().min((last - at).ilog2());
+            let edges = cap.min(1 << aligned);
+            let (piece, end) = if edges >= smallest {
                 (Piece::Node(Node { first: at, edges }), at + edges)
             } else {
-                let end: usize = last.min((at | (smallest - 1)) + 1);
+                let end = last.min((at | (smallest - 1)) + 1);
                 (Piece::Edges(at, end), end)
             };
             match visit(piece) {

@@ -16,12 +16,12 @@ impl Ruler<'_> {
     /// The spot, with a fraction below 1, of a position on the curve.
     #[inline]
     pub fn spot(self, position: f64) -> Spot {
-        let vertex: usize = position as usize;
-        let (first, fraction): (usize, f64) = (self.point_of(vertex), position - vertex as f64);
+        let vertex = position as usize;
+        let (first, fraction) = (self.point_of(vertex), position - vertex as f64);
         if fraction == 0.0 {
             return Spot::vertex(first);
         }
-        let pieces: f64 = fraction * (self.point_of(vertex + 1) - first) as f64;
+        let pieces = fraction * (self.point_of(vertex + 1) - first) as f64;
         Spot { edge: first + pieces as usize, fraction: pieces.fract() }
     }
 
@@ -29,9 +29,9 @@ impl Ruler<'_> {
         if self.0.is_empty() {
             return spot.edge as f64 + spot.fraction;
         }
-        let vertex: usize = self.0.partition_point(|&point| point as usize <= spot.edge) - 1;
-        let first: usize = self.point_of(vertex);
-        let pieces: usize = self.0.get(vertex + 1).map_or(1, |&next| next as usize - first);
+        let vertex = self.0.partition_point(|&point| point as usize <= spot.edge) - 1;
+        let first = self.point_of(vertex);
+        let pieces = self.0.get(vertex + 1).map_or(1, |&next| next as usize - first);
         vertex as f64 + ((spot.edge - first) as f64 + spot.fraction) / pieces as f64
     }
 }

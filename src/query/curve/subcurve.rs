@@ -60,7 +60,7 @@ impl<'a> From<&Subcurve<'a>> for Subcurve<'a> {
 impl<'a> Subcurve<'a> {
     #[inline]
     pub(crate) fn whole(space: Space, points: &'a [f64], anchors: &'a [u32], source: Source<'a>) -> Self {
-        let mut whole: Self = Subcurve { space, points, ruler: Ruler(anchors), source, from: 0.0, to: 0.0 };
+        let mut whole = Subcurve { space, points, ruler: Ruler(anchors), source, from: 0.0, to: 0.0 };
         whole.to = (whole.curve_vertices() - 1) as f64;
         whole
     }
@@ -70,8 +70,8 @@ impl<'a> Subcurve<'a> {
     /// # Errors
     /// [`Error::PositionOutOfRange`] outside this stretch, and [`Error::FromAfterTo`].
     pub fn subcurve(&self, positions: impl RangeBounds<f64>) -> Result<Subcurve<'a>> {
-        let from: f64 = self.checked(bound(positions.start_bound()).unwrap_or(self.from))?;
-        let to: f64 = self.checked(bound(positions.end_bound()).unwrap_or(self.to))?;
+        let from = self.checked(bound(positions.start_bound()).unwrap_or(self.from))?;
+        let to = self.checked(bound(positions.end_bound()).unwrap_or(self.to))?;
         if from > to { Err(Error::FromAfterTo { from, to }) } else { Ok(Subcurve { from, to, ..*self }) }
     }
 
@@ -128,13 +128,13 @@ impl<'a> Subcurve<'a> {
     /// # Errors
     /// [`Error::PositionOutOfRange`], [`Error::EmptyCurve`] and [`Error::Damaged`].
     pub fn select(&self, positions: impl IntoIterator<Item = f64>) -> Result<Curve> {
-        let (given, dimension): (&[f64], usize) = (self.given()?, self.space.dimension());
+        let (given, dimension) = (self.given()?, self.space.dimension());
         let vertex = |index: usize| -> &[f64] { &given[index * dimension..][..dimension] };
-        let raw_times: &[i64] = self.raw_times()?.0;
-        let mut coordinates: Vec<f64> = Vec::new();
-        let mut times: Vec<Option<Time>> = Vec::new();
+        let raw_times = self.raw_times()?.0;
+        let mut coordinates = Vec::new();
+        let mut times = Vec::new();
         for position in positions {
-            let (index, fraction): (usize, f64) = (self.checked(position)? as usize, position.fract());
+            let (index, fraction) = (self.checked(position)? as usize, position.fract());
             if fraction == 0.0 {
                 coordinates.extend(vertex(index));
             } else if let (Space::Geographic, &[x, y], &[u, v]) =
@@ -149,7 +149,7 @@ impl<'a> Subcurve<'a> {
                 times.push(Time::interpolate(raw_times, position));
             }
         }
-        let mut curve: Curve = Curve::new(self.space, coordinates)?;
+        let mut curve = Curve::new(self.space, coordinates)?;
         curve.properties = self.raw_properties()?;
         if times.is_empty() { Ok(curve) } else { curve.with_times(times) }
     }
@@ -205,7 +205,7 @@ impl<'a> Subcurve<'a> {
     /// The track, for work that would repay building a spine tree.
     #[inline]
     pub(crate) fn indexed_track<const N: usize>(&self) -> Track<'a, N> {
-        let track: Track<'a, N> = self.track();
+        let track = self.track();
         if track.edges <= WORTH_A_TREE.get() {
             return track;
         }
@@ -225,7 +225,7 @@ impl<'a> Subcurve<'a> {
 
     #[inline]
     pub(crate) fn track_with<const N: usize>(&self, spines: &'a [f64]) -> Track<'a, N> {
-        let tree: SpineTree<'a, N> = SpineTree::new(Points::new(self.points, self.dimension()), spines);
+        let tree = SpineTree::new(Points::new(self.points, self.dimension()), spines);
         Track::new(tree, self.ruler.spot(self.from), self.ruler.spot(self.to))
     }
 

@@ -22,19 +22,19 @@ impl<'a> Subcurve<'a> {
     /// [`Error::Time`] if the curve's times are missing or out of order, or do not span those asked
     /// for; [`Error::Damaged`].
     pub fn during(&self, times: impl RangeBounds<Time>) -> Result<Subcurve<'a>> {
-        let raw: &[i64] = self.ordered_times()?;
+        let raw = self.ordered_times()?;
         let refused = |reason: String| Error::Time { reason };
-        let ends: [Option<Time>; 2] = [self.from, self.to].map(|position| Time::interpolate(raw, position));
+        let ends = [self.from, self.to].map(|position| Time::interpolate(raw, position));
         let [Some(first), Some(last)] = ends else { return Err(self.damaged("its times make no sense")) };
-        let (from, to): (Option<Time>, Option<Time>) = (bound(times.start_bound()), bound(times.end_bound()));
+        let (from, to) = (bound(times.start_bound()), bound(times.end_bound()));
         if let Some(outside) = from.iter().chain(&to).find(|time| !(first..=last).contains(time)) {
             return Err(refused(format!("{outside} is out of range: the curve runs from {first} to {last}")));
         } else if let Some((from, to)) = from.zip(to).filter(|(from, to)| from > to) {
             return Err(refused(format!("from ({from}) is after to ({to})")));
         }
         let position = |time: Time, is_before: fn(&i64, &i64) -> bool| -> f64 {
-            let after: usize = raw.partition_point(|other| is_before(other, &time.unix_micros()));
-            let position: f64 = match (after.checked_sub(1), raw.get(after)) {
+            let after = raw.partition_point(|other| is_before(other, &time.unix_micros()));
+            let position = match (after.checked_sub(1), raw.get(after)) {
                 (Some(vertex), Some(&next)) => {
                     vertex as f64
                         + time.unix_micros().abs_diff(raw[vertex]) as f64 / next.abs_diff(raw[vertex]) as f64
@@ -62,11 +62,11 @@ impl<'a> Subcurve<'a> {
     }
 
     fn ordered_times(&self) -> Result<&'a [i64]> {
-        let (raw, is_ordered): (&'a [i64], bool) = self.raw_times()?;
+        let (raw, is_ordered) = self.raw_times()?;
         if is_ordered {
             return Ok(raw);
         }
-        let reason: String = match Time::first_out_of_order(raw) {
+        let reason = match Time::first_out_of_order(raw) {
             Some(vertex) if Time::from_raw(raw[vertex]).is_none() => format!("vertex {vertex} has no time"),
             Some(vertex) => {
                 format!("the times are out of order: vertex {vertex} is earlier than the one before it")

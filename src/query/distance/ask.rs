@@ -2,7 +2,7 @@
 
 use super::{by_grid, by_permutation};
 use crate::error::non_negative;
-use crate::frechet::{Bounds, Limit, Watch};
+use crate::frechet::{Bounds, Limit};
 use crate::geometry::with_width;
 use crate::index::grid::Tables;
 use crate::index::spine::{Spot, Track};
@@ -46,7 +46,7 @@ pub struct DistanceQuery<'a> {
 impl<'a> Subcurve<'a> {
     /// Asks for the continuous Fréchet distance to a point, a segment, a polyline or another stretch.
     pub fn distance(&self, query: impl Into<Subcurve<'a>>) -> DistanceQuery<'a> {
-        let limit: Limit<'a> = Limit::default();
+        let limit = Limit::default();
         DistanceQuery {
             curve: *self,
             query: query.into(),
@@ -70,7 +70,7 @@ impl<'a> Subcurve<'a> {
 /// Two curves' tracks. Against a segment, one scan is cheaper than building a missing tree.
 #[inline]
 fn tracks<'a, const N: usize>(a: &Subcurve<'a>, b: &Subcurve<'a>) -> (Track<'a, N>, Track<'a, N>) {
-    let plain: (Track<'a, N>, Track<'a, N>) = (a.track(), b.track());
+    let plain = (a.track(), b.track());
     if plain.0.edges.min(plain.1.edges) == 1 { plain } else { (a.indexed_track(), b.indexed_track()) }
 }
 
@@ -120,31 +120,31 @@ impl<'a> DistanceQuery<'a> {
     }
 
     fn run_in<const N: usize>(&self) -> Result<Distance> {
-        let watch: Watch<'a> = self.limit.start();
+        let watch = self.limit.start();
         let (curve, query): (Track<'a, N>, Track<'a, N>) = tracks(&self.curve, &self.query);
         let refine = |eps: f64| Pair::new(&curve, &query).measure(Bounds::at_least(0.0), eps, &watch);
         if matches!(self.method, Method::Spine | Method::Grid) && self.query.vertex_count() > 2 {
             return Err(self.method.refused("needs a query of one or two vertices; use `auto`"));
         }
-        let eps: f64 = self.eps.unwrap_or(DEFAULT_EPS);
+        let eps = self.eps.unwrap_or(DEFAULT_EPS);
         // A long geographic segment is an arc, for which the tree is refined instead.
-        let is_segment: bool = query.edges == 1;
-        let (bounds, complete): (Bounds, bool) = match self.method {
+        let is_segment = query.edges == 1;
+        let (bounds, complete) = match self.method {
             Method::Auto => {
-                let may_suffice: bool = is_segment && eps >= WORTH_A_LOOK_UP && self.curve.is_whole();
-                let tables: Option<Tables<'a>> = if may_suffice { self.curve.tables()? } else { None };
+                let may_suffice = is_segment && eps >= WORTH_A_LOOK_UP && self.curve.is_whole();
+                let tables = if may_suffice { self.curve.tables()? } else { None };
                 match tables.and_then(|tables| by_grid::at_once(&curve, &tables, query.head, query.tail)) {
                     Some(bounds) if bounds.is_within(eps, 0.0) => (bounds, true),
                     _ => refine(eps),
                 }
             }
             Method::Spine if is_segment => {
-                let curve: Track<'a, N> = self.curve.track_with(self.curve.spines(parallel::cores()));
+                let curve = self.curve.track_with(self.curve.spines(parallel::cores()));
                 (curve.spine_bounds(query.head, query.tail), true)
             }
             Method::Spine => refine(2.0),
             Method::Grid => {
-                let (tables, eps): (Tables<'a>, f64) = self.tables()?;
+                let (tables, eps) = self.tables()?;
                 if is_segment {
                     (by_grid::bounds(&curve, &tables, query.head, query.tail, eps), true)
                 } else {
@@ -168,20 +168,18 @@ impl<'a> DistanceQuery<'a> {
         let position =
             |side: usize, spot: Spot| [&self.curve, &self.query][side].position([&curve, &query][side], spot);
         let matched = || matching([&curve, &query], bounds.upper, self.curve.space(), position, &watch);
-        let matching: Option<Matching> = self.matching.then(matched).flatten();
-        let complete: bool = complete && matching.is_some() == self.matching;
+        let matching = self.matching.then(matched).flatten();
+        let complete = complete && matching.is_some() == self.matching;
         Ok(Distance { lower: bounds.lower, upper: bounds.upper, complete, matching })
     }
 
     /// The grid tables, and the `eps` to ask them with.
     fn tables(&self) -> Result<(Tables<'a>, f64)> {
-        let tables: Tables<'a> =
-            self.curve.tables()?.ok_or_else(|| self.curve.missing(Section::Grid, "--grid 0.5"))?;
-        let least: f64 = 2.0 * tables.plan.eps;
+        let tables = self.curve.tables()?.ok_or_else(|| self.curve.missing(Section::Grid, "--grid 0.5"))?;
+        let least = 2.0 * tables.plan.eps;
         match self.eps {
             Some(eps) if eps < least => {
-                let remedy: &str =
-                    "use `auto`, or build finer tables with `jaywalk index STORE NAME --grid EPS`";
+                let remedy = "use `auto`, or build finer tables with `jaywalk index STORE NAME --grid EPS`";
                 Err(Error::invalid(
                     "eps",
                     format!("`grid` needs at least {least}, twice that of the tables; {remedy}"),

@@ -6,8 +6,8 @@
 use crate::frechet::{Bounds, Line};
 use crate::geometry::Point;
 use crate::geometry::vector::{max, min};
-use crate::index::grid::{Snap, Table, Tables};
-use crate::index::spine::{Node, Piece, Spot, Step, Track};
+use crate::index::grid::{Snap, Tables};
+use crate::index::spine::{Piece, Spot, Step, Track};
 use crate::thresholds::GRID_LEAVES;
 
 /// The bounds from a single look-up, if the track is just one stretch that has a table.
@@ -17,8 +17,8 @@ pub(super) fn at_once<const N: usize>(
     start: Point<N>,
     end: Point<N>,
 ) -> Option<Bounds> {
-    let (first, last): (usize, usize) = track.body().filter(|(first, last)| last - first == track.edges)?;
-    let table: Table<'_> = tables.of(first, last)?;
+    let (first, last) = track.body().filter(|(first, last)| last - first == track.edges)?;
+    let table = tables.of(first, last)?;
     Some(table.look_up(table.snap(track.head, start), table.snap(track.tail, end)))
 }
 
@@ -39,7 +39,7 @@ pub(super) fn bounds<const N: usize>(
     if let Some(bounds) = at_once(track, tables, start, end) {
         return bounds;
     }
-    let mut nodes: Vec<(Node, Table<'_>)> = Vec::new();
+    let mut nodes = Vec::new();
     if let Some((first, last)) = track.body() {
         track.tree.walk(first, last, tables.plan.smallest, |piece| {
             if let Piece::Node(node) = piece {
@@ -48,21 +48,20 @@ pub(super) fn bounds<const N: usize>(
             Step::Next
         });
     }
-    let (rough, line, table_eps): (Bounds, Line<N>, f64) =
-        (track.spine_bounds(start, end), Line::new(start, end), tables.plan.eps);
-    let spacing: f64 = spacing(rough.lower, eps, table_eps);
+    let (rough, line, table_eps) = (track.spine_bounds(start, end), Line::new(start, end), tables.plan.eps);
+    let spacing = spacing(rough.lower, eps, table_eps);
     let (Some(&(first, _)), Some(&(last, _)), true) =
         (nodes.first(), nodes.last(), spacing > max(1e-12 * line.length, rough.upper / 1e3))
     else {
         return track.distance_to_segment(start, end, eps);
     };
-    let steps: f64 = max((line.length / spacing).ceil(), 1.0);
-    let step: f64 = line.length / steps;
+    let steps = max((line.length / spacing).ceil(), 1.0);
+    let step = line.length / steps;
     let column = |vertex: usize| {
-        let along: f64 = line.offset(track.tree.points.get(vertex)).along;
+        let along = line.offset(track.tree.points.get(vertex)).along;
         let nearest = |along: f64| min((along / step).round(), steps) as u64;
         // A segment shorter than the spacing, perhaps a point, has its ends as candidates.
-        let (low, high): (u64, u64) =
+        let (low, high) =
             if steps == 1.0 { (0, 1) } else { (nearest(along - rough.upper), nearest(along + rough.upper)) };
         (low..=high).map(|rank| rank as f64 * step)
     };
@@ -71,7 +70,7 @@ pub(super) fn bounds<const N: usize>(
     };
 
     // What lies before the first table and after the last is evaluated directly.
-    let head: Track<'_, N> = track.part(Spot::START, spot(first.first));
+    let head = track.part(Spot::START, spot(first.first));
     let mut reached: Vec<Candidate> = column(first.first)
         .map(|along| Candidate { along, cost: head.distance_to_segment(start, line.at(along), table_eps) })
         .collect();
@@ -81,15 +80,15 @@ pub(super) fn bounds<const N: usize>(
             |vertex: usize, along: f64| -> Snap { table.snap(track.tree.points.get(vertex), line.at(along)) };
         let starts: Vec<Snap> = reached.iter().map(|from| snap(node.first, from.along)).collect();
         let best_to = |along: f64| -> Candidate {
-            let end: Snap = snap(node.last(), along);
+            let end = snap(node.last(), along);
             let ways = reached.iter().zip(&starts).filter(|(from, _)| from.along <= along);
             Candidate { along, cost: best(ways.map(|(from, &start)| (from.cost, table.look_up(start, end)))) }
         };
         reached = column(node.last()).map(best_to).collect();
     }
-    let tail: Track<'_, N> = track.part(spot(last.last()), track.end());
+    let tail = track.part(spot(last.last()), track.end());
     let ways = reached.iter().filter(|from| from.cost.lower <= rough.upper + step);
-    let found: Bounds =
+    let found =
         best(ways.map(|from| (from.cost, tail.distance_to_segment(line.at(from.along), end, table_eps))));
     rough.and(Bounds { lower: found.lower - step / 2.0, upper: found.upper })
 }

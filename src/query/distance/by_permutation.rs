@@ -2,9 +2,8 @@
 //! permutation.
 
 use crate::frechet::{Bounds, Watch};
-use crate::geometry::Point;
 use crate::geometry::vector::max;
-use crate::index::permutation::{NodePermutations, Permutation};
+use crate::index::permutation::NodePermutations;
 use crate::index::spine::{Piece, Step, Track};
 use crate::query::pair::polyline::Pair;
 use crate::thresholds::{PERMUTATION_LEAVES, STORED_SHARE};
@@ -20,16 +19,16 @@ pub(super) fn bounds<const N: usize>(
     query: &Track<'_, N>,
     watch: &Watch<'_>,
 ) -> (Bounds, bool) {
-    let count: usize = 2 * query.edges + 1;
-    let mut points: Vec<Point<N>> = vec![track.head];
-    let mut error: f64 = 0.0;
+    let count = 2 * query.edges + 1;
+    let mut points = vec![track.head];
+    let mut error = 0.0;
     if let Some((first, last)) = track.body() {
         points.push(track.tree.points.get(first));
         track.tree.walk(first, last, PERMUTATION_LEAVES.edges(), |piece| {
             match piece {
                 Piece::Edges(from, to) => points.extend(track.tree.points.slice(from + 1..to + 1).iter()),
                 Piece::Node(node) => {
-                    let order: Permutation<'_> = permutations.of(node);
+                    let order = permutations.of(node);
                     if order.0.len() < count {
                         STORED_SHARE.passed();
                         return Step::Split;
@@ -47,18 +46,18 @@ pub(super) fn bounds<const N: usize>(
         });
     }
     points.push(track.tail);
-    let simple: Track<'_, N> = Track::plain(&points);
-    let pair: Pair<'_, '_, N> = Pair::new(&simple, query);
+    let simple = Track::plain(&points);
+    let pair = Pair::new(&simple, query);
     // Precision only shows where the error is small beside it. Stopping after the first step leaves a
     // factor of at most 5 × 4.2, and after the second one under 15.
-    let mut simplified: (Bounds, bool) = (pair.rough(), true);
+    let mut simplified = (pair.rough(), true);
     if simplified.0.upper > 4.0 * error {
         simplified = pair.measure(simplified.0, 1.0, watch);
     }
     if simplified.1 && simplified.0.lower > 2.0 * error {
         simplified = pair.measure(simplified.0, 0.1, watch);
     }
-    let (simplified, complete): (Bounds, bool) = simplified;
-    let floor: f64 = max(error / ERROR_OVER_DISTANCE, track.end_gap(query.head, query.tail));
+    let (simplified, complete) = simplified;
+    let floor = max(error / ERROR_OVER_DISTANCE, track.end_gap(query.head, query.tail));
     (simplified.give_or_take(error).and(Bounds::at_least(floor)), complete)
 }

@@ -24,14 +24,14 @@ impl Subcurve<'_> {
             Section::Spines => track.tree.is_true(noise()),
             Section::Degrees if self.space() == Space::Geographic => {
                 let degrees: &[[f64; 2]] = bytemuck::cast_slice(self.section(section)?);
-                let points: &[[f64; 3]] = self.points.as_chunks().0;
+                let points = self.points.as_chunks().0;
                 degrees.iter().enumerate().all(|(vertex, &given)| {
                     gap(earth::to_centred(given), points[self.ruler.point_of(vertex)]) < 1e-3
                 })
             }
             Section::Properties => self.properties().is_ok(),
             Section::Permutation => {
-                let stops: Stops<'_, N> = Stops::new(self, track);
+                let stops = Stops::new(self, track);
                 Permutation(bytemuck::cast_slice(self.section(section)?)).is_true(noise(), |from, to| {
                     stops.price(from, to, PRECISION, &Watch::default()).unwrap_or(f64::MAX)
                 })

@@ -71,17 +71,17 @@ impl Indices {
         let total = |bytes: &dyn Fn(&Subcurve<'_>) -> u64| -> u64 {
             curves.iter().map(bytes).fold(0, u64::saturating_add)
         };
-        let fixed: u64 = total(&|curve| self.permutation_bytes(curve));
+        let fixed = total(&|curve| self.permutation_bytes(curve));
         let with_tables = |smallest: usize| -> IndexPlan {
-            let tables: u64 = total(&|curve| self.grid_plan(curve, smallest).map_or(0, |plan| plan.bytes()));
+            let tables = total(&|curve| self.grid_plan(curve, smallest).map_or(0, |plan| plan.bytes()));
             IndexPlan { indices: self, smallest, bytes: fixed.saturating_add(tables) }
         };
         let allowance = |curve: &Subcurve<'_>| {
             size_of_val(curve.points) as u64
                 + if curve.edges() >= GRID_LEAVES.edges() { GRID_ALLOWANCE } else { 8 }
         };
-        let budget: u64 = self.budget.unwrap_or_else(|| fixed + total(&allowance));
-        let least: IndexPlan = with_tables(1 << 31);
+        let budget = self.budget.unwrap_or_else(|| fixed + total(&allowance));
+        let least = with_tables(1 << 31);
         if least.bytes > budget {
             return Err(Error::OverBudget { needed: least.bytes, budget });
         } else if let Some(eps) = self.grid.filter(|eps| !Plan::EPS.contains(eps)) {
@@ -92,7 +92,7 @@ impl Indices {
     }
 
     fn permutation_bytes(&self, curve: &Subcurve<'_>) -> u64 {
-        let whole: usize = usize::from(self.simplification) * size_of::<Entry>() * curve.curve_vertices();
+        let whole = usize::from(self.simplification) * size_of::<Entry>() * curve.curve_vertices();
         (whole + usize::from(self.permutations) * NodePermutations::bytes(curve.edges())) as u64
     }
 
@@ -108,7 +108,7 @@ impl IndexPlan {
         curve: &Subcurve<'_>,
         progress: &(dyn Fn(u64) + Sync),
     ) -> Result<Vec<(Section, Vec<u8>)>> {
-        let mut sections: Vec<(Section, Vec<u8>)> = Vec::new();
+        let mut sections = Vec::new();
         if self.indices.simplification {
             sections.push((
                 Section::Permutation,
@@ -119,11 +119,11 @@ impl IndexPlan {
         with_width!(curve.dimension(), N => {
             let track: Track<'_, N> = curve.track_with(curve.spines(parallel::cores()));
             if self.indices.permutations {
-                let entries: Vec<Entry> = permutation::build_for_nodes(track.tree, progress);
+                let entries = permutation::build_for_nodes(track.tree, progress);
                 sections.push((Section::NodePermutations, bytemuck::cast_slice(&entries).to_vec()));
             }
             if let Some(plan) = self.indices.grid_plan(curve, self.smallest) {
-                let bytes: Option<Vec<u8>> = grid::build(track.tree, plan, progress);
+                let bytes = grid::build(track.tree, plan, progress);
                 sections.push((Section::Grid, bytes.ok_or_else(|| Error::invalid("budget", format!("{} bytes do not fit in memory", plan.bytes())))?));
             }
         });

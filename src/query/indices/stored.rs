@@ -1,6 +1,6 @@
 //! The indices that a curve has.
 
-use crate::index::grid::{Plan, Tables};
+use crate::index::grid::Tables;
 use crate::index::permutation::NodePermutations;
 use crate::query::{Section, Source, Subcurve};
 use crate::{Error, Result};
@@ -31,7 +31,7 @@ impl<'a> Subcurve<'a> {
     pub fn indices(&self) -> Result<IndexInfo> {
         let Source::Stored { sections, slot, .. } = self.source else { return Ok(IndexInfo::default()) };
         let bytes = |section: Section| -> Result<u64> { Ok(sections.section_bytes(slot, section)? as u64) };
-        let plan: Option<Plan> = self.tables()?.map(|tables| tables.plan);
+        let plan = self.tables()?.map(|tables| tables.plan);
         Ok(IndexInfo {
             spine_bytes: bytes(Section::Spines)?,
             simplification_bytes: bytes(Section::Permutation)?,
@@ -47,8 +47,7 @@ impl<'a> Subcurve<'a> {
     }
 
     pub(crate) fn node_permutations(&self) -> Result<Option<NodePermutations<'a>>> {
-        let bytes: Option<&[u8]> =
-            Some(self.section(Section::NodePermutations)?).filter(|bytes| !bytes.is_empty());
+        let bytes = Some(self.section(Section::NodePermutations)?).filter(|bytes| !bytes.is_empty());
         Ok(bytes.map(|bytes| NodePermutations { entries: bytemuck::cast_slice(bytes), edges: self.edges() }))
     }
 

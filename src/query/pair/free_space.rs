@@ -26,8 +26,8 @@ thread_local! {
 impl Front {
     /// Lends out buffers that are kept between calls.
     pub fn with<R>(work: impl FnOnce(&mut Front) -> R) -> R {
-        let mut front: Front = SPARE.try_with(Cell::take).unwrap_or_default();
-        let result: R = work(&mut front);
+        let mut front = SPARE.try_with(Cell::take).unwrap_or_default();
+        let result = work(&mut front);
         // While a thread is ending there is nowhere to keep them.
         let _ = SPARE.try_with(|spare| spare.set(front));
         result
@@ -64,10 +64,10 @@ impl Front {
         radius: f64,
         watch: &Watch<'_>,
     ) -> Result<usize, Stopped> {
-        let line: Line<N> = Line::new(start, end);
+        let line = Line::new(start, end);
         self.next.clear();
         // Edges before this were entered from the side, and so are open along their whole length.
-        let mut entered: usize = 0;
+        let mut entered = 0;
         for (rank, run) in self.runs.iter().enumerate() {
             let Spot { edge: mut first, fraction } = run.start;
             if first < entered {
@@ -76,13 +76,13 @@ impl Front {
                 let free =
                     edge::free_part(track.vertex(first), track.vertex(first + 1), end, radius * radius);
                 if let Some((from, _)) = free.filter(|&(_, to)| fraction <= to) {
-                    let start: Spot = Spot { edge: first, fraction: max(from, fraction) };
+                    let start = Spot { edge: first, fraction: max(from, fraction) };
                     self.next.push(Run { start, last: first, tag: run.tag });
                 }
                 first += 1;
             }
             // From the next run on, its own walker is at the row's start, which is at least as good.
-            let limit: usize = self.runs.get(rank + 1).map_or(track.edges, |next| next.start.edge + 1);
+            let limit = self.runs.get(rank + 1).map_or(track.edges, |next| next.start.edge + 1);
             entered = track.reach(run.last + 1..limit, &line, radius);
             track.runs_near(first..entered, end, radius, run.tag, &mut self.next);
             watch.scan(entered.saturating_sub(first))?;
@@ -100,10 +100,10 @@ impl Front {
         watch: &Watch<'_>,
         obstacles: &mut Obstacles,
     ) -> Result<(), Stopped> {
-        let mut start: Point<N> = rows.head;
+        let mut start = rows.head;
         for row in 0..rows.edges {
             let Some(&run) = self.runs.last() else { break };
-            let end: Point<N> = rows.vertex(row + 1);
+            let end = rows.vertex(row + 1);
             obstacles.note(Crossing { row, run, blocker: self.cross(track, start, end, radius, watch)? });
             start = end;
         }

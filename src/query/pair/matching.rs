@@ -42,26 +42,26 @@ pub(crate) fn matching<const N: usize>(
     position: impl Fn(usize, Spot) -> f64,
     watch: &Watch<'_>,
 ) -> Option<Matching> {
-    let long: usize = usize::from(tracks[0].edges < tracks[1].edges);
-    let (track, rows): (&Track<'_, N>, &Track<'_, N>) = (tracks[long], tracks[1 - long]);
-    let radius: f64 = roomy(upper, max(track.scale(), rows.scale()));
-    let corners: Vec<Spot> = corners(track, rows, &path(track, rows, radius, watch).ok()??, watch).ok()?;
+    let long = usize::from(tracks[0].edges < tracks[1].edges);
+    let (track, rows) = (tracks[long], tracks[1 - long]);
+    let radius = roomy(upper, max(track.scale(), rows.scale()));
+    let corners = corners(track, rows, &path(track, rows, radius, watch).ok()??, watch).ok()?;
 
-    let mut pairs: Vec<[f64; 2]> = Vec::with_capacity(track.edges + rows.edges + 1);
-    let mut widest: (f64, [Spot; 2]) = (-1.0, [Spot::START; 2]);
+    let mut pairs = Vec::with_capacity(track.edges + rows.edges + 1);
+    let mut widest = (-1.0, [Spot::START; 2]);
     let mut add = |on_track: Spot, on_rows: Spot| {
-        let spots: [Spot; 2] = if long == 0 { [on_track, on_rows] } else { [on_rows, on_track] };
-        let length2: f64 = gap2(track.point(on_track), rows.point(on_rows));
+        let spots = if long == 0 { [on_track, on_rows] } else { [on_rows, on_track] };
+        let length2 = gap2(track.point(on_track), rows.point(on_rows));
         if length2 > widest.0 {
             widest = (length2, spots);
         }
-        let last: [f64; 2] = pairs.last().copied().unwrap_or([-1.0; 2]);
-        let pair: [f64; 2] = [0, 1].map(|side| max(position(side, spots[side]), last[side]));
+        let last = pairs.last().copied().unwrap_or([-1.0; 2]);
+        let pair = [0, 1].map(|side| max(position(side, spots[side]), last[side]));
         pairs.extend((pair != last).then_some(pair));
     };
     for (row, &[from, to]) in corners.array_windows().enumerate() {
         add(from, Spot::vertex(row));
-        let line: Line<N> = Line::new(rows.vertex(row), rows.vertex(row + 1));
+        let line = Line::new(rows.vertex(row), rows.vertex(row + 1));
         for (vertex, fraction) in
             (from.edge + 1..).zip(fractions(track, from.edge + 1..to.edge + 1, &line, radius))
         {
@@ -70,13 +70,13 @@ pub(crate) fn matching<const N: usize>(
     }
     add(track.end(), rows.end());
 
-    let (length2, spots): (f64, [Spot; 2]) = widest;
+    let (length2, spots) = widest;
     let coordinates = |point: Point<N>| match space {
         Space::Geographic => earth::to_degrees(point).to_vec(),
         Space::Planar(dimension) => point[..dimension].to_vec(),
     };
-    let points: [Vec<f64>; 2] = [0, 1].map(|side| coordinates(tracks[side].point(spots[side])));
-    let positions: [f64; 2] = [0, 1].map(|side| position(side, spots[side]));
+    let points = [0, 1].map(|side| coordinates(tracks[side].point(spots[side])));
+    let positions = [0, 1].map(|side| position(side, spots[side]));
     Some(Matching { pairs, widest: Leash { positions, points, length: length2.sqrt() } })
 }
 
@@ -88,9 +88,9 @@ fn path<const N: usize>(
     watch: &Watch<'_>,
 ) -> Result<Option<Vec<Run>>, Stopped> {
     // Here a run's tag is the index of its parent; in the front, its own. The first is its own parent.
-    let mut history: Vec<Run> = Vec::new();
-    let mut limit: usize = HISTORY.get();
-    let mut front: Front = Front::default();
+    let mut history = Vec::new();
+    let mut limit = HISTORY.get();
+    let mut front = Front::default();
     front.start(track, rows.head, radius);
     for vertex in 0..=rows.edges {
         if vertex > 0 {
@@ -116,12 +116,12 @@ fn path<const N: usize>(
 
 /// Keeps only the ancestors of the front, whose lines soon merge, so that memory stays linear.
 fn forget_dead_ends(history: &mut Vec<Run>, front: &mut [Run]) {
-    let mut is_needed: Vec<bool> = vec![false; history.len()];
+    let mut is_needed = vec![false; history.len()];
     front.iter().for_each(|run| is_needed[run.tag] = true);
     for index in (0..history.len()).rev() {
         is_needed[history[index].tag] |= is_needed[index];
     }
-    let (mut moved_to, mut kept): (Vec<usize>, usize) = (vec![0; history.len()], 0);
+    let (mut moved_to, mut kept) = (vec![0; history.len()], 0);
     for index in (0..history.len()).filter(|&index| is_needed[index]) {
         moved_to[index] = kept;
         history[kept] = Run { tag: moved_to[history[index].tag], ..history[index] };
@@ -139,11 +139,11 @@ fn corners<const N: usize>(
     path: &[Run],
     watch: &Watch<'_>,
 ) -> Result<Vec<Spot>, Stopped> {
-    let mut corners: Vec<Spot> = vec![Spot::START; path.len()];
+    let mut corners = vec![Spot::START; path.len()];
     corners[rows.edges] = track.end();
     for vertex in (1..rows.edges).rev() {
-        let (run, next): (&Run, Spot) = (&path[vertex], corners[vertex + 1]);
-        let nearest: Spot = track.nearest(run.start.edge..run.last.min(next.edge) + 1, rows.vertex(vertex)).0;
+        let (run, next) = (&path[vertex], corners[vertex + 1]);
+        let nearest = track.nearest(run.start.edge..run.last.min(next.edge) + 1, rows.vertex(vertex)).0;
         corners[vertex] = nearest.later(run.start).earlier(next);
         watch.scan(run.last - run.start.edge)?;
     }
@@ -157,15 +157,15 @@ fn fractions<const N: usize>(
     line: &Line<N>,
     radius: f64,
 ) -> Vec<f64> {
-    let mut latest: f64 = line.length;
+    let mut latest = line.length;
     let backwards = vertices.rev().map(|vertex| {
-        let foot: f64 = line.offset(track.vertex(vertex)).along;
+        let foot = line.offset(track.vertex(vertex)).along;
         latest = min(latest, line.window(track.vertex(vertex), radius).map_or(foot, |window| window.leave));
         min(foot, latest)
     });
     let mut fractions: Vec<f64> = backwards.collect();
     fractions.reverse();
-    let mut along: f64 = 0.0;
+    let mut along = 0.0;
     for fraction in &mut fractions {
         along = max(along, *fraction);
         *fraction = if line.length > 0.0 { along / line.length } else { 0.0 };

@@ -1,7 +1,6 @@
 //! What a failed decision reveals about the distance.
 
-use crate::frechet::{Line, Offset};
-use crate::geometry::Point;
+use crate::frechet::Line;
 use crate::geometry::vector::{max, min};
 use crate::index::spine::{Run, Track};
 use crate::thresholds::LOOK_BACK;
@@ -62,7 +61,7 @@ impl Obstacles {
         error: f64,
         limit: f64,
     ) -> f64 {
-        let on_rows: f64 = self.witness_on_rows(track, rows, limit);
+        let on_rows = self.witness_on_rows(track, rows, limit);
         if on_rows > limit { on_rows } else { max(on_rows, summit(track, self.blocker, rows, limit) - error) }
     }
 
@@ -75,7 +74,7 @@ impl Obstacles {
     ) -> Option<f64> {
         // The blocker lets a walker pass.
         let passing = self.stopped.as_ref()?.iter().filter(|_| self.blocker < track.edges).map(|crossing| {
-            let row: Line<N> = Line::new(rows.vertex(crossing.row), rows.vertex(crossing.row + 1));
+            let row = Line::new(rows.vertex(crossing.row), rows.vertex(crossing.row + 1));
             track
                 .tree
                 .leash(track.base + crossing.run.last + 1, track.base + self.blocker, &row, 0.0, 0.0)
@@ -84,16 +83,16 @@ impl Obstacles {
         // The last vertex comes within reach of an edge that was entered.
         let Crossing { row, run: Run { start, .. }, blocker } = self.last?;
         LOOK_BACK.passed();
-        let target: Point<N> = rows.vertex(row + 1);
-        let touching: f64 = track.nearest(start.edge..blocker, target).1.sqrt();
+        let target = rows.vertex(row + 1);
+        let touching = track.nearest(start.edge..blocker, target).1.sqrt();
         // The walker need not have gone so far along its first edge.
-        let edge: Line<N> = Line::new(track.vertex(start.edge), track.vertex(start.edge + 1));
+        let edge = Line::new(track.vertex(start.edge), track.vertex(start.edge + 1));
         let before = (0..=row)
             .rev()
             .take(LOOK_BACK.get())
             .map_while(|vertex| Some((edge.window(rows.vertex(vertex), radius)?.enter, vertex)));
-        let waiting: f64 = before.max_by(|a, b| a.0.total_cmp(&b.0)).map_or(0.0, |(_, pusher)| {
-            let (earlier, later): (Offset, Offset) = (edge.offset(rows.vertex(pusher)), edge.offset(target));
+        let waiting = before.max_by(|a, b| a.0.total_cmp(&b.0)).map_or(0.0, |(_, pusher)| {
+            let (earlier, later) = (edge.offset(rows.vertex(pusher)), edge.offset(target));
             max(earlier.backtrack2(later), edge.gap2(later)).sqrt()
         });
         passing.chain([touching, waiting]).filter(|&leash| leash > radius).reduce(min)
@@ -103,11 +102,11 @@ impl Obstacles {
 /// The distance from `other` of a vertex of `walker`. If that is over `limit`, the vertices after it
 /// are often farther still, so this climbs to a local maximum.
 fn summit<const N: usize>(walker: &Track<'_, N>, mut vertex: usize, other: &Track<'_, N>, limit: f64) -> f64 {
-    let mut height: f64 = other.gap_to(walker.vertex(vertex));
-    let mut stride: usize = usize::from(height > limit);
-    let mut climbing: bool = true;
+    let mut height = other.gap_to(walker.vertex(vertex));
+    let mut stride = usize::from(height > limit);
+    let mut climbing = true;
     while stride > 0 {
-        let ahead: f64 = other.gap_to(walker.vertex(walker.edges.min(vertex + stride)));
+        let ahead = other.gap_to(walker.vertex(walker.edges.min(vertex + stride)));
         if ahead > height {
             (height, vertex) = (ahead, vertex + stride);
         } else {

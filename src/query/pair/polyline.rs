@@ -55,36 +55,36 @@ impl<'p, 'a, const N: usize> Pair<'p, 'a, N> {
         if self.rows.edges == 1 {
             return (self.track.distance_to_segment(self.rows.head, self.rows.tail, eps), true);
         }
-        let ends: Bounds = Bounds::at_least(self.track.end_gap(self.rows.head, self.rows.tail));
-        let known: Bounds = known.and(ends);
-        let first: Bounds = self.quick_bounds(known.lower).unwrap_or_else(|| self.rough());
+        let ends = Bounds::at_least(self.track.end_gap(self.rows.head, self.rows.tail));
+        let known = known.and(ends);
+        let first = self.quick_bounds(known.lower).unwrap_or_else(|| self.rough());
         self.confirm(first.beyond(known));
-        let mut search: Narrowing = Narrowing::new(known.and(first), eps, self.scale);
+        let mut search = Narrowing::new(known.and(first), eps, self.scale);
         if !search.bounds.is_within(eps, self.scale)
             && let Some(estimate) = self.estimate(search.bounds.lower, eps, watch)
         {
             search.expect(estimate);
         }
         let probe = |probe| self.probe(probe, watch).inspect(|verdict| self.confirm(verdict.bounds()));
-        let is_complete: bool = search.run(probe).is_ok();
+        let is_complete = search.run(probe).is_ok();
         (search.bounds, is_complete)
     }
 
     fn decide(&self, limit: f64, watch: &Watch<'_>) -> Result<bool, Stopped> {
-        let radius: f64 = padded(limit, self.scale);
+        let radius = padded(limit, self.scale);
         if self.track.end_gap(self.rows.head, self.rows.tail) > radius {
             return Ok(false);
         }
         if self.rows.edges == 1 {
-            let line: Line<N> = Line::new(self.rows.head, self.rows.tail);
+            let line = Line::new(self.rows.head, self.rows.tail);
             return Ok(self.track.reach(1..self.track.edges, &line, radius) == self.track.edges);
         }
         if let Some(is_within) = self.quick_decision(radius) {
             return Ok(is_within);
         }
-        let mut tolerance: f64 = limit / 8.0;
+        let mut tolerance = limit / 8.0;
         while let Some((points, error)) = self.coarse_rows(tolerance) {
-            let rows: Track<'_, N> = Track::plain(&points);
+            let rows = Track::plain(&points);
             if !free_space::decide(self.track, &rows, radius + error, watch)? {
                 return Ok(false);
             } else if error == 0.0 || free_space::decide(self.track, &rows, radius - error, watch)? {
@@ -126,7 +126,7 @@ impl<'p, 'a, const N: usize> Pair<'p, 'a, N> {
     /// The width of a greedy walk, and witnesses from where it is widest. `floor` is no less than the
     /// distance between the ends.
     fn quick_bounds(&self, floor: f64) -> Option<Bounds> {
-        let (track, rows): (Points<'a, N>, Points<'a, N>) = self.vertices()?;
+        let (track, rows) = self.vertices()?;
         let Widest { gap2, vertices: [on_track, on_rows] } =
             quick::walk(track, rows, floor * floor, f64::INFINITY);
         if gap2 <= floor * floor {
@@ -141,7 +141,7 @@ impl<'p, 'a, const N: usize> Pair<'p, 'a, N> {
     /// For a long track against few rows, the distance of a sample of its vertices. It proves nothing,
     /// but saves most of the probes.
     fn estimate(&self, floor: f64, eps: f64, watch: &Watch<'_>) -> Option<f64> {
-        let (edges, count): (usize, usize) = (self.track.edges, SAMPLES_A_ROW.get() * self.rows.edges);
+        let (edges, count) = (self.track.edges, SAMPLES_A_ROW.get() * self.rows.edges);
         if edges < EDGES_A_SAMPLE.get() * count {
             return None;
         }
@@ -150,7 +150,7 @@ impl<'p, 'a, const N: usize> Pair<'p, 'a, N> {
         let sample: Vec<Point<N>> = (0..=count)
             .map(|rank| self.track.vertex((edges as u64 * rank as u64 / count as u64) as usize))
             .collect();
-        let (sample, known): (Track<'_, N>, Bounds) = (Track::plain(&sample), Bounds::at_least(floor));
+        let (sample, known) = (Track::plain(&sample), Bounds::at_least(floor));
         Some(
             Pair::with_scale(&sample, self.rows, self.scale)
                 .measure(known, Narrowing::leeway(eps) / 2.0, watch)
@@ -162,7 +162,7 @@ impl<'p, 'a, const N: usize> Pair<'p, 'a, N> {
     /// Bounds from each curve's distance to one spine.
     pub fn rough(&self) -> Bounds {
         let to_spine = |track: &Track<'a, N>| track.distance_to_segment(self.rows.head, self.rows.tail, 0.25);
-        let (a, b): (Bounds, Bounds) = (to_spine(self.track), to_spine(self.rows));
+        let (a, b) = (to_spine(self.track), to_spine(self.rows));
         Bounds { lower: max(max(a.lower - b.upper, b.lower - a.upper), 0.0), upper: a.upper + b.upper }
     }
 
@@ -185,15 +185,15 @@ impl<'p, 'a, const N: usize> Pair<'p, 'a, N> {
             Some(false) if !wants_hint => return Ok(Verdict::AtLeast { lower: limit, hint: None }),
             _ => {}
         }
-        let coarse: Option<(Vec<Point<N>>, f64)> = self.coarse_rows(tolerance);
-        let (rows, error): (Track<'_, N>, f64) =
+        let coarse = self.coarse_rows(tolerance);
+        let (rows, error) =
             coarse.as_ref().map_or((*self.rows, 0.0), |(points, error)| (Track::plain(points), *error));
-        let radius: f64 = padded(limit - error, self.scale);
-        let mut obstacles: Obstacles = Obstacles::new(error == 0.0 && wants_hint);
+        let radius = padded(limit - error, self.scale);
+        let mut obstacles = Obstacles::new(error == 0.0 && wants_hint);
         if free_space::decide_noting(self.track, &rows, radius, watch, &mut obstacles)? {
             return Ok(Verdict::AtMost(limit));
         }
-        let lower: f64 = max(limit - 2.0 * error, obstacles.witness(self.track, &rows, error, limit));
+        let lower = max(limit - 2.0 * error, obstacles.witness(self.track, &rows, error, limit));
         Ok(Verdict::AtLeast { lower, hint: obstacles.hint(self.track, &rows, radius) })
     }
 }

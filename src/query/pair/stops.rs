@@ -19,7 +19,7 @@ pub(crate) struct Stops<'a, const N: usize> {
 
 impl<'a, const N: usize> Stops<'a, N> {
     pub fn new(curve: &Subcurve<'a>, track: Track<'a, N>) -> Self {
-        let count: usize = curve.vertex_count();
+        let count = curve.vertex_count();
         let vertex = |stop: usize| {
             curve.ruler.point_of(curve.from as usize + stop).saturating_sub(track.base).min(track.edges)
         };
@@ -58,7 +58,7 @@ impl<'a, const N: usize> Stops<'a, N> {
 
     /// The polyline through some stops, and the index in it of each.
     pub fn polyline(&self, stops: &[usize]) -> (Vec<Point<N>>, Vec<u32>) {
-        let (mut points, mut anchors): (Vec<Point<N>>, Vec<u32>) = (vec![self.point(stops[0])], vec![0]);
+        let (mut points, mut anchors) = (vec![self.point(stops[0])], vec![0]);
         for &[from, to] in stops.array_windows() {
             self.leg(from, to, |point| points.push(point));
             anchors.push(points.len() as u32 - 1);
@@ -68,14 +68,14 @@ impl<'a, const N: usize> Stops<'a, N> {
 
     /// An upper bound, within `1 + eps`, on the Fréchet distance between a leg and what it replaces.
     pub fn price(&self, from: usize, to: usize, eps: f64, watch: &Watch<'_>) -> Result<f64, Stopped> {
-        let part: Track<'a, N> = self
+        let part = self
             .track
             .part(Spot::vertex(self.vertex(from)), Spot { edge: self.vertex(to) - 1, fraction: 1.0 });
         watch.scan(part.edges)?;
         if !self.bends(part.head, part.tail) {
             return Ok(part.distance_to_segment(part.head, part.tail, eps).upper);
         }
-        let leg: Vec<Point<N>> = earth::geodesic(part.head, part.tail);
+        let leg = earth::geodesic(part.head, part.tail);
         watch.spend(leg.len())?;
         let (bounds, is_complete) =
             Pair::new(&part, &Track::plain(&leg)).measure(Bounds::at_least(0.0), eps, watch);

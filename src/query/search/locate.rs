@@ -4,7 +4,7 @@ use super::Library;
 use super::locating::{Located, Locating};
 use super::occurrences::occurrences;
 use super::outline::{Demands, Outline};
-use super::rank::{Found, Measure, Ranking};
+use super::rank::{Measure, Ranking};
 use super::scope::{Scope, Wanted, scope_options};
 use crate::frechet::{Bounds, Stopped, Watch};
 use crate::geometry::with_width;
@@ -86,12 +86,11 @@ impl<'a> Locate<'a> {
     }
 
     fn closest<const N: usize>(&self, wanted: Wanted) -> Result<Vec<Occurrence>> {
-        let (backwards, watch): (Option<Curve>, Watch<'a>) =
-            (self.scope.prepare(wanted)?, self.scope.limit.start());
+        let (backwards, watch) = (self.scope.prepare(wanted)?, self.scope.limit.start());
         let (ranking, eps): (Ranking<'_, Containment<'_, N>, N>, f64) =
             (self.ranking(&backwards, &watch), self.scope.eps);
-        let only: Option<Subcurve<'a>> = self.curve.map(|name| self.scope.library.named(name)).transpose()?;
-        let found: Vec<Found<'_, [Spot; 2]>> = match (only, wanted) {
+        let only = self.curve.map(|name| self.scope.library.named(name)).transpose()?;
+        let found = match (only, wanted) {
             (None, _) => ranking.find(&self.scope.library.shelves(self.scope.prefix)?, wanted, eps)?,
             (Some(_), Wanted::Nearest(0)) => Vec::new(),
             (Some(curve), Wanted::Nearest(_)) => {
@@ -105,10 +104,9 @@ impl<'a> Locate<'a> {
     }
 
     fn all<const N: usize>(&self, limit: f64) -> Result<Vec<Occurrence>> {
-        let (backwards, watch): (Option<Curve>, Watch<'a>) =
-            (self.scope.prepare(Wanted::Within(limit))?, self.scope.limit.start());
+        let (backwards, watch) = (self.scope.prepare(Wanted::Within(limit))?, self.scope.limit.start());
         let ranking: Ranking<'_, Containment<'_, N>, N> = self.ranking(&backwards, &watch);
-        let mut all: Vec<Occurrence> = Vec::new();
+        let mut all = Vec::new();
         let mut look_in = |curve: Subcurve<'_>| -> Result<()> {
             let forwards = ranking.directions[0].on(&curve, &watch);
             let found = occurrences(forwards, self.scope.either_direction, limit, self.scope.eps)?;
@@ -131,7 +129,7 @@ impl<'a> Locate<'a> {
         backwards: &'q Option<Curve>,
         watch: &'q Watch<'q>,
     ) -> Ranking<'q, Containment<'q, N>, N> {
-        let demands: Demands = Demands { ends: false, query_inside: true, stored_inside: false };
+        let demands = Demands { ends: false, query_inside: true, stored_inside: false };
         let containment = |query: Subcurve<'q>| Containment {
             query: query.track(),
             outline: Outline::of(&query.track(), demands),
@@ -145,8 +143,8 @@ fn occurrence(
     (Bounds { lower, upper }, ends): Located,
     reversed: bool,
 ) -> Result<Occurrence> {
-    let [from, to]: [f64; 2] = ends.map(|spot| curve.ruler.position(spot).min(curve.to));
-    let name: String = curve.name().unwrap_or_default().to_owned();
+    let [from, to] = ends.map(|spot| curve.ruler.position(spot).min(curve.to));
+    let name = curve.name().unwrap_or_default().to_owned();
     Ok(Occurrence {
         name,
         from,

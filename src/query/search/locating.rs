@@ -80,35 +80,32 @@ impl<'l, 'a, const N: usize> Locating<'l, 'a, N> {
 
     /// The closest stretch, within `1 + eps`.
     pub fn closest(&self, known: Bounds, eps: f64) -> Result<Located, Stopped> {
-        let (spot, head_gap2): (Spot, f64) = self.track.nearest(0..self.track.edges, self.query.head);
+        let (spot, head_gap2) = self.track.nearest(0..self.track.edges, self.query.head);
         // Until a passage is found, the stretch is a single point.
         let mut best: Option<(Passage, f64)> = None;
         if known.upper.is_finite() {
-            let radius: f64 = roomy(known.upper, self.scale);
+            let radius = roomy(known.upper, self.scale);
             best = self.decide(radius, &mut Obstacles::new(false))?.map(|passage| (passage, radius));
         }
-        let point: Point<N> = self.track.point(spot);
-        let upper: f64 = if best.is_some() {
+        let point = self.track.point(spot);
+        let upper = if best.is_some() {
             known.upper
         } else {
             self.query.distance_to_segment(point, point, 0.0).upper
         };
-        let lower: f64 = max(known.lower, max(head_gap2.sqrt(), self.track.gap_to(self.query.tail)));
-        let bounds: Bounds =
-            Narrowing::new(Bounds::at_least(lower).and(Bounds::at_most(upper)), eps, self.scale).run(
-                |Probe { limit: probe, wants_hint, .. }| {
-                    let (radius, mut obstacles): (f64, Obstacles) =
-                        (padded(probe, self.scale), Obstacles::new(wants_hint));
-                    if let Some(passage) = self.decide(radius, &mut obstacles)? {
-                        best = Some((passage, radius));
-                        return Ok(Verdict::AtMost(probe));
-                    }
-                    let lower: f64 = max(probe, obstacles.witness_on_rows(&self.track, self.query, probe));
-                    self.confirm(Bounds::at_least(lower));
-                    Ok(Verdict::AtLeast { lower, hint: obstacles.hint(&self.track, self.query, radius) })
-                },
-            )?;
-        let ends: [Spot; 2] = best.map_or(Ok([spot; 2]), |(passage, radius)| self.ends(passage, radius))?;
+        let lower = max(known.lower, max(head_gap2.sqrt(), self.track.gap_to(self.query.tail)));
+        let bounds = Narrowing::new(Bounds::at_least(lower).and(Bounds::at_most(upper)), eps, self.scale)
+            .run(|Probe { limit: probe, wants_hint, .. }| {
+                let (radius, mut obstacles) = (padded(probe, self.scale), Obstacles::new(wants_hint));
+                if let Some(passage) = self.decide(radius, &mut obstacles)? {
+                    best = Some((passage, radius));
+                    return Ok(Verdict::AtMost(probe));
+                }
+                let lower = max(probe, obstacles.witness_on_rows(&self.track, self.query, probe));
+                self.confirm(Bounds::at_least(lower));
+                Ok(Verdict::AtLeast { lower, hint: obstacles.hint(&self.track, self.query, radius) })
+            })?;
+        let ends = best.map_or(Ok([spot; 2]), |(passage, radius)| self.ends(passage, radius))?;
         self.confirm(bounds);
         if trial::is_running() {
             Pair::new(&self.track.part(ends[0], ends[1]), self.query).confirm(Bounds::at_most(bounds.upper));
@@ -133,10 +130,10 @@ impl<'l, 'a, const N: usize> Locating<'l, 'a, N> {
             self.track.nearest(run.start.edge..run.last + 1, point).0.later(run.start)
         };
         // Ending later in the same run is always possible; starting later is not.
-        let to: Spot =
+        let to =
             nearest(Run { start: end.start.later(Spot::vertex(self.least_end)), ..end }, self.query.tail);
-        let from: Spot = nearest(start, self.query.head).earlier(to);
-        let holds: bool = free_space::decide(&self.track.part(from, to), self.query, radius, self.watch)?;
+        let from = nearest(start, self.query.head).earlier(to);
+        let holds = free_space::decide(&self.track.part(from, to), self.query, radius, self.watch)?;
         Ok([if holds { from } else { start.start }, to])
     }
 }

@@ -149,7 +149,7 @@ impl<'l, const N: usize> Finder<'l, N> {
     fn make_room(&self, slots: &mut [Slot], limit: f64) -> Result<bool, Stopped> {
         for (way, Way { locating, .. }) in self.ways.iter().enumerate() {
             let close = Way::new(*locating, padded(limit, locating.scale))?;
-            let mut rank: usize = 0;
+            let mut rank = 0;
             while let Some(&slot) = slots.get(rank) {
                 let from = rank.checked_sub(1).map_or(Spot::START, |before| slots[before].end);
                 let Some(end) = close.first_end(from, slot.end.edge)? else { break };

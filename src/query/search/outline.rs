@@ -29,7 +29,7 @@ pub(super) struct Outline<const N: usize> {
 
 impl<const N: usize> Outline<N> {
     pub fn of(query: &Track<'_, N>, demands: Demands) -> Self {
-        let (mut low, mut high): (Point<N>, Point<N>) = (query.head, query.head);
+        let (mut low, mut high) = (query.head, query.head);
         for point in query.vertices() {
             (low, high) = (from_fn(|k| min(low[k], point[k])), from_fn(|k| max(high[k], point[k])));
         }
@@ -51,24 +51,21 @@ impl<const N: usize> Outline<N> {
     /// The square of a lower bound on the distance to any curve whose outline lies between two.
     #[inline]
     pub fn floor2(&self, least: &[f64], most: &[f64]) -> f64 {
-        let (least, most): (Points<'_, N>, Points<'_, N>) =
-            (Points::new(least, self.dimension), Points::new(most, self.dimension));
+        let (least, most) = (Points::new(least, self.dimension), Points::new(most, self.dimension));
         let outside2 = |point: Point<N>, corner: usize| -> f64 {
-            let (below, above): (Point<N>, Point<N>) =
-                (sub(least.get(corner), point), sub(point, most.get(corner)));
+            let (below, above) = (sub(least.get(corner), point), sub(point, most.get(corner)));
             let outside: Point<N> = from_fn(|k| max(max(below[k], above[k]), 0.0));
             dot(outside, outside)
         };
         let excess = |a: Point<N>, b: Point<N>| -> f64 { sub(a, b).into_iter().fold(0.0, max) };
-        let mut boxes: f64 = 0.0;
+        let mut boxes = 0.0;
         if self.demands.query_inside {
             boxes = max(excess(least.get(2), self.low), excess(self.high, most.get(3)));
         }
         if self.demands.stored_inside {
             boxes = max(boxes, max(excess(self.low, most.get(2)), excess(least.get(3), self.high)));
         }
-        let ends2: f64 =
-            if self.demands.ends { max(outside2(self.start, 0), outside2(self.end, 1)) } else { 0.0 };
+        let ends2 = if self.demands.ends { max(outside2(self.start, 0), outside2(self.end, 1)) } else { 0.0 };
         max(ends2, boxes * boxes)
     }
 }

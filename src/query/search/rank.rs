@@ -74,8 +74,8 @@ impl<M: Measure<N>, const N: usize> Ranking<'_, M, N> {
         limit: f64,
         mut visit: impl FnMut(Subcurve<'a>) -> Result<()>,
     ) -> Result<()> {
-        let limit2: f64 = padded(limit, self.scale()).powi(2);
-        let mut pending: Vec<Item> = Vec::with_capacity(64);
+        let limit2 = padded(limit, self.scale()).powi(2);
+        let mut pending = Vec::with_capacity(64);
         for shelf in shelves {
             pending.extend(shelf.roots());
             while let Some(item) = pending.pop() {
@@ -101,8 +101,8 @@ impl<M: Measure<N>, const N: usize> Ranking<'_, M, N> {
         wanted: Wanted,
         eps: f64,
     ) -> Result<Vec<Found<'a, M::Detail>>> {
-        let mut found: Vec<Found<'a, M::Detail>> = Vec::new();
-        let count: usize = match wanted {
+        let mut found = Vec::new();
+        let count = match wanted {
             Wanted::Nearest(0) => 0,
             Wanted::Nearest(count) => self.gather_nearest(shelves, count, eps, &mut found).map(|()| count)?,
             Wanted::Within(limit) => {
@@ -139,15 +139,13 @@ impl<M: Measure<N>, const N: usize> Ranking<'_, M, N> {
     ) -> Result<Found<'a, M::Detail>, Stopped> {
         self.watch.scan(curve.edges())?;
         // An upper bound on the least of two says nothing of either.
-        let each: Bounds = if self.directions.len() == 1 { known } else { Bounds::at_least(known.lower) };
-        let (bounds, detail): (Bounds, M::Detail) =
-            self.directions[0].measure(&curve, each, eps, self.watch)?;
-        let mut found: Found<'a, M::Detail> =
-            Found { curve, bounds, detail, is_reversed: false, eps: Some(eps) };
+        let each = if self.directions.len() == 1 { known } else { Bounds::at_least(known.lower) };
+        let (bounds, detail) = self.directions[0].measure(&curve, each, eps, self.watch)?;
+        let mut found = Found { curve, bounds, detail, is_reversed: false, eps: Some(eps) };
         if let Some(backwards) = self.directions.get(1)
             && backwards.is_within(&curve, bounds.upper, self.watch)?
         {
-            let (other, detail): (Bounds, M::Detail) =
+            let (other, detail) =
                 backwards.measure(&curve, Bounds { upper: bounds.upper, ..each }, eps, self.watch)?;
             if other.upper < bounds.upper {
                 found = Found { bounds: other, detail, is_reversed: true, ..found };
@@ -175,14 +173,14 @@ impl<M: Measure<N>, const N: usize> Ranking<'_, M, N> {
             .enumerate()
             .flat_map(|(rank, shelf)| shelf.roots().map(move |item| Reverse((0, item, rank))))
             .collect();
-        let mut best_uppers: BinaryHeap<u64> = BinaryHeap::new();
+        let mut best_uppers = BinaryHeap::new();
         while let Some(Reverse((floor2, item, rank))) = pending.pop() {
-            let limit: f64 = best_uppers
+            let limit = best_uppers
                 .peek()
                 .filter(|_| best_uppers.len() == count)
                 .map_or(f64::INFINITY, |&bits| f64::from_bits(bits));
             // A curve that only ties with the last of the best may still come before it by name.
-            let limit2: f64 = self.tie_with(limit).powi(2);
+            let limit2 = self.tie_with(limit).powi(2);
             if f64::from_bits(floor2) > limit2 {
                 break;
             }
@@ -194,7 +192,7 @@ impl<M: Measure<N>, const N: usize> Ranking<'_, M, N> {
                     shelves[rank].open(group, limit2, |least, most| self.floor2(least, most), push)?;
                 }
                 Item::Curve(slot) => {
-                    let one: Option<Found<'a, M::Detail>> =
+                    let one =
                         self.measure_within(shelves[rank].curves.curve(slot)?, self.tie_with(limit), eps)?;
                     best_uppers.extend(one.iter().map(|one| one.bounds.upper.abs().to_bits()));
                     if best_uppers.len() > count {
@@ -209,16 +207,16 @@ impl<M: Measure<N>, const N: usize> Ranking<'_, M, N> {
 
     /// Keeps the `count` closest, in their true order, by narrowing intervals that overlap. Ties go by name.
     fn order(&self, found: &mut Vec<Found<'_, M::Detail>>, count: usize) -> Result<(), Stopped> {
-        let mut has_changed: bool = true;
+        let mut has_changed = true;
         while std::mem::take(&mut has_changed) {
             found.sort_by(|a, b| a.bounds.lower.total_cmp(&b.bounds.lower));
             let cutoff = self.tie_with(found.iter().take(count).map(|one| one.bounds.upper).fold(0.0, max));
             found.truncate(count.max(found.partition_point(|one| one.bounds.lower <= cutoff)));
-            let mut covered: f64 = -1.0;
+            let mut covered = -1.0;
             for rank in 0..found.len() {
                 let Found { curve, bounds, eps, .. } = found[rank];
                 let reach = self.tie_with(bounds.upper);
-                let overlaps: bool = bounds.lower <= covered
+                let overlaps = bounds.lower <= covered
                     || found.get(rank + 1).is_some_and(|next| next.bounds.lower <= reach);
                 covered = max(covered, reach);
                 if let Some(eps) = eps.filter(|_| overlaps).map(finer) {

@@ -40,7 +40,7 @@ pub(super) enum Item {
 impl Shelf<'_> {
     /// Where a search starts.
     pub(super) fn roots(&self) -> impl Iterator<Item = Item> {
-        let is_few: bool = self.slots.len() <= FEW_CURVES.get() && self.curves.layout().root().level > 1;
+        let is_few = self.slots.len() <= FEW_CURVES.get() && self.curves.layout().root().level > 1;
         let few = self
             .slots
             .clone()
@@ -66,12 +66,12 @@ impl Shelf<'_> {
         floor: impl Fn(&[f64], &[f64]) -> f64,
         mut visit: impl FnMut(f64, Item),
     ) -> Result<()> {
-        let layout: &Layout = self.curves.layout();
+        let layout = self.curves.layout();
         for (rank, entry) in
             self.curves.words(layout.group(group))?.chunks_exact(layout.entry_words(group.level)).enumerate()
         {
-            let (least, most): (&[f64], &[f64]) = layout.extremes(group.level, entry);
-            let floor: f64 = floor(least, most);
+            let (least, most) = layout.extremes(group.level, entry);
+            let floor = floor(least, most);
             if floor <= limit && group.level > 0 {
                 visit(floor, Item::Group(group.child(rank)));
             } else if floor <= limit && self.holds(layout.slot(entry)) {

@@ -84,7 +84,7 @@ impl<'a> Search<'a> {
     /// See [`Search`].
     pub fn names_within(&self, distance: f64) -> Result<Vec<String>> {
         let (backwards, shelves, watch) = self.start(Wanted::Within(distance))?;
-        let mut names: Vec<String> = Vec::new();
+        let mut names = Vec::new();
         with_width!(self.scope.query.dimension(), N => {
             let ranking: Ranking<'_, Similarity<'_, N>, N> = self.ranking(&backwards, &watch);
             ranking.candidates(&shelves, distance, |curve| {
@@ -97,7 +97,7 @@ impl<'a> Search<'a> {
 
     fn find(&self, wanted: Wanted) -> Result<Vec<Match>> {
         let (backwards, shelves, watch) = self.start(wanted)?;
-        let found: Vec<Found<'_, ()>> = with_width!(self.scope.query.dimension(), N => self.ranking::<N>(&backwards, &watch).find(&shelves, wanted, self.scope.eps))?;
+        let found = with_width!(self.scope.query.dimension(), N => self.ranking::<N>(&backwards, &watch).find(&shelves, wanted, self.scope.eps))?;
         let describe = |Found { curve, bounds, is_reversed, .. }: Found<'_, ()>| Match {
             name: curve.name().unwrap_or_default().to_owned(),
             lower: bounds.lower,
@@ -121,21 +121,21 @@ impl<'a> Search<'a> {
         watch: &'q Watch<'q>,
     ) -> Ranking<'q, Similarity<'q, N>, N> {
         // A shortcut stays inside its curve's bounding box, but the curve need not stay near the other.
-        let cut: Option<Cut> = self.shortcuts.map(|rules| rules.cut);
-        let demands: Demands = Demands {
+        let cut = self.shortcuts.map(|rules| rules.cut);
+        let demands = Demands {
             ends: true,
             query_inside: cut != Some(Cut::Query),
             stored_inside: cut != Some(Cut::Stored),
         };
         // Over the Earth's surface, a long one can leave even that box.
-        let is_curved: bool = cut.is_some() && self.scope.query.space() == crate::Space::Geographic;
-        let demands: Demands = if is_curved {
+        let is_curved = cut.is_some() && self.scope.query.space() == crate::Space::Geographic;
+        let demands = if is_curved {
             Demands { query_inside: false, stored_inside: false, ..demands }
         } else {
             demands
         };
         let similarity = |query: Subcurve<'q>| -> Similarity<'q, N> {
-            let track: Track<'q, N> = query.indexed_track();
+            let track = query.indexed_track();
             Similarity { query, track, outline: Outline::of(&track, demands), shortcuts: self.shortcuts }
         };
         Ranking { directions: self.scope.directions(backwards).map(similarity).collect(), watch }
@@ -171,7 +171,7 @@ impl<const N: usize> Measure<N> for Similarity<'_, N> {
         eps: f64,
         watch: &Watch<'_>,
     ) -> Result<(Bounds, ()), Stopped> {
-        let (bounds, complete): (Bounds, bool) = match self.shortcuts {
+        let (bounds, complete) = match self.shortcuts {
             None => {
                 Pair::with_scale(&curve.track(), &self.track, self.outline.scale()).measure(known, eps, watch)
             }

@@ -7,9 +7,9 @@ use super::solve::{self, Solution};
 use super::{Cut, Rules, restore};
 use crate::Result;
 use crate::error::non_negative;
-use crate::frechet::{Limit, Watch};
+use crate::frechet::Limit;
 use crate::geometry::vector::interpolate;
-use crate::geometry::{Point, with_width};
+use crate::geometry::with_width;
 use crate::index::spine::{Spot, Track};
 use crate::query::curve::ruler::Ruler;
 use crate::query::pair::matching::matching;
@@ -122,16 +122,16 @@ impl<'a> ShortcutQuery<'a> {
     }
 
     fn run_in<const N: usize>(&self) -> Shortcut {
-        let watch: Watch<'a> = self.limit.start();
+        let watch = self.limit.start();
         let problem: Problem<'a, N> = self.rules.problem(&self.curve, &self.query);
         let Solution { bounds, mut route, complete } = solve::solve(&problem, self.method, self.eps, &watch);
-        let complete: bool = complete && restore::restore(&problem, &mut route, bounds.upper, &watch).is_ok();
+        let complete = complete && restore::restore(&problem, &mut route, bounds.upper, &watch).is_ok();
         problem.confirm_route(&route, bounds.upper);
-        let [whole, cut]: [&Subcurve<'a>; 2] = self.rules.by_role([&self.curve, &self.query]);
-        let (kept, dropped): (Vec<f64>, Vec<RangeInclusive<f64>>) = positions(cut, &route);
+        let [whole, cut] = self.rules.by_role([&self.curve, &self.query]);
+        let (kept, dropped) = positions(cut, &route);
         let matched = || -> Option<Matching> {
-            let (points, anchors): (Vec<Point<N>>, Vec<u32>) = problem.cut.polyline(&route);
-            let cleaned: Track<'_, N> = Track::plain(&points);
+            let (points, anchors) = problem.cut.polyline(&route);
+            let cleaned = Track::plain(&points);
             let position = |side: usize, spot: Spot| match self.rules.by_role([false, true])[side] {
                 false => whole.position(&problem.whole, spot),
                 true => interpolate(&kept, Ruler(&anchors).position(cleaned.on_curve(spot))),
@@ -144,16 +144,16 @@ impl<'a> ShortcutQuery<'a> {
                 &watch,
             )
         };
-        let matching: Option<Matching> = self.matching.then(matched).flatten();
-        let complete: bool = complete && matching.is_some() == self.matching;
+        let matching = self.matching.then(matched).flatten();
+        let complete = complete && matching.is_some() == self.matching;
         Shortcut { lower: bounds.lower, upper: bounds.upper, complete, kept, dropped, matching }
     }
 }
 
 /// The kept vertices and the dropped runs.
 fn positions(cut: &Subcurve<'_>, route: &Route) -> (Vec<f64>, Vec<RangeInclusive<f64>>) {
-    let mut dropped: Vec<RangeInclusive<f64>> = Vec::new();
-    let mut expected: usize = 0;
+    let mut dropped = Vec::new();
+    let mut expected = 0;
     for &stop in route.iter().chain(&[cut.vertex_count()]) {
         if stop > expected {
             dropped.push(cut.position_of(expected)..=cut.position_of(stop - 1));

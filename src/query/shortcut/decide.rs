@@ -7,7 +7,6 @@ use super::gates::{Gates, Source, Toll, Tunnels};
 use super::problem::{Problem, Route};
 use super::targets::Targets;
 use crate::frechet::{Stopped, Watch};
-use crate::geometry::Point;
 use crate::geometry::vector::gap2;
 use crate::index::spine::{Run, Spot};
 use crate::query::pair::free_space::Front;
@@ -50,16 +49,14 @@ pub(super) fn decide<const N: usize>(
     toll: Toll,
     watch: &Watch<'_>,
 ) -> Result<Option<Route>, Stopped> {
-    let tunnels: Tunnels<'_, '_, N> = Tunnels { problem, radius, toll, watch };
-    let mut decision: Decision<'_, '_, N> =
-        Decision { tunnels, layers: vec![Layer::default()], jumps: Vec::new() };
-    let mut targets: Targets = Targets::default();
+    let tunnels = Tunnels { problem, radius, toll, watch };
+    let mut decision = Decision { tunnels, layers: vec![Layer::default()], jumps: Vec::new() };
+    let mut targets = Targets::default();
     let (mut farthest, mut last_reached): (usize, usize) = (0, 0);
     for (rank, &stop) in rows.iter().enumerate() {
-        let point: Point<N> = problem.cut.point(stop);
-        let may_begin: bool =
-            (rank == 0 || problem.trim) && gap2(point, problem.whole.head) <= radius * radius;
-        let (mut horizon, mut records): (usize, usize) = (0, decision.jumps.len());
+        let point = problem.cut.point(stop);
+        let may_begin = (rank == 0 || problem.trim) && gap2(point, problem.whole.head) <= radius * radius;
+        let (mut horizon, mut records) = (0, decision.jumps.len());
         for layer in &mut decision.layers {
             if !layer.front.runs.is_empty() {
                 problem.cross(&mut layer.front, rows[rank - 1], stop, radius, watch)?;
@@ -120,18 +117,16 @@ pub(super) fn decide<const N: usize>(
 impl<const N: usize> Decision<'_, '_, N> {
     /// Finds how much of `target` each layer reaches that no lower one does.
     fn settle(&mut self, target: &Run, stop: usize, begins: bool) -> Result<(), Stopped> {
-        let limit: Option<usize> = self.tunnels.problem.max_shortcuts;
-        let mut reached: Spot = Spot::vertex(target.last + 1);
+        let limit = self.tunnels.problem.max_shortcuts;
+        let mut reached = Spot::vertex(target.last + 1);
         for depth in 0..=limit.unwrap_or(0).min(self.layers.len()) {
             let stepped: &[Run] = self.layers.get(depth).map_or(&[], |layer| &layer.front.runs);
-            let stepped: Option<&Run> =
-                stepped.get(stepped.partition_point(|run| run.last < target.start.edge));
-            let mut found: Option<Run> = stepped.filter(|run| run.start < reached).copied();
-            let so_far: Spot = found.map_or(reached, |run| run.start);
+            let stepped = stepped.get(stepped.partition_point(|run| run.last < target.start.edge));
+            let mut found = stepped.filter(|run| run.start < reached).copied();
+            let so_far = found.map_or(reached, |run| run.start);
             if so_far > target.start {
-                let below: Option<usize> = if limit.is_some() { depth.checked_sub(1) } else { Some(0) };
-                let jump: Option<(Spot, Option<Source>)> = match below.map(|below| &self.layers[below].gates)
-                {
+                let below = if limit.is_some() { depth.checked_sub(1) } else { Some(0) };
+                let jump = match below.map(|below| &self.layers[below].gates) {
                     _ if begins => Some((target.start, None)),
                     Some(gates) if target.start.edge < gates.horizon => gates
                         .tunnel(&self.tunnels, target, stop)?
@@ -158,10 +153,10 @@ impl<const N: usize> Decision<'_, '_, N> {
     }
 
     fn route(&self, end: Source) -> Route {
-        let mut route: Route = Vec::new();
-        let mut next: Option<Source> = Some(end);
+        let mut route = Vec::new();
+        let mut next = Some(end);
         while let Some(source) = next {
-            let jump: Jump = self.jumps[source.tag as usize];
+            let jump = self.jumps[source.tag as usize];
             route.extend((jump.to as usize..=source.stop as usize).rev());
             next = jump.from;
         }

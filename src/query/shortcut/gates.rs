@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::problem::Problem;
 use crate::frechet::{Line, Stopped, Watch};
-use crate::geometry::{Point, earth};
+use crate::geometry::earth;
 use crate::index::spine::{Run, Spot, Track};
 use crate::query::pair::free_space::Front;
 use crate::thresholds::{FIRST_BEND, NEAREST_GATES};
@@ -70,10 +70,9 @@ impl Gates {
     }
 
     pub fn add<const N: usize>(&mut self, tunnels: &Tunnels<'_, '_, N>, run: &Run, stop: usize) {
-        let source: Source = Source { stop: stop as u32, tag: run.tag as u32 };
-        let end: Spot = tunnels.problem.whole.run_end(run, tunnels.problem.cut.point(stop), tunnels.radius);
-        let gate: Gate =
-            Gate { edge: end.edge as u32, fraction: end.fraction.abs().to_bits(), stop: source.stop };
+        let source = Source { stop: stop as u32, tag: run.tag as u32 };
+        let end = tunnels.problem.whole.run_end(run, tunnels.problem.cut.point(stop), tunnels.radius);
+        let gate = Gate { edge: end.edge as u32, fraction: end.fraction.abs().to_bits(), stop: source.stop };
         self.tags.insert(gate, source.tag);
         if tunnels.toll == Toll::Triple {
             let on_edge = self.tags.range(Gate::before(end.edge)..Gate::before(end.edge + 1));
@@ -119,14 +118,13 @@ impl Gates {
         stop: usize,
     ) -> Result<Option<(Spot, Source)>, Stopped> {
         // While the whole curve's walker stands still, or stays on one edge, any shortcut is affordable.
-        let standing: Option<(Spot, Source)> =
-            self.widest.range(target.start.edge..).next().map(|(_, run)| *run);
+        let standing = self.widest.range(target.start.edge..).next().map(|(_, run)| *run);
         if let Some((_, source)) = standing.filter(|(start, _)| *start <= target.start) {
             return Ok(Some((target.start, source)));
         }
         // A tunnel from before the run that reaches any of it also reaches its start.
-        let end: Point<N> = tunnels.problem.cut.point(stop);
-        let mut blocker: usize = 0;
+        let end = tunnels.problem.cut.point(stop);
+        let mut blocker = 0;
         for (rank, (gate, &tag)) in self.tags.range(..Gate::before(target.start.edge)).rev().enumerate() {
             tunnels.watch.spend(1)?;
             let mut affords = |factor: f64| tunnels.affords(gate, target, stop, factor, &mut blocker);
@@ -157,17 +155,16 @@ impl<const N: usize> Tunnels<'_, '_, N> {
         factor: f64,
         blocker: &mut usize,
     ) -> Result<bool, Stopped> {
-        let whole: &Track<'_, N> = &self.problem.whole;
-        let (start, end): (Point<N>, Point<N>) =
-            (self.problem.cut.point(gate.stop as usize), self.problem.cut.point(stop));
-        let (line, radius): (Line<N>, f64) = (Line::new(start, end), factor * self.radius);
-        let long: bool = self.problem.cut.bends(start, end);
-        let chord_radius: f64 = if long { radius + earth::sag(line.length) } else { radius };
-        let vertices: std::ops::Range<usize> = gate.edge as usize + 1..target.start.edge + 1;
+        let whole = &self.problem.whole;
+        let (start, end) = (self.problem.cut.point(gate.stop as usize), self.problem.cut.point(stop));
+        let (line, radius) = (Line::new(start, end), factor * self.radius);
+        let long = self.problem.cut.bends(start, end);
+        let chord_radius = if long { radius + earth::sag(line.length) } else { radius };
+        let vertices = gate.edge as usize + 1..target.start.edge + 1;
         if vertices.contains(blocker) && line.window(whole.vertex(*blocker), chord_radius).is_none() {
             return Ok(false);
         }
-        let reached: usize = whole.reach(vertices.clone(), &line, chord_radius);
+        let reached = whole.reach(vertices.clone(), &line, chord_radius);
         self.watch.scan(reached - vertices.start)?;
         if reached < vertices.end {
             *blocker = reached;
@@ -175,8 +172,8 @@ impl<const N: usize> Tunnels<'_, '_, N> {
         } else if !long {
             return Ok(true);
         }
-        let mut front: Front = Front::default();
-        let last: usize = gate.edge as usize;
+        let mut front = Front::default();
+        let last = gate.edge as usize;
         front.runs.push(Run {
             start: Spot { edge: last, fraction: f64::from_bits(gate.fraction) },
             last,
@@ -189,11 +186,11 @@ impl<const N: usize> Tunnels<'_, '_, N> {
     /// An edge that no tunnel from before vertex `first` reaches: a stretch within the radius of any
     /// segment has no part that is farther than twice the radius from its own spine.
     fn horizon(&self, first: usize) -> usize {
-        let whole: &Track<'_, N> = &self.problem.whole;
+        let whole = &self.problem.whole;
         let is_bent = |last: usize| -> bool {
-            let part: Track<'_, N> = Track::between(whole.tree, whole.base + first, whole.base + last);
-            let chord: f64 = crate::geometry::vector::gap(part.head, part.tail) + 2.0 * self.radius;
-            let sag: f64 = if self.problem.cut.is_curved { earth::sag(chord) } else { 0.0 };
+            let part = Track::between(whole.tree, whole.base + first, whole.base + last);
+            let chord = crate::geometry::vector::gap(part.head, part.tail) + 2.0 * self.radius;
+            let sag = if self.problem.cut.is_curved { earth::sag(chord) } else { 0.0 };
             part.distance_to_segment(part.head, part.tail, 0.5).lower > 2.0 * self.radius + sag
         };
         let lasts = (FIRST_BEND.get().ilog2()..usize::BITS - 1).map(|doublings| first + (1 << doublings));

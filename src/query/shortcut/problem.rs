@@ -24,9 +24,8 @@ pub(super) struct Problem<'a, const N: usize> {
 
 impl<'a, const N: usize> Problem<'a, N> {
     pub fn new(whole: &Subcurve<'a>, cut: &Subcurve<'a>, max_shortcuts: Option<usize>, trim: bool) -> Self {
-        let (whole, cut): (Track<'a, N>, Stops<'a, N>) =
-            (whole.indexed_track(), Stops::new(cut, cut.track()));
-        let max_shortcuts: Option<usize> = max_shortcuts.filter(|&count| count == 0 || count < cut.count / 2);
+        let (whole, cut) = (whole.indexed_track(), Stops::new(cut, cut.track()));
+        let max_shortcuts = max_shortcuts.filter(|&count| count == 0 || count < cut.count / 2);
         // Outliers do not count towards the scale: what is kept lies near the whole curve.
         Problem { whole, cut, max_shortcuts, trim, scale: whole.scale() }
     }
@@ -76,10 +75,10 @@ impl<'a, const N: usize> Problem<'a, N> {
     /// The stops that remain when each one within `tolerance` of the last to remain is left out.
     /// No shortcut distance changes by more than `tolerance`.
     pub fn simplified(&self, tolerance: f64) -> Route {
-        let mut route: Route = vec![0];
-        let mut current: Point<N> = self.cut.point(0);
+        let mut route = vec![0];
+        let mut current = self.cut.point(0);
         for stop in 1..self.cut.count {
-            let point: Point<N> = self.cut.point(stop);
+            let point = self.cut.point(stop);
             if stop == self.cut.count - 1 || gap2(point, current) > tolerance * tolerance {
                 route.push(stop);
                 current = point;

@@ -17,14 +17,14 @@ pub(super) fn restore<const N: usize>(
     upper: f64,
     watch: &Watch<'_>,
 ) -> Result<(), Stopped> {
-    let radius: f64 = roomy(upper, problem.scale);
+    let radius = roomy(upper, problem.scale);
     while route.len() < problem.cut.count {
-        let before: usize = route.len();
-        let shortcuts: usize = route.array_windows().filter(|[a, b]| b - a > 1).count();
+        let before = route.len();
+        let shortcuts = route.array_windows().filter(|[a, b]| b - a > 1).count();
         let ahead: Route = route.drain(..).rev().collect();
-        let mut pass: Pass<'_, '_, N> =
+        let mut pass =
             Pass { problem, radius, watch, done: route, ahead, shortcuts, front: Front::default() };
-        let outcome: Result<(), Stopped> = pass.run();
+        let outcome = pass.run();
         pass.done.extend(pass.ahead.iter().rev());
         outcome?;
         // What was put back can make room for something before it.
@@ -50,7 +50,7 @@ struct Pass<'p, 'a, const N: usize> {
 impl<const N: usize> Pass<'_, '_, N> {
     fn run(&mut self) -> Result<(), Stopped> {
         loop {
-            let gap: Range<usize> = self.done.last().map_or(0, |stop| stop + 1)
+            let gap = self.done.last().map_or(0, |stop| stop + 1)
                 ..self.ahead.last().map_or(self.problem.cut.count, |&stop| stop);
             if !gap.is_empty() {
                 self.fill(gap)?;
@@ -74,7 +74,7 @@ impl<const N: usize> Pass<'_, '_, N> {
             let opens = |neighbour: Option<&usize>| {
                 usize::from(neighbour.is_some_and(|other| other.abs_diff(stop) > 1))
             };
-            let shortcuts: usize = self.shortcuts + opens(self.done.last()) + opens(self.ahead.last())
+            let shortcuts = self.shortcuts + opens(self.done.last()) + opens(self.ahead.last())
                 - usize::from(is_shortcut(self));
             if self.problem.max_shortcuts.is_none_or(|most| shortcuts <= most) && self.fits(stop..stop + 1)? {
                 self.shortcuts = shortcuts;
@@ -87,8 +87,8 @@ impl<const N: usize> Pass<'_, '_, N> {
 
     fn advance(&mut self) -> Result<(), Stopped> {
         let Some(stop) = self.ahead.pop() else { return Ok(()) };
-        let mut front: Front = std::mem::take(&mut self.front);
-        let outcome: Result<(), Stopped> = self.step(&mut front, self.done.last().copied(), stop);
+        let mut front = std::mem::take(&mut self.front);
+        let outcome = self.step(&mut front, self.done.last().copied(), stop);
         self.front = front;
         self.done.push(stop);
         outcome
@@ -106,9 +106,8 @@ impl<const N: usize> Pass<'_, '_, N> {
 
     /// Whether the route stays within the radius with `stops` put in at this point.
     fn fits(&self, stops: Range<usize>) -> Result<bool, Stopped> {
-        let (mut old, mut new): (Front, Front) = (self.front.clone(), self.front.clone());
-        let (mut old_at, mut new_at): (Option<usize>, Option<usize>) =
-            (self.done.last().copied(), self.done.last().copied());
+        let (mut old, mut new) = (self.front.clone(), self.front.clone());
+        let (mut old_at, mut new_at) = (self.done.last().copied(), self.done.last().copied());
         for stop in stops.clone().chain(self.ahead.iter().rev().copied()) {
             self.step(&mut new, new_at.replace(stop), stop)?;
             if new.runs.is_empty() {

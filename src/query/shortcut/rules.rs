@@ -37,7 +37,7 @@ impl Rules {
         curve: &Subcurve<'a>,
         query: &Subcurve<'a>,
     ) -> Problem<'a, N> {
-        let [whole, cut]: [&Subcurve<'a>; 2] = self.by_role([curve, query]);
+        let [whole, cut] = self.by_role([curve, query]);
         Problem::new(whole, cut, self.max_shortcuts, self.trim)
     }
 
@@ -49,7 +49,7 @@ impl Rules {
         watch: &Watch<'_>,
     ) -> Result<bool, Stopped> {
         let problem: Problem<'_, N> = self.problem(curve, query);
-        let radius: f64 = padded(limit, problem.scale);
+        let radius = padded(limit, problem.scale);
         Ok(problem.end_gap() <= radius
             && decide::decide(&problem, &problem.simplified(0.0), radius, Toll::Exact, watch)?.is_some())
     }

@@ -29,18 +29,17 @@ pub(super) fn solve<const N: usize>(
     eps: f64,
     watch: &Watch<'_>,
 ) -> Solution {
-    let (last, unknown): (usize, Bounds) = (problem.cut.count - 1, Bounds::at_least(0.0));
+    let (last, unknown) = (problem.cut.count - 1, Bounds::at_least(0.0));
     if !problem.trim && (last < 2 || problem.max_shortcuts == Some(0)) {
         let route: Route = (0..problem.cut.count).collect();
-        let (bounds, complete): (Bounds, bool) = problem.measure(&route, unknown, eps, watch);
+        let (bounds, complete) = problem.measure(&route, unknown, eps, watch);
         return Solution { bounds, route, complete };
     }
-    let route: Route = if problem.trim { vec![0] } else { vec![0, last] };
-    let upper: f64 = problem.measure(&route, unknown, 0.1, watch).0.upper;
-    let bounds: Bounds = Bounds::at_least(problem.end_gap()).and(Bounds::at_most(upper));
-    let mut solver: Solver<'_, '_, N> =
-        Solver { problem, watch, distinct: problem.simplified(0.0), bounds, route };
-    let complete: bool = solver.run(method, eps).is_ok();
+    let route = if problem.trim { vec![0] } else { vec![0, last] };
+    let upper = problem.measure(&route, unknown, 0.1, watch).0.upper;
+    let bounds = Bounds::at_least(problem.end_gap()).and(Bounds::at_most(upper));
+    let mut solver = Solver { problem, watch, distinct: problem.simplified(0.0), bounds, route };
+    let complete = solver.run(method, eps).is_ok();
     confirm(problem, solver.bounds);
     Solution { bounds: solver.bounds, route: solver.route, complete }
 }
@@ -82,8 +81,8 @@ impl<const N: usize> Solver<'_, '_, N> {
 
     /// Narrows the least radius that `toll` accepts to within `1 + eps`, trying `first` first.
     fn narrow(&mut self, toll: Toll, eps: f64, first: Option<f64>) -> Result<(), Stopped> {
-        let problem: &Problem<'_, N> = self.problem;
-        let mut search: Narrowing = Narrowing::new(self.bounds, eps, problem.scale);
+        let problem = self.problem;
+        let mut search = Narrowing::new(self.bounds, eps, problem.scale);
         first.into_iter().for_each(|probe| search.try_first(probe));
         search.run(|Probe { limit: probe, tolerance, .. }| {
             let coarse = (tolerance > 0.0).then(|| problem.simplified(tolerance));
@@ -100,7 +99,7 @@ impl<const N: usize> Solver<'_, '_, N> {
                 }
                 return Ok(Verdict::AtLeast { lower: probe - 2.0 * error, hint: None });
             };
-            let upper: f64 = if toll == Toll::Triple { 3.0 * probe } else { probe };
+            let upper = if toll == Toll::Triple { 3.0 * probe } else { probe };
             problem.confirm_route(&route, upper);
             if upper < self.bounds.upper {
                 (self.bounds.upper, self.route) = (upper, route);

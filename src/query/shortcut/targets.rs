@@ -3,7 +3,6 @@
 use std::ops::Range;
 
 use super::problem::Problem;
-use crate::geometry::Point;
 use crate::geometry::vector::{gap2, max};
 use crate::index::spine::Run;
 use crate::thresholds::{BLOCK, BRIDGE};
@@ -26,7 +25,7 @@ impl Targets {
         edges: Range<usize>,
         radius: f64,
     ) -> usize {
-        let mut read: usize = 0;
+        let mut read = 0;
         if rank.is_multiple_of(BLOCK.get()) {
             if rank > 0 {
                 BLOCK.passed();
@@ -35,10 +34,9 @@ impl Targets {
             read += problem.whole.edges;
         }
         self.runs.clear();
-        let ahead: &[Range<usize>] =
-            &self.stretches[self.stretches.partition_point(|stretch| stretch.end <= edges.start)..];
+        let ahead = &self.stretches[self.stretches.partition_point(|stretch| stretch.end <= edges.start)..];
         for stretch in ahead.iter().take_while(|stretch| stretch.start < edges.end) {
-            let clipped: Range<usize> = stretch.start.max(edges.start)..stretch.end.min(edges.end);
+            let clipped = stretch.start.max(edges.start)..stretch.end.min(edges.end);
             read += clipped.len();
             problem.whole.runs_near(clipped, problem.cut.point(rows[rank]), radius, 0, &mut self.runs);
         }
@@ -46,9 +44,8 @@ impl Targets {
     }
 
     fn survey<const N: usize>(&mut self, problem: &Problem<'_, N>, block: &[usize], radius: f64) {
-        let centre: Point<N> = problem.cut.point(block[block.len() / 2]);
-        let spread: f64 =
-            block.iter().map(|&stop| gap2(problem.cut.point(stop), centre)).fold(0.0, max).sqrt();
+        let centre = problem.cut.point(block[block.len() / 2]);
+        let spread = block.iter().map(|&stop| gap2(problem.cut.point(stop), centre)).fold(0.0, max).sqrt();
         self.runs.clear();
         problem.whole.runs_near(
             0..problem.whole.edges,

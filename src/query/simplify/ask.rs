@@ -72,20 +72,19 @@ impl<'a> SimplifyQuery<'a> {
     /// [`Error::Invalid`] for a negative or non-finite tolerance, [`Error::Stopped`] and
     /// [`Error::Damaged`].
     pub fn tolerance(&self, tolerance: f64) -> Result<Simplified> {
-        let tolerance: f64 = non_negative("tolerance", tolerance)?;
+        let tolerance = non_negative("tolerance", tolerance)?;
         self.prefix(|order| order.count_within(tolerance))
     }
 
     fn prefix(&self, count: impl FnOnce(Permutation<'_>) -> usize) -> Result<Simplified> {
-        let stored: &[u8] =
-            if self.curve.is_whole() { self.curve.section(Section::Permutation)? } else { &[] };
+        let stored = if self.curve.is_whole() { self.curve.section(Section::Permutation)? } else { &[] };
         let entries: Cow<'_, [Entry]> = if stored.is_empty() {
             self.curve.build_permutation(&self.limit.start())?.into()
         } else {
             bytemuck::cast_slice(stored).into()
         };
-        let order: Permutation<'_> = Permutation(&entries);
-        let count: usize = count(order);
+        let order = Permutation(&entries);
+        let count = count(order);
         let kept: Vec<f64> =
             order.prefix(count).into_iter().map(|stop| self.curve.position_of(stop as usize)).collect();
         Ok(Simplified { kept, distance: order.error(count) })

@@ -22,6 +22,6 @@ pub(crate) fn encode(what: &'static str, value: &impl Serialize) -> Result<Vec<u
 }
 
 pub(crate) fn decode<T: DeserializeOwned>(bytes: &[u8]) -> Option<T> {
-    let (value, used): (T, usize) = bincode::serde::decode_from_slice(bytes, encoding()).ok()?;
+    let (value, used) = bincode::serde::decode_from_slice(bytes, encoding()).ok()?;
     (used == bytes.len()).then_some(value)
 }

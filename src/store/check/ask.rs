@@ -12,7 +12,7 @@ use crate::store::live::Recorded;
 use crate::store::manifest::{Manifest, PackEntry};
 use crate::store::pack::PACKS;
 use crate::store::{Store, code_space};
-use crate::{Error, Result, Space};
+use crate::{Error, Result};
 
 /// A check of a store's files. Made by [`Store::check`].
 #[must_use = "a check does nothing until it is run"]
@@ -52,20 +52,19 @@ impl<'a> Check<'a> {
     pub fn run(&self) -> Result<Report> {
         let (recorded, (manifest, packs, problems)) = Recorded::read_with(&self.folder, || self.open())?;
         let total: u64 = packs.iter().map(packs::Opened::bytes).sum();
-        let done: std::cell::Cell<u64> = std::cell::Cell::new(0);
+        let done = std::cell::Cell::new(0);
         let progress = |bytes: u64| {
             done.set(done.get() + bytes);
             (self.progress)(done.get(), total);
         };
-        let space: Option<Space> = manifest.as_ref().and_then(|manifest| code_space(manifest.space));
+        let space = manifest.as_ref().and_then(|manifest| code_space(manifest.space));
         let rescue = self
             .salvage
             .as_ref()
             .map(|path| Destination::start(path, &self.folder, space, None))
             .transpose()?;
-        let report: Report = Report { problems, ..Report::default() };
-        let mut inspection: Inspection<'_> =
-            Inspection { report, space, seen: HashSet::new(), rescue, progress: &progress };
+        let report = Report { problems, ..Report::default() };
+        let mut inspection = Inspection { report, space, seen: HashSet::new(), rescue, progress: &progress };
         packs.iter().rev().try_for_each(|pack| inspection.pack(pack, manifest.is_some()))?;
         inspection.live_tracks(recorded, manifest.as_ref().map_or(&[], |manifest| &manifest.sealed))?;
         inspection.rescue.map_or(Ok(()), Destination::finish)?;
@@ -81,8 +80,8 @@ impl<'a> Check<'a> {
             })
         };
         loop {
-            let mut problems: Vec<Problem> = Vec::new();
-            let manifest: Option<Manifest> = match read() {
+            let mut problems = Vec::new();
+            let manifest = match read() {
                 Err(error @ Error::Damaged { .. }) => {
                     problems.push(Problem { curve: None, description: error.to_string() });
                     None

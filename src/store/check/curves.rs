@@ -25,14 +25,14 @@ impl Sections for Unverified<'_> {
 impl Inspection<'_> {
     /// Returns whether the curve's own data is intact. The record's head is.
     pub(super) fn curve(&mut self, pack: &Path, record: Record<'_>, space: Space) -> Result<bool> {
-        let sections: Unverified<'_> = Unverified(record);
-        let mut faulty: Vec<Section> = Vec::new();
+        let sections = Unverified(record);
+        let mut faulty = Vec::new();
         // Each section is only read once those that it rests on have passed.
         let (data, indices): (Vec<Section>, Vec<Section>) =
             Section::ALL.iter().partition(|section| !section.is_index());
         for section in data.into_iter().chain(indices) {
-            let verdict: Result<(), String> = record.verify_one(section, space).and_then(|()| {
-                let is_readable: bool = !matches!(section, Section::Points | Section::Anchors)
+            let verdict = record.verify_one(section, space).and_then(|()| {
+                let is_readable = !matches!(section, Section::Points | Section::Anchors)
                     && !faulty.contains(&Section::Spines);
                 let curve = || -> Subcurve<'_> { record.curve(space, &sections, 0) };
                 match is_readable.then(|| curve().audit(section)) {
@@ -43,7 +43,7 @@ impl Inspection<'_> {
                 }
             });
             let Err(reason) = verdict else { continue };
-            let fate: &str = if section.is_index() { "has a damaged index" } else { "is lost" };
+            let fate = if section.is_index() { "has a damaged index" } else { "is lost" };
             self.problem(
                 Some(record.name),
                 format_args!("curve {:?} in {} {fate}: {reason}", record.name, pack.display()),
@@ -60,9 +60,9 @@ impl Inspection<'_> {
 
 impl Destination {
     fn save(&mut self, record: Record<'_>, space: Space, faulty: &[Section]) -> Result<()> {
-        let points: &[f64] = record.words(Section::Points);
-        let needs_spines: bool = faulty.contains(&Section::Spines);
-        let spines: Vec<f64> = if needs_spines {
+        let points = record.words(Section::Points);
+        let needs_spines = faulty.contains(&Section::Spines);
+        let spines = if needs_spines {
             spine::build(points, space.embedded_dimension(), parallel::cores())
         } else {
             Vec::new()

@@ -26,9 +26,8 @@ pub(super) struct Opened {
 
 impl Opened {
     pub fn new(folder: &Path, manifest: Option<&Manifest>, entry: PackEntry) -> Result<Opened> {
-        let path: PathBuf = folder.join(pack::PACKS.name(entry.id));
-        let pack: Result<Pack> =
-            manifest.map_or_else(|| Pack::open(&path), |manifest| open_pack(folder, manifest, &entry));
+        let path = folder.join(pack::PACKS.name(entry.id));
+        let pack = manifest.map_or_else(|| Pack::open(&path), |manifest| open_pack(folder, manifest, &entry));
         match (mapping::map(&path), pack) {
             (Err(cause), _) if cause.kind() != ErrorKind::NotFound => Err(cause).at(&path),
             (_, Err(error @ Error::NewerFormat { .. })) => Err(error),
@@ -68,7 +67,7 @@ impl Inspection<'_> {
             }
             (catalogue, space) => {
                 let other_space = || format!("{} holds curves of another space", opened.path.display());
-                let is_foreign: bool = catalogue.is_ok();
+                let is_foreign = catalogue.is_ok();
                 self.problem(None, catalogue.err().unwrap_or_else(other_space));
                 space.filter(|_| !is_foreign).map_or(Ok(()), |space| self.by_scanning(opened, bytes, space))
             }
@@ -82,14 +81,14 @@ impl Inspection<'_> {
         outlines: &[&[f64]],
         is_listed: bool,
     ) -> Result<()> {
-        let (mut vertices, mut listed): (u64, HashSet<usize>) = (0, HashSet::new());
+        let (mut vertices, mut listed) = (0, HashSet::new());
         let problems = self.report.problems.len();
         for (slot, &outline) in outlines.iter().enumerate() {
-            let (name, bytes): (&str, &[u8]) = (pack.name(slot)?, pack.record_bytes(slot)?);
+            let (name, bytes) = (pack.name(slot)?, pack.record_bytes(slot)?);
             let (entry, is_dead) = (pack.slot(slot)?, opened.entry.is_dead(slot));
             vertices += u64::from(entry.vertices);
             listed.insert(entry.offset as usize);
-            let record: Option<Record<'_>> = Record::parse(bytes).filter(|record| {
+            let record = Record::parse(bytes).filter(|record| {
                 record.head_is_intact() && (record.name, record.bytes.len()) == (name, bytes.len())
             });
             if is_dead || !self.seen.insert(name.to_owned()) {
@@ -133,8 +132,8 @@ impl Inspection<'_> {
         let covered: usize =
             (0..pack.curves()).map(|slot| pack.record_bytes(slot).map_or(0, <[u8]>::len)).sum();
         if covered != pack.records().len() {
-            let bytes: &[u8] = opened.bytes.as_deref().unwrap_or_default();
-            let mut withdrawn: usize = 0;
+            let bytes = opened.bytes.as_deref().unwrap_or_default();
+            let mut withdrawn = 0;
             for (_, record) in
                 pack::scan(&bytes[..pack.records().end]).filter(|(offset, _)| !listed.contains(offset))
             {
@@ -191,6 +190,6 @@ fn outlines(pack: &Pack) -> Result<Vec<&[f64]>> {
     if !names.is_sorted_by(|a, b| a < b) {
         return Err(pack.damaged("its names are out of order"));
     }
-    let words: &[f64] = pack.search_words(0..pack.search_layout.words())?;
+    let words = pack.search_words(0..pack.search_layout.words())?;
     pack.search_layout.outlines(words).ok_or_else(|| pack.damaged("its search tree makes no sense"))
 }

@@ -109,7 +109,7 @@ impl Chunk {
 
 /// Each intact frame in `bytes`, and where it is. Whatever lies between them is passed over.
 pub(super) fn frames(bytes: &[u8]) -> impl Iterator<Item = (Chunk, Range<usize>)> {
-    let mut next: usize = 0;
+    let mut next = 0;
     std::iter::from_fn(move || {
         let (start, (chunk, size)) =
             (next..bytes.len()).find_map(|at| Some((at, Chunk::unframe(&bytes[at..])?)))?;

@@ -98,7 +98,7 @@ fn through_sled(store: &Path, files: &[PathBuf]) -> Result<(Chunks, Option<Strin
 
 /// The synced chunks that lie anywhere in some files. Where two differ for one place, neither is taken.
 fn carve(store: &Path, files: &[PathBuf], marks: &Marks) -> Result<Chunks> {
-    let mut found: BTreeMap<(u64, u64), Option<Chunk>> = BTreeMap::new();
+    let mut found = BTreeMap::new();
     for path in files.iter().map(|file| store.join(file)) {
         let bytes = mapping::map(&path).at(&path)?;
         for chunk in (0..bytes.len()).filter_map(|at| chunk_at(&bytes[at..])) {

@@ -6,7 +6,7 @@ mod record;
 mod scan;
 mod writer;
 
-pub(super) use layout::{PACKS, Slot};
+pub(super) use layout::PACKS;
 pub(super) use reader::{Pack, header_space};
 pub(super) use record::Record;
 pub(super) use scan::scan;

@@ -43,29 +43,29 @@ pub(in crate::store) fn header_space(path: &Path, bytes: &[u8]) -> Result<Space>
 impl Pack {
     /// Reads the header and the footer, and nothing else.
     pub fn open(path: &Path) -> Result<Pack> {
-        let bytes: Mmap = mapping::map(path).at(path)?;
+        let bytes = mapping::map(path).at(path)?;
         let damaged = |reason: &str| Error::damaged(path.display(), reason);
         if bytes.len() < size_of::<Header>() + size_of::<Footer>() {
             return Err(damaged("it is cut short"));
         }
-        let footer_start: usize = bytes.len() - size_of::<Footer>();
+        let footer_start = bytes.len() - size_of::<Footer>();
         let footer: Footer = bytemuck::pod_read_unaligned(&bytes[footer_start..]);
         let header: Header = bytemuck::pod_read_unaligned(&bytes[..size_of::<Header>()]);
         if footer.checksum != footer.expected_checksum(&header) {
             return Err(damaged("it is cut short, or the checksum of its header and footer does not match"));
         }
-        let space: Space = header_space(path, &bytes)?;
-        let size: u64 = bytes.len() as u64;
+        let space = header_space(path, &bytes)?;
+        let size = bytes.len() as u64;
         if footer.catalogue.max(footer.name_bytes) > size
             || footer.curves > u64::from(u32::MAX).min(size / 64)
         {
             return Err(damaged("its footer makes no sense"));
         }
-        let search_layout: Layout = Layout::new(footer.curves as usize, space.embedded_dimension());
-        let names_start: usize = footer.curves as usize * size_of::<Slot>() + 8 * search_layout.words();
-        let names: Range<usize> = names_start..names_start + footer.name_bytes as usize;
-        let catalogue: Range<usize> = footer.catalogue as usize..footer.catalogue as usize + names.end;
-        let blocks: usize = names.end.div_ceil(BLOCK);
+        let search_layout = Layout::new(footer.curves as usize, space.embedded_dimension());
+        let names_start = footer.curves as usize * size_of::<Slot>() + 8 * search_layout.words();
+        let names = names_start..names_start + footer.name_bytes as usize;
+        let catalogue = footer.catalogue as usize..footer.catalogue as usize + names.end;
+        let blocks = names.end.div_ceil(BLOCK);
         if !(catalogue.start | catalogue.end).is_multiple_of(8)
             || catalogue.end + (4 * (blocks + usize::from(header.version > 1))).next_multiple_of(8)
                 != footer_start
@@ -127,7 +127,7 @@ impl Pack {
     /// Verifies all of the catalogue, and its checksums' own.
     pub fn verify_catalogue(&self) -> Result<()> {
         self.read(0..self.catalogue.len())?;
-        let checksums: &[u8] = &self.bytes[self.catalogue.end..self.bytes.len() - size_of::<Footer>()];
+        let checksums = &self.bytes[self.catalogue.end..self.bytes.len() - size_of::<Footer>()];
         if crc32fast::hash(checksums) == self.footer.blocks_checksum {
             Ok(())
         } else {
@@ -145,8 +145,8 @@ impl Pack {
 
     #[cold]
     fn verify_block(&self, block: usize) -> Result<()> {
-        let start: usize = self.catalogue.start + block * BLOCK;
-        let found: u32 = crc32fast::hash(&self.bytes[start..self.catalogue.end.min(start + BLOCK)]);
+        let start = self.catalogue.start + block * BLOCK;
+        let found = crc32fast::hash(&self.bytes[start..self.catalogue.end.min(start + BLOCK)]);
         if found.to_le_bytes() != self.bytes[self.catalogue.end + 4 * block..][..4] {
             return Err(
                 self.damaged(format!("the checksum of block {block} of its catalogue does not match"))
@@ -167,31 +167,30 @@ impl Pack {
     /// Words of the search tree.
     #[inline]
     pub fn search_words(&self, words: Range<usize>) -> Result<&[f64]> {
-        let start: usize = self.curves() * size_of::<Slot>();
+        let start = self.curves() * size_of::<Slot>();
         Ok(bytemuck::cast_slice(self.read(start + 8 * words.start..start + 8 * words.end)?))
     }
 
     pub fn name(&self, slot: usize) -> Result<&str> {
-        let slot: &Slot = self.slot(slot)?;
+        let slot = self.slot(slot)?;
         let garbled = || self.damaged("a name in its directory makes no sense");
-        let name: Range<usize> =
-            within(slot.name_offset, slot.name_length.into(), self.names.len()).ok_or_else(garbled)?;
+        let name = within(slot.name_offset, slot.name_length.into(), self.names.len()).ok_or_else(garbled)?;
         str::from_utf8(self.read(self.names.start + name.start..self.names.start + name.end)?)
             .map_err(|_| garbled())
     }
 
     /// The first slot whose name `is_before` rejects. It must accept a prefix of the sorted names.
     fn partition(&self, is_before: impl Fn(&str) -> bool) -> Result<usize> {
-        let (mut low, mut high): (usize, usize) = (0, self.curves());
+        let (mut low, mut high) = (0, self.curves());
         while low < high {
-            let middle: usize = low.midpoint(high);
+            let middle = low.midpoint(high);
             if is_before(self.name(middle)?) { low = middle + 1 } else { high = middle }
         }
         Ok(low)
     }
 
     pub fn find(&self, name: &str) -> Result<Option<usize>> {
-        let slot: usize = self.partition(|other| other < name)?;
+        let slot = self.partition(|other| other < name)?;
         Ok((slot < self.curves() && self.name(slot)? == name).then_some(slot))
     }
 
@@ -207,8 +206,8 @@ impl Pack {
     /// The bytes of a curve's record, unverified.
     #[inline]
     pub fn record_bytes(&self, slot: usize) -> Result<&[u8]> {
-        let slot: &Slot = self.slot(slot)?;
-        let range: Option<Range<usize>> = within(slot.offset, slot.length, self.catalogue.start)
+        let slot = self.slot(slot)?;
+        let range = within(slot.offset, slot.length, self.catalogue.start)
             .filter(|range| (range.start | range.end).is_multiple_of(8));
         Ok(&self.bytes[range.ok_or_else(|| self.damaged("its directory points outside it"))?])
     }
@@ -216,9 +215,9 @@ impl Pack {
     /// A curve's record, with `section` verified.
     #[inline]
     fn record(&self, slot: usize, section: Section) -> Result<Record<'_>> {
-        let record: Option<Record<'_>> = Record::parse(self.record_bytes(slot)?);
+        let record = Record::parse(self.record_bytes(slot)?);
         let flags = || (0..self.curves()).map(|_| AtomicU16::new(0)).collect();
-        let flags: &AtomicU16 = &self.verified_sections.get_or_init(flags)[slot];
+        let flags = &self.verified_sections.get_or_init(flags)[slot];
         match record {
             Some(record) if flags.load(Relaxed) >> section as u16 & 1 == 1 => Ok(record),
             _ => self
@@ -229,11 +228,11 @@ impl Pack {
 
     #[cold]
     fn verify<'a>(&'a self, slot: usize, record: Option<Record<'a>>, section: Section) -> Result<Record<'a>> {
-        let name: &str = self.name(slot)?;
+        let name = self.name(slot)?;
         let damaged = |reason: String| {
             Error::damaged(format_args!("curve {name:?} in {}", self.path.display()), reason)
         };
-        let record: Record<'a> = record.ok_or_else(|| damaged("its header makes no sense".to_owned()))?;
+        let record = record.ok_or_else(|| damaged("its header makes no sense".to_owned()))?;
         record.verify(section, self.space).map_err(damaged)?;
         if record.name != name || record.vertices(self.space) != self.slot(slot)?.vertices as usize {
             return Err(damaged("it is not the curve that the directory describes".to_owned()));

@@ -45,20 +45,20 @@ pub(in crate::store) struct Record<'a> {
 
 /// Everything of a new record that comes before its sections.
 pub(super) fn head(name: &str, sections: &[(Section, &[u8])]) -> Vec<u8> {
-    let head: Head =
+    let head =
         Head { magic: MAGIC, checksum: 0, name_length: name.len() as u32, sections: sections.len() as u32 };
     let mut bytes: Vec<u8> = bytemuck::bytes_of(&head).to_vec();
     for &(kind, section) in sections {
-        let mut hasher: crc32fast::Hasher = crc32fast::Hasher::new();
+        let mut hasher = crc32fast::Hasher::new();
         hasher.update(section);
         hasher.update(padding(section.len()));
-        let entry: SectionHead =
+        let entry =
             SectionHead { kind: kind as u32, checksum: hasher.finalize(), length: section.len() as u64 };
         bytes.extend(bytemuck::bytes_of(&entry));
     }
     bytes.extend(name.as_bytes());
     bytes.extend(padding(name.len()));
-    let checksum: u32 = crc32fast::hash(&bytes[8..]);
+    let checksum = crc32fast::hash(&bytes[8..]);
     bytes[4..8].copy_from_slice(&checksum.to_le_bytes());
     bytes
 }
@@ -76,12 +76,12 @@ impl<'a> Record<'a> {
         if head.magic != MAGIC || head.sections > MOST_SECTIONS {
             return None;
         }
-        let name_start: usize = size_of::<Head>() + head.sections as usize * size_of::<SectionHead>();
+        let name_start = size_of::<Head>() + head.sections as usize * size_of::<SectionHead>();
         let table: &[SectionHead] =
             bytemuck::try_cast_slice(bytes.get(size_of::<Head>()..name_start)?).ok()?;
-        let name: &str = str::from_utf8(bytes[name_start..].get(..head.name_length as usize)?).ok()?;
-        let body: usize = name_start + name.len().next_multiple_of(8);
-        let length: u64 = table
+        let name = str::from_utf8(bytes[name_start..].get(..head.name_length as usize)?).ok()?;
+        let body = name_start + name.len().next_multiple_of(8);
+        let length = table
             .iter()
             .try_fold(body as u64, |end, entry| end.checked_add(entry.length.checked_next_multiple_of(8)?))?;
         Some(Record { bytes: bytes.get(..usize::try_from(length).ok()?)?, name, table, body })
@@ -94,9 +94,9 @@ impl<'a> Record<'a> {
     /// A section's entry, and its bytes with their padding.
     #[inline]
     fn find(&self, section: Section) -> Option<(&'a SectionHead, &'a [u8])> {
-        let mut start: usize = self.body;
+        let mut start = self.body;
         for entry in self.table {
-            let end: usize = start + (entry.length as usize).next_multiple_of(8);
+            let end = start + (entry.length as usize).next_multiple_of(8);
             if entry.kind == section as u32 {
                 return Some((entry, &self.bytes[start..end]));
             }
@@ -120,8 +120,7 @@ impl<'a> Record<'a> {
     /// The curve. Only sound once `verify` has passed for the points.
     #[inline]
     pub fn curve(&self, space: Space, sections: &'a dyn crate::query::Sections, slot: usize) -> Subcurve<'a> {
-        let source: Source<'a> =
-            Source::Stored { name: self.name, spines: self.words(Section::Spines), sections, slot };
+        let source = Source::Stored { name: self.name, spines: self.words(Section::Spines), sections, slot };
         Subcurve::whole(space, self.words(Section::Points), self.words(Section::Anchors), source)
     }
 
@@ -162,19 +161,19 @@ impl<'a> Record<'a> {
     }
 
     fn is_well_formed(&self, section: Section, space: Space) -> bool {
-        let (points, dimension): (usize, usize) = (self.points(space), space.embedded_dimension());
-        let length: usize = self.section(section).len();
+        let (points, dimension) = (self.points(space), space.embedded_dimension());
+        let length = self.section(section).len();
         match section {
             Section::Points => {
                 // Without a branch, so that it is vectorised.
-                let in_range: bool = self
+                let in_range = self
                     .words::<f64>(section)
                     .iter()
                     .fold(true, |all, c| all & (c.abs() <= LARGEST_COORDINATE));
                 (1..=u32::MAX as usize).contains(&points) && length == 8 * points * dimension && in_range
             }
             Section::Anchors => {
-                let anchors: &[u32] = self.words(section);
+                let anchors = self.words(section);
                 length == 0
                     || (space == Space::Geographic
                         && (anchors.first(), anchors.last()) == (Some(&0), Some(&(points as u32 - 1)))

@@ -4,16 +4,16 @@ use super::record::{MAGIC, Record};
 
 /// Each record in a pack's bytes whose head is intact, with its offset.
 pub(in crate::store) fn scan(bytes: &[u8]) -> impl Iterator<Item = (usize, Record<'_>)> {
-    let mut offset: usize = 0;
+    let mut offset = 0;
     std::iter::from_fn(move || {
         loop {
-            let rest: &[u8] = bytes.get(offset..)?;
-            let record: Option<Record<'_>> = rest
+            let rest = bytes.get(offset..)?;
+            let record = rest
                 .starts_with(&MAGIC)
                 .then(|| Record::parse(rest))
                 .flatten()
                 .filter(Record::head_is_intact);
-            let start: usize = offset;
+            let start = offset;
             offset += record.map_or(8, |record| record.bytes.len());
             if let Some(record) = record {
                 return Some((start, record));

@@ -1,6 +1,5 @@
 //! Writing a pack front to back. Only names and outlines stay in memory.
 
-use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::layout::{BLOCK, Footer, Header, MAGIC, PACKS, Slot, padding, records_checksum};
@@ -30,8 +29,8 @@ pub(in crate::store) struct PackWriter {
 
 impl PackWriter {
     pub fn new(disk: &Disk, space: Space) -> Result<PackWriter> {
-        let header: Header = Header { magic: MAGIC, version: VERSION, space: space_code(space) };
-        let mut draft: Draft = disk.draft()?;
+        let header = Header { magic: MAGIC, version: VERSION, space: space_code(space) };
+        let mut draft = disk.draft()?;
         draft.append(bytemuck::bytes_of(&header))?;
         Ok(PackWriter { draft, header, space, written: Vec::new(), outlines: Vec::new() })
     }
@@ -44,11 +43,11 @@ impl PackWriter {
         points: &[f64],
         others: &[(Section, &[u8])],
     ) -> Result<usize> {
-        let mut sections: Vec<(Section, &[u8])> = vec![(Section::Points, bytemuck::cast_slice(points))];
+        let mut sections = vec![(Section::Points, bytemuck::cast_slice(points))];
         sections.extend(others.iter().filter(|(_, bytes)| !bytes.is_empty()));
-        let head: Vec<u8> = record::head(&name, &sections);
+        let head = record::head(&name, &sections);
         let body = sections.iter().flat_map(|(_, bytes)| [bytes, padding(bytes.len())]);
-        let outline: Vec<f64> = search::outline(points, self.space.embedded_dimension());
+        let outline = search::outline(points, self.space.embedded_dimension());
         self.add_raw(name, vertices as u32, &outline, [head.as_slice()].into_iter().chain(body))
     }
 
@@ -63,7 +62,7 @@ impl PackWriter {
         if self.written.len() == u32::MAX as usize {
             return Err(Error::invalid("batch", "one commit holds under 2^32 curves"));
         }
-        let offset: u64 = self.draft.len();
+        let offset = self.draft.len();
         let mut pieces = pieces.into_iter().peekable();
         let checksum = pieces.peek().map_or([0; 4], |head| record::checksum(head));
         pieces.try_for_each(|piece| self.draft.append(piece))?;
@@ -98,13 +97,12 @@ impl PackWriter {
         let mut order: Vec<usize> = (0..written.len()).filter(|&ticket| !written[ticket].withdrawn).collect();
         order.sort_by_key(|&ticket| &written[ticket].name);
 
-        let mut footer: Footer =
+        let mut footer =
             Footer { catalogue: draft.len(), curves: order.len() as u64, ..bytemuck::Zeroable::zeroed() };
-        let mut catalogue: Blocks<'_> =
-            Blocks { draft: &mut draft, block: Vec::new(), checksums: Vec::new() };
+        let mut catalogue = Blocks { draft: &mut draft, block: Vec::new(), checksums: Vec::new() };
         for curve in order.iter().map(|&ticket| &written[ticket]) {
             let Written { offset, length, vertices, .. } = *curve;
-            let name_length: u32 = curve.name.len() as u32;
+            let name_length = curve.name.len() as u32;
             catalogue.append(bytemuck::bytes_of(&Slot {
                 offset,
                 length,
@@ -115,21 +113,21 @@ impl PackWriter {
             footer.name_bytes += u64::from(name_length);
             footer.vertices += u64::from(vertices);
         }
-        let dimension: usize = space.embedded_dimension();
+        let dimension = space.embedded_dimension();
         let outline = |slot: usize| -> &[f64] { &outlines[order[slot] * 4 * dimension..][..4 * dimension] };
         catalogue.append(bytemuck::cast_slice(&search::build(order.len(), dimension, outline)))?;
         order.iter().try_for_each(|&ticket| catalogue.append(written[ticket].name.as_bytes()))?;
         catalogue.append(padding(footer.name_bytes as usize))?;
         footer.name_bytes = footer.name_bytes.next_multiple_of(8);
 
-        let mut checksums: Vec<u8> = catalogue.finish()?;
+        let mut checksums = catalogue.finish()?;
         checksums.extend(records_checksum(order.iter().map(|&ticket| written[ticket].checksum)));
         checksums.extend(padding(checksums.len()));
         footer.blocks_checksum = crc32fast::hash(&checksums);
         footer.checksum = footer.expected_checksum(&header);
         draft.append(&checksums)?;
         draft.append(bytemuck::bytes_of(&footer))?;
-        let path: PathBuf = draft.publish(&PACKS.name(id))?;
+        let path = draft.publish(&PACKS.name(id))?;
         Pack::open(&path)
     }
 }

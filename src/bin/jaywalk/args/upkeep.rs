@@ -162,12 +162,12 @@ fn gap(text: &str) -> Result<Duration, String> {
 }
 
 fn bytes(text: &str) -> Result<u64, String> {
-    let (number, unit): (&str, &str) = text.split_at(text.trim_end_matches(char::is_alphabetic).len());
-    let unit: String = unit.to_ascii_lowercase();
+    let (number, unit) = text.split_at(text.trim_end_matches(char::is_alphabetic).len());
+    let unit = unit.to_ascii_lowercase();
     let (prefix, base): (&str, f64) =
         unit.strip_suffix("ib").map_or((unit.trim_end_matches('b'), 1000.0), |prefix| (prefix, 1024.0));
     let power: Option<usize> = ["", "k", "m", "g", "t"].iter().position(|known| *known == prefix);
-    let size: Option<f64> =
+    let size =
         number.trim().parse::<f64>().ok().zip(power).map(|(number, power)| number * base.powi(power as i32));
     size.filter(|size| *size >= 0.0)
         .map(|size| size as u64)

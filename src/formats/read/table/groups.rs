@@ -49,8 +49,8 @@ impl Groups {
             return Err("the point has another dimension than those before it".to_owned());
         }
         if self.stretches.is_empty() || id != self.last_id {
-            let next: usize = self.numbers.len();
-            let curve: usize = self
+            let next = self.numbers.len();
+            let curve = self
                 .numbers
                 .get(id)
                 .copied()
@@ -60,7 +60,7 @@ impl Groups {
         }
         self.words.extend(vertex.iter().map(|value| value.to_bits()));
         self.words.extend(self.timed.then(|| Time::to_raw(time) as u64));
-        let last: usize = self.stretches.len() - 1;
+        let last = self.stretches.len() - 1;
         self.stretches[last].words.end = self.words.len();
         if self.words.len() + 3 * self.stretches.len() >= BUFFER_WORDS - 32 {
             self.spill().map_err(spill_fault)?;
@@ -69,14 +69,14 @@ impl Groups {
     }
 
     fn spill(&mut self) -> io::Result<()> {
-        let mut file: BufWriter<File> = BufWriter::with_capacity(1 << 20, tempfile::tempfile()?);
+        let mut file = BufWriter::with_capacity(1 << 20, tempfile::tempfile()?);
         self.stretches.sort_by_key(|stretch| stretch.curve);
         for Stretch { curve, words } in self.stretches.drain(..) {
             file.write_all(bytemuck::bytes_of(&[curve, words.len()]))?;
             file.write_all(bytemuck::cast_slice(&self.words[words]))?;
         }
         self.words.clear();
-        let mut file: File = file.into_inner()?;
+        let mut file = file.into_inner()?;
         file.rewind()?;
         self.spilled.push(BufReader::with_capacity(1 << 16, file));
         Ok(())
@@ -121,7 +121,7 @@ fn read_head(file: &mut BufReader<File>) -> io::Result<Option<[usize; 2]>> {
     if file.fill_buf()?.is_empty() {
         return Ok(None);
     }
-    let mut head: [usize; 2] = [0; 2];
+    let mut head = [0; 2];
     file.read_exact(bytemuck::bytes_of_mut(&mut head))?;
     Ok(Some(head))
 }
@@ -134,7 +134,7 @@ mod tests {
     fn spilled_rows_come_back_in_order() {
         let mut rng = fastrand::Rng::with_seed(1);
         let mut groups = Groups::new(true);
-        let mut expected: Vec<(String, Vec<f64>, Vec<i64>)> = Vec::new();
+        let mut expected = Vec::new();
         for row in 0..500 {
             let (id, time) = (rng.u8(0..9).to_string(), rng.bool().then(|| Time::from_unix_micros(row)));
             groups.push(&id, &[row as f64, -1.0], time).unwrap();

@@ -20,7 +20,7 @@ use super::text::Text;
 use super::{geojson, wkt};
 use crate::formats::Format;
 use crate::formats::conventions::needs_guard;
-use crate::{Curve, Property, Time};
+use crate::{Property, Time};
 
 /// The start of a table, from which its layout is worked out.
 pub(crate) const SAMPLE_BYTES: usize = 256 << 10;
@@ -30,24 +30,24 @@ pub(super) const SYNTAX: Syntax =
     Syntax { extensions: Format::Csv.extensions(), is_certain: |_| false, is_likely: |_| false, read };
 
 fn read(mut text: Text<'_>, out: &mut Collector<'_>) -> Result<(), Fault> {
-    let start: &str = text.peek(SAMPLE_BYTES, SAMPLE_LINES).map_err(|error| error.to_string())?;
+    let start = text.peek(SAMPLE_BYTES, SAMPLE_LINES).map_err(|error| error.to_string())?;
     let hints = Hints {
         separator: out.options.separator,
         has_one_axis: out.options.columns.len() == 1,
         names_coordinates: &|row| titles::names_coordinates(row, out.options),
     };
-    let sample: Sample = Sample::take(start, &hints)?;
+    let sample = Sample::take(start, &hints)?;
     out.line = Some(sample.header_line);
-    let columns: Columns = Columns::choose(&sample, out.options)?;
+    let columns = Columns::choose(&sample, out.options)?;
     out.note(format!("{}; {}", sample.describe(), columns.describe(&sample)))?;
-    let geographic: bool = match columns.shape {
+    let geographic = match columns.shape {
         Shape::Points(_) => out.is_geographic(columns.claim, &Line::default())?,
         Shape::Geometry(_) => false,
     };
-    let groups: Groups = Groups::new(columns.time.is_some());
-    let counter: Option<(usize, &str)> =
+    let groups = Groups::new(columns.time.is_some());
+    let counter =
         ids::row_counter(&sample).filter(|_| columns.id.is_none() && out.options.id_column.is_none());
-    let mut table: Table<'_> = Table {
+    let mut table = Table {
         columns,
         sample: &sample,
         geographic,
@@ -59,11 +59,11 @@ fn read(mut text: Text<'_>, out: &mut Collector<'_>) -> Result<(), Fault> {
     };
 
     let meter = text.meter.clone();
-    let mut rows: Rows<Text<'_>> = Rows::new(text, sample.separator);
-    let mut row: StringRecord = StringRecord::new();
+    let mut rows = Rows::new(text, sample.separator);
+    let mut row = StringRecord::new();
     loop {
         meter.allow(super::text::LONGEST_LINE);
-        let more: Result<bool, Fault> = rows.next(&mut row);
+        let more = rows.next(&mut row);
         (out.line, out.is_in_doubt) = (Some(rows.line), more.is_err());
         if !more? {
             break;
@@ -75,10 +75,10 @@ fn read(mut text: Text<'_>, out: &mut Collector<'_>) -> Result<(), Fault> {
         }
     }
     out.line = None;
-    let (claim, has_id): (Claim, bool) = (table.columns.claim, table.columns.id.is_some());
+    let (claim, has_id) = (table.columns.claim, table.columns.id.is_some());
     table.groups.drain(|name, line| {
         if has_id {
-            let curve: Curve =
+            let curve =
                 out.curve(claim, line).map_err(|fault| format!("curve {}: {fault}", quoted(&name)))?;
             out.send_curve(name, curve)
         } else {
@@ -111,7 +111,7 @@ impl Table<'_> {
         if row.get(0).is_some_and(|first| first.starts_with('#')) && self.columns.id != Some(0) {
             return Ok(());
         }
-        let id: &str = self.columns.id.map_or("", |column| unguarded(row, column));
+        let id = self.columns.id.map_or("", |column| unguarded(row, column));
         self.vertex.clear();
         match &self.columns.shape {
             Shape::Points(axes) => {
@@ -146,7 +146,7 @@ impl Table<'_> {
                 }
             }
             Shape::Geometry(column) => {
-                let (claim, mut lines, is_point): (Claim, Vec<Line>, bool) = geometry(cell(row, *column))?;
+                let (claim, mut lines, is_point) = geometry(cell(row, *column))?;
                 let Some(point) = lines.pop_if(|line| is_point && !line.coordinates.is_empty()) else {
                     if self.sample.is_filler(row) {
                         return Ok(());
@@ -172,7 +172,7 @@ impl Table<'_> {
                 self.sample.title(column)
             ));
         }
-        let time: Option<Time> = self.time(row, out)?;
+        let time = self.time(row, out)?;
         self.has_rows = true;
         if out.is_feed() {
             out.fix(self.columns.id.map(|_| id), self.geographic, &self.vertex, time)
@@ -183,7 +183,7 @@ impl Table<'_> {
 
     fn time(&mut self, row: &StringRecord, out: &mut Collector<'_>) -> Result<Option<Time>, Fault> {
         let Some(columns) = self.columns.time else { return Ok(None) };
-        let text: &str = match columns {
+        let text = match columns {
             (column, None) => cell(row, column),
             (date, Some(time)) => {
                 self.joined.clear();
@@ -191,7 +191,7 @@ impl Table<'_> {
                 self.joined.trim()
             }
         };
-        let time: Option<Time> = self.columns.clock.read(text);
+        let time = self.columns.clock.read(text);
         if time.is_none() && out.is_opening && self.columns.clock.lacks_order(text) {
             out.is_in_doubt = true;
             return Err(format!(
@@ -229,6 +229,6 @@ fn geometry(cell: &str) -> Result<(Claim, Vec<Line>, bool), Fault> {
 
 /// An id, without the apostrophe that marks it as text.
 fn unguarded(row: &StringRecord, column: usize) -> &str {
-    let guarded: Option<&str> = row.get(column).and_then(|raw| raw.strip_prefix('\''));
+    let guarded = row.get(column).and_then(|raw| raw.strip_prefix('\''));
     guarded.filter(|name| needs_guard(name)).unwrap_or_else(|| cell(row, column))
 }

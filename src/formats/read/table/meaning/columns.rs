@@ -55,14 +55,14 @@ pub(crate) struct Columns {
 
 impl Columns {
     pub fn choose(sample: &Sample, options: &Reader) -> Result<Columns, Fault> {
-        let header: &[String] = sample.header.as_deref().unwrap_or_default();
-        let time: Option<(usize, Option<usize>)> = choose_time(sample, options)?;
-        let given_id: Option<Option<usize>> =
+        let header = sample.header.as_deref().unwrap_or_default();
+        let time = choose_time(sample, options)?;
+        let given_id =
             options.id_column.as_ref().map(|name| optional(sample, name, "--id-column")).transpose()?;
         let mut spoken_for: Vec<usize> =
             time.iter().flat_map(|&(first, second)| [Some(first), second]).flatten().collect();
         spoken_for.extend(given_id.flatten());
-        let mut chosen: Vec<usize> = if options.columns.is_empty() {
+        let mut chosen = if options.columns.is_empty() {
             guess_coordinates(sample, &spoken_for)?
         } else {
             options
@@ -88,22 +88,22 @@ impl Columns {
                     .get(column)
                     .is_some_and(|title| likeness(title, LONGITUDES).max(likeness(title, LATITUDES)) > 0)
         };
-        let claim: Claim = if chosen.len() >= 2 && chosen[..2].iter().all(is_degrees) {
+        let claim = if chosen.len() >= 2 && chosen[..2].iter().all(is_degrees) {
             Claim::Geographic
         } else {
             Claim::Planar
         };
-        let geographic: bool = options
+        let geographic = options
             .geographic
             .unwrap_or(claim == Claim::Geographic || options.usual == Some(crate::Space::Geographic));
-        let decimal: Decimal = match options.decimal {
+        let decimal = match options.decimal {
             Some(mark) => Decimal::Given(mark),
             None if geographic => Decimal::Either,
             None => Decimal::Seen(usual_mark(sample, &chosen)),
         };
-        let is_lines: bool =
+        let is_lines =
             chosen.len() == 1 && sample.values(chosen[0]).next().is_none_or(|text| !is_number(text));
-        let shape: Shape = if is_lines {
+        let shape = if is_lines {
             Shape::Geometry(chosen[0])
         } else {
             Shape::Points(
@@ -117,20 +117,18 @@ impl Columns {
                     .collect(),
             )
         };
-        let one_row_a_curve: bool =
+        let one_row_a_curve =
             is_lines && !sample.values(chosen[0]).all(|text| text.to_ascii_lowercase().contains("point"));
-        let time: Option<(usize, Option<usize>)> =
-            time.filter(|(column, _)| !one_row_a_curve && !chosen.contains(column));
+        let time = time.filter(|(column, _)| !one_row_a_curve && !chosen.contains(column));
         spoken_for.extend(chosen);
-        let id: Option<usize> =
-            given_id.map_or_else(|| ids::choose(sample, &spoken_for, one_row_a_curve), Ok)?;
-        let mut clock: Clock = Clock { format: options.time_format.clone(), day_first: None };
+        let id = given_id.map_or_else(|| ids::choose(sample, &spoken_for, one_row_a_curve), Ok)?;
+        let mut clock = Clock { format: options.time_format.clone(), day_first: None };
         time.iter().flat_map(|&(column, _)| sample.values(column)).for_each(|text| clock.study(text));
         Ok(Columns { shape, claim, decimal, id, time, clock })
     }
 
     pub fn describe(&self, sample: &Sample) -> String {
-        let mut parts: Vec<String> = vec![match &self.shape {
+        let mut parts = vec![match &self.shape {
             Shape::Points(axes) => {
                 format!(
                     "coordinates in columns {}",
@@ -150,7 +148,7 @@ impl Columns {
 }
 
 fn guess_coordinates(sample: &Sample, spoken_for: &[usize]) -> Result<Vec<usize>, Fault> {
-    let header: &[String] = sample.header.as_deref().unwrap_or_default();
+    let header = sample.header.as_deref().unwrap_or_default();
     let ambiguous = |columns: &[usize]| -> Fault {
         let titles: Vec<String> = columns.iter().take(20).map(|&column| sample.title(column)).collect();
         format!(
@@ -161,7 +159,7 @@ fn guess_coordinates(sample: &Sample, spoken_for: &[usize]) -> Result<Vec<usize>
     let free = || (0..sample.width()).filter(|column| !spoken_for.contains(column));
     let lines: Vec<usize> =
         free().filter(|&column| sample.values(column).take(50).any(is_geometry)).collect();
-    let has_lines: bool = lines
+    let has_lines = lines
         .iter()
         .any(|&column| !sample.values(column).all(|text| text.to_ascii_lowercase().contains("point")));
     match named_axes(header).filter(|_| !has_lines) {
@@ -216,8 +214,7 @@ fn choose_time(sample: &Sample, options: &Reader) -> Result<Option<(usize, Optio
 /// The decimal mark that the coordinates show, or else the one that goes with the separator.
 fn usual_mark(sample: &Sample, columns: &[usize]) -> char {
     let marks = || columns.iter().flat_map(|&column| sample.values(column)).map(number::decimal_mark);
-    let sure: Option<char> =
-        marks().find_map(|mark| if let Mark::Sure(mark) = mark { Some(mark) } else { None });
+    let sure = marks().find_map(|mark| if let Mark::Sure(mark) = mark { Some(mark) } else { None });
     let only_commas = || {
         marks().any(|mark| matches!(mark, Mark::Unsure(',')))
             && !marks().any(|mark| matches!(mark, Mark::Unsure('.')))
@@ -226,7 +223,7 @@ fn usual_mark(sample: &Sample, columns: &[usize]) -> char {
 }
 
 fn hemisphere(sample: &Sample, column: usize, rank: usize, geographic: bool) -> Option<usize> {
-    let letters: [&str; 4] = if rank == 0 { ["E", "W", "e", "w"] } else { ["N", "S", "n", "s"] };
+    let letters = if rank == 0 { ["E", "W", "e", "w"] } else { ["N", "S", "n", "s"] };
     let mut values = sample.values(column + 1).peekable();
     (geographic && values.peek().is_some() && values.all(|text| letters.contains(&text)))
         .then_some(column + 1)
@@ -238,8 +235,8 @@ fn optional(sample: &Sample, name: &str, flag: &str) -> Result<Option<usize>, Fa
 
 /// The column with this title, or else with this number.
 fn find(sample: &Sample, name: &str, flag: &str) -> Result<usize, Fault> {
-    let header: &[String] = sample.header.as_deref().unwrap_or_default();
-    let titled: Option<usize> = header
+    let header = sample.header.as_deref().unwrap_or_default();
+    let titled = header
         .iter()
         .position(|title| title == name)
         .or_else(|| header.iter().position(|title| same_title(title, name)));

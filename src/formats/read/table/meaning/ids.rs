@@ -25,10 +25,9 @@ pub(crate) enum Rank {
 }
 
 pub(crate) fn rank(title: &str) -> Option<Rank> {
-    let words: Vec<String> = words(title);
-    let key: String = words.concat();
-    let subject: &str =
-        ["id", "no", "name"].iter().find_map(|suffix| key.strip_suffix(suffix)).unwrap_or(&key);
+    let words = words(title);
+    let key = words.concat();
+    let subject = ["id", "no", "name"].iter().find_map(|suffix| key.strip_suffix(suffix)).unwrap_or(&key);
     match key.as_str() {
         "id" => Some(Rank::Bare),
         // To a pilot, `track` is a heading; `choose` sees that from the values.
@@ -55,7 +54,7 @@ pub(crate) fn choose(
         return Ok(candidates.first().map(|&(_, column)| column));
     }
     let is_unique = |column: usize| -> bool {
-        let distinct: usize = sample.values(column).collect::<HashSet<&str>>().len();
+        let distinct = sample.values(column).collect::<HashSet<&str>>().len();
         distinct > 2 && distinct == sample.values(column).count()
     };
     let is_measure = |column: usize| {
@@ -81,12 +80,12 @@ pub(crate) fn choose(
             && !(determines(sample, first, column) && determines(sample, column, first))
     };
     if let Some(&(_, rival)) = candidates.iter().find(is_rival) {
-        let (first, rival): (String, String) = (sample.title(first), sample.title(rival));
+        let (first, rival) = (sample.title(first), sample.title(rival));
         Err(format!(
             "the columns {first} and {rival} split the rows into curves differently: choose with --id-column"
         ))
     } else if first_rank == Rank::Bare && is_unique(first) && sample.rows.len() > 16 {
-        let title: String = sample.title(first);
+        let title = sample.title(first);
         Err(format!("column {title} may name curves or single rows: pass it, or `none`, as --id-column"))
     } else {
         Ok(Some(first))
@@ -96,13 +95,13 @@ pub(crate) fn choose(
 /// A column called `id` that was passed over as a count of rows, and its first value. If that comes
 /// again, there were only more curves than the sample has rows.
 pub(crate) fn row_counter(sample: &Sample) -> Option<(usize, &str)> {
-    let column: usize = sample.header.iter().flatten().position(|title| rank(title) == Some(Rank::Bare))?;
+    let column = sample.header.iter().flatten().position(|title| rank(title) == Some(Rank::Bare))?;
     Some((column, sample.values(column).next()?))
 }
 
 /// Whether rows that agree in one column always agree in another.
 fn determines(sample: &Sample, column: usize, other: usize) -> bool {
-    let mut seen: HashMap<&str, &str> = HashMap::new();
+    let mut seen = HashMap::new();
     sample
         .rows
         .iter()

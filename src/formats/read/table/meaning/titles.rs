@@ -26,8 +26,8 @@ const UNITS: &[&str] = &[
 
 /// A title's words in lower case, without units and anything in brackets.
 pub(crate) fn words(title: &str) -> Vec<String> {
-    let bare: &str = title.split(['(', '[']).next().unwrap_or_default();
-    let mut spaced: String = String::new();
+    let bare = title.split(['(', '[']).next().unwrap_or_default();
+    let mut spaced = String::new();
     for (previous, letter) in std::iter::once(' ').chain(bare.chars()).zip(bare.chars()) {
         spaced.extend((previous.is_lowercase() && letter.is_uppercase()).then_some(' '));
         spaced.extend(letter.to_lowercase());
@@ -42,7 +42,7 @@ pub(crate) fn words(title: &str) -> Vec<String> {
 
 /// 2 if a title is one of `names`, 1 if it starts or ends with one, as `location-long` does.
 pub(super) fn likeness(title: &str, names: &[&str]) -> u8 {
-    let words: Vec<String> = words(title);
+    let words = words(title);
     let is_name = |word: Option<&String>| word.is_some_and(|word| names.contains(&word.as_str()));
     if is_name(Some(&words.concat())) { 2 } else { u8::from(is_name(words.first()) || is_name(words.last())) }
 }
@@ -50,7 +50,7 @@ pub(super) fn likeness(title: &str, names: &[&str]) -> u8 {
 /// The columns whose titles are most like `names`.
 fn best(header: &[String], names: &[&str]) -> Vec<usize> {
     let likenesses: Vec<u8> = header.iter().map(|title| likeness(title, names)).collect();
-    let most: u8 = likenesses.iter().copied().max().unwrap_or(0).max(1);
+    let most = likenesses.iter().copied().max().unwrap_or(0).max(1);
     (0..header.len()).filter(|&column| likenesses[column] == most).collect()
 }
 
@@ -61,10 +61,9 @@ pub(super) fn named_axes(header: &[String]) -> Option<Vec<Vec<usize>>> {
     };
     let numbered: Vec<Vec<usize>> =
         (1..=17).map(|axis| exactly(format!("x{axis}"))).take_while(|found| !found.is_empty()).collect();
-    let mut cartesian: Vec<Vec<usize>> =
-        vec![best(header, &["x", "easting"]), best(header, &["y", "northing"])];
+    let mut cartesian = vec![best(header, &["x", "easting"]), best(header, &["y", "northing"])];
     cartesian.extend(Some(exactly("z".to_owned())).filter(|found| !found.is_empty()));
-    let numbered: Vec<Vec<usize>> = if exactly("y1".to_owned()).is_empty() { numbered } else { Vec::new() };
+    let numbered = if exactly("y1".to_owned()).is_empty() { numbered } else { Vec::new() };
     [vec![best(header, LONGITUDES), best(header, LATITUDES)], cartesian, numbered].into_iter().find(|axes| {
         !axes.is_empty() && axes.iter().all(|found| !found.is_empty()) && axes.get(1) != axes.first()
     })

@@ -8,13 +8,13 @@ use crate::formats::read::{geojson, wkt};
 /// A cell without its padding; empty if the row is too short.
 #[inline]
 pub(crate) fn cell(row: &StringRecord, column: usize) -> &str {
-    let raw: &str = row.get(column).unwrap_or_default();
+    let raw = row.get(column).unwrap_or_default();
     let is_plain = |byte: Option<&u8>| byte.is_none_or(|byte| matches!(byte, b'#'..=b'~'));
     if is_plain(raw.as_bytes().first()) && is_plain(raw.as_bytes().last()) {
         return raw;
     }
     // Padding before a quote keeps the splitter from seeing it as one.
-    let trimmed: &str = raw.trim_matches(|c: char| c.is_whitespace() || c == '\u{feff}' || c == '\u{200b}');
+    let trimmed = raw.trim_matches(|c: char| c.is_whitespace() || c == '\u{feff}' || c == '\u{200b}');
     trimmed.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')).unwrap_or(trimmed)
 }
 

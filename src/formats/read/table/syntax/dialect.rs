@@ -38,19 +38,18 @@ type Numbered = (u64, StringRecord);
 impl Sample {
     pub fn take(text: &str, hints: &Hints<'_>) -> Result<Sample, Fault> {
         // Excel's way of naming the separator.
-        let declared: Option<u8> = match text.lines().next().unwrap_or_default().trim_matches('"').as_bytes()
-        {
+        let declared = match text.lines().next().unwrap_or_default().trim_matches('"').as_bytes() {
             [b's', b'e', b'p', b'=', separator] => Some(*separator),
             _ => None,
         };
         let best = || SEPARATORS.into_iter().rev().max_by_key(|&separator| fitness(text, separator, hints));
-        let separator: u8 = hints.separator.map(|c| c as u8).or(declared).or_else(best).unwrap_or(b',');
-        let mut rows: Vec<Numbered> = split(text, separator, MOST_ROWS);
+        let separator = hints.separator.map(|c| c as u8).or(declared).or_else(best).unwrap_or(b',');
+        let mut rows = split(text, separator, MOST_ROWS);
         if rows.iter().any(|(_, row)| row.len() > MOST_COLUMNS) {
             return Err(format!("a row has more than {MOST_COLUMNS} cells, which is the limit"));
         }
-        let header: Option<usize> = find_header(&rows[..rows.len().min(PREAMBLE)], hints);
-        let first: usize = match header {
+        let header = find_header(&rows[..rows.len().min(PREAMBLE)], hints);
+        let first = match header {
             Some(header) => {
                 header + 1 + usize::from(rows.get(header + 1).is_some_and(|(_, row)| is_units(row)))
             }
@@ -64,10 +63,10 @@ impl Sample {
         };
         let line_of = |row: usize| rows.get(row).map_or(0, |(line, _)| *line);
         // A row that the sample could not split must still be met.
-        let first_line: u64 = if header.is_some() { line_of(first - 1) + 1 } else { line_of(first) };
-        let header_line: u64 = line_of(header.unwrap_or(first));
-        let header: Option<Vec<String>> = header.map(|header| titles(&rows[header].1));
-        let mut sample: Sample = Sample { separator, header, header_line, first_line, rows: Vec::new() };
+        let first_line = if header.is_some() { line_of(first - 1) + 1 } else { line_of(first) };
+        let header_line = line_of(header.unwrap_or(first));
+        let header = header.map(|header| titles(&rows[header].1));
+        let mut sample = Sample { separator, header, header_line, first_line, rows: Vec::new() };
         sample.rows =
             rows.drain(first..).map(|(_, row)| row).filter(|row| !sample.is_blank_or_header(row)).collect();
         if sample.rows.is_empty() { Err(NO_CURVE.to_owned()) } else { Ok(sample) }
@@ -81,7 +80,7 @@ impl Sample {
 
     /// A column's name for messages.
     pub fn title(&self, column: usize) -> String {
-        let title: Option<&String> = self.header.as_ref().and_then(|header| header.get(column));
+        let title = self.header.as_ref().and_then(|header| header.get(column));
         title
             .filter(|title| !title.is_empty())
             .map_or_else(|| (column + 1).to_string(), |title| quoted(title))
@@ -106,12 +105,12 @@ impl Sample {
     }
 
     pub fn describe(&self) -> String {
-        let separator: String = match self.separator {
+        let separator = match self.separator {
             b' ' => "blanks".to_owned(),
             b'\t' => "tabs".to_owned(),
             other => format!("`{}`", char::from(other)),
         };
-        let header: String = if self.header.is_some() {
+        let header = if self.header.is_some() {
             format!("header on line {}", self.header_line)
         } else {
             "no header".to_owned()
@@ -121,9 +120,9 @@ impl Sample {
 }
 
 fn split(text: &str, separator: u8, most: usize) -> Vec<Numbered> {
-    let mut rows: Rows<&[u8]> = Rows::new(text.as_bytes(), separator);
-    let mut found: Vec<Numbered> = Vec::new();
-    let mut row: StringRecord = StringRecord::new();
+    let mut rows = Rows::new(text.as_bytes(), separator);
+    let mut found = Vec::new();
+    let mut row = StringRecord::new();
     // A fault here is met again, with its line, when the table is read.
     while found.len() < most && rows.next(&mut row).unwrap_or(!row.is_empty()) {
         if !is_blank(&row) {
@@ -150,7 +149,7 @@ fn fitness(text: &str, separator: u8, hints: &Hints<'_>) -> (bool, i64) {
             -i64::from(text.contains([';', '\t', '|']) || (separator == b' ' && text.contains(',')))
         }
     };
-    let rows: Vec<Numbered> = split(text, separator, PREAMBLE);
+    let rows = split(text, separator, PREAMBLE);
     let heads = |[(_, row), (_, next)]: &[Numbered; 2]| {
         (2..=MOST_COLUMNS).contains(&row.len())
             && row.len() == next.len()
@@ -170,17 +169,17 @@ fn single_cells(text: &str) -> i64 {
 /// coordinates, as above a row of units.
 fn find_header(rows: &[Numbered], hints: &Hints<'_>) -> Option<usize> {
     let names_columns = |(_, row): &Numbered| (hints.names_coordinates)(&titles(row));
-    let data: usize = rows
+    let data = rows
         .iter()
         .position(|row| is_data(&row.1, hints.has_one_axis) && !names_columns(row))
         .unwrap_or(rows.len());
-    let width: usize = rows.get(data).map_or(0, |(_, row)| used(row));
+    let width = rows.get(data).map_or(0, |(_, row)| used(row));
     let fits = |row: &StringRecord| !is_comment(row) || titles(row).len() == width;
     if let Some(named) = rows[..data].iter().rposition(|row| names_columns(row) && fits(&row.1)) {
         return Some(named);
     }
-    let (_, above): &Numbered = rows.get(data.checked_sub(1)?)?;
-    let is_titles: bool = (0..above.len()).all(|column| !is_number(cell(above, column)));
+    let (_, above) = rows.get(data.checked_sub(1)?)?;
+    let is_titles = (0..above.len()).all(|column| !is_number(cell(above, column)));
     (data < rows.len() && is_titles && !is_comment(above) && used(above) == width).then_some(data - 1)
 }
 
@@ -205,8 +204,7 @@ fn is_blank(row: &StringRecord) -> bool {
 /// Whether a row only gives the units of the columns above it.
 fn is_units(row: &StringRecord) -> bool {
     (0..row.len()).map(|column| cell(row, column).to_lowercase()).all(|text| {
-        let is_bracketed: bool =
-            text.starts_with(['(', '[']) && text.ends_with([')', ']']) && !is_geometry(&text);
+        let is_bracketed = text.starts_with(['(', '[']) && text.ends_with([')', ']']) && !is_geometry(&text);
         is_bracketed
             || text.starts_with("deg")
             || ["", "-", "°", "m", "km", "ft", "s", "ms", "utc", "m/s", "km/h"].contains(&text.as_str())
@@ -219,9 +217,9 @@ fn is_comment(row: &StringRecord) -> bool {
 
 fn is_data(row: &StringRecord, has_one_axis: bool) -> bool {
     let cells = || (0..row.len()).map(|column| cell(row, column));
-    let numbers: usize = cells().filter(|text| is_number(text)).take(2).count();
-    let first: &str = cell(row, 0);
-    let is_remark: bool = first == "#" || first.starts_with("# ");
+    let numbers = cells().filter(|text| is_number(text)).take(2).count();
+    let first = cell(row, 0);
+    let is_remark = first == "#" || first.starts_with("# ");
     !is_remark
         && (numbers == 2 || (numbers == 1 && (has_one_axis || row.len() == 1)) || cells().any(is_geometry))
 }

@@ -33,10 +33,10 @@ pub(crate) struct Rows<R> {
 impl<R: BufRead> Rows<R> {
     /// Every line of `text` must end with `\n`.
     pub fn new(text: R, separator: u8) -> Self {
-        let splitter: Splitter<R> = if separator == b' ' {
+        let splitter = if separator == b' ' {
             Splitter::Spaced(text, String::new())
         } else {
-            let mut builder: csv::ReaderBuilder = csv::ReaderBuilder::new();
+            let mut builder = csv::ReaderBuilder::new();
             Splitter::Delimited(Box::new(
                 builder
                     .delimiter(separator)
@@ -54,7 +54,7 @@ impl<R: BufRead> Rows<R> {
         self.line += 1;
         match &mut self.splitter {
             Splitter::Delimited(reader) => {
-                let more: bool = reader.read_record(row).map_err(|error| error.to_string())?;
+                let more = reader.read_record(row).map_err(|error| error.to_string())?;
                 // Every line ends, so only a row with an open quote runs into the end of the text.
                 if more && reader.get_ref().ended {
                     return Err("a quote is never closed".to_owned());
@@ -65,7 +65,7 @@ impl<R: BufRead> Rows<R> {
             Splitter::Spaced(text, line) => {
                 line.clear();
                 row.clear();
-                let more: bool = text.read_line(line).map_err(|error| error.to_string())? > 0;
+                let more = text.read_line(line).map_err(|error| error.to_string())? > 0;
                 row.extend(line.split_ascii_whitespace());
                 Ok(more)
             }
