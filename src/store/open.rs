@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use super::disk::{Disk, Observer};
 use super::folder::{self, UNFINISHED, has_store};
-use super::live::SYNCED;
+use super::live::{RESERVE, SYNCED};
 use super::lock::Lock;
 use super::manifest::{MANIFEST, Manifest};
 use super::pack::PACKS;
@@ -144,6 +144,7 @@ impl Store {
         // Closing the tracks syncs them.
         drop(self.live.lock().take());
         if self.snapshot().space().is_none() && !self.folder.join(SYNCED).exists() {
+            disk.discard(RESERVE);
             disk.remove(MANIFEST)?;
             lock.discard(&self.folder);
             folder::remove_empty(&self.folder, *folders);

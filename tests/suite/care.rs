@@ -50,7 +50,8 @@ fn writers_that_race_with_abandoning_ones_lose_no_commit() {
 #[test]
 fn other_files_in_a_store_stay() {
     let shell = stocked();
-    let mine = ["live/mine.csv", "live/db", "00000001.pack", "00000001.journal", "jaywalk-draft-notes"];
+    let mine =
+        ["live/mine.csv", "live/db", "live/conf", "00000001.pack", "00000001.journal", "jaywalk-draft-notes"];
     mine.iter().for_each(|name| shell.write(&format!("s/{name}"), "these are my own notes"));
     for name in ["t", "u"] {
         assert_eq!(shell.feed(&format!("append s {name}"), "0 0\n").status, 0);

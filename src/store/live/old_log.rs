@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::fs::{self, File};
-use std::io;
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use super::buffer::guarded;
@@ -20,7 +20,10 @@ type Chunks = BTreeMap<(u64, u64), Chunk>;
 
 /// Whether the store's folder holds a log, as opposed to nothing or someone else's files.
 pub(super) fn exists(store: &Path) -> bool {
-    ["db", "conf"].iter().all(|name| store.join(FOLDER).join(name).is_file())
+    let (folder, mut start) = (store.join(FOLDER), [0; 13]);
+    ["db", "conf"].iter().all(|name| folder.join(name).is_file())
+        && File::open(folder.join("conf")).and_then(|mut conf| conf.read_exact(&mut start)).is_ok()
+        && start == *b"segment_size:"
 }
 
 /// The files that sled made, from the store's folder: its log, and those that can be derived from it.

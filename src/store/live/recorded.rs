@@ -111,7 +111,9 @@ impl Recorded {
     }
 
     fn convert(&mut self) -> Result<()> {
-        let (chunks, fault) = old_log::read(&self.folder, &self.marks)?;
+        let (mut chunks, fault) = old_log::read(&self.folder, &self.marks)?;
+        // A damaged log can show tracks again that have ended.
+        chunks.retain(|chunk| self.marks.is_empty() || self.marks.contains_key(&chunk.id));
         self.faults.extend(fault);
         chunks.iter().try_for_each(|chunk| chunk.frame_into(&mut self.converted).map(drop))?;
         self.mark_all();

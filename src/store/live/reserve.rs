@@ -6,13 +6,11 @@ use crate::store::manifest::MANIFEST;
 
 pub(in crate::store) const RESERVE: &str = "jaywalk-reserve";
 
-/// Makes sure of room for the next manifest. A disk that has none to spare is no failure.
-pub(super) fn keep(disk: &Disk) {
+/// Makes sure of room for the next manifest.
+pub(super) fn keep(disk: &Disk) -> Result<()> {
     let size = |name: &str| disk.folder.join(name).metadata().map_or(0, |file| file.len());
     let needed = size(MANIFEST) + (16 << 10);
-    if size(RESERVE) < needed {
-        let _ = write(disk, 2 * needed);
-    }
+    if size(RESERVE) < needed { write(disk, 2 * needed) } else { Ok(()) }
 }
 
 fn write(disk: &Disk, size: u64) -> Result<()> {

@@ -45,6 +45,8 @@ pub(in crate::store) struct Tracks {
     has_changed: bool,
     /// Whether a track has ended since the last sync, by a commit that may not be durable yet.
     has_ended_one: bool,
+    /// Whether a discard has found the disk full, so that any room is worth a new journal.
+    lacks_room: bool,
 }
 
 /// Where frames go.
@@ -140,6 +142,7 @@ impl Tracks {
             ended: ended.to_vec(),
             has_changed: false,
             has_ended_one: true,
+            lacks_room: false,
             log: Log { journal, buffer: None, replays: 0 },
         })
     }
@@ -220,6 +223,18 @@ impl Tracks {
         if !self.has_changed {
             return Ok(());
         }
+        let outcome = self.write_out();
+        self.has_changed = outcome.is_err();
+        if self.by_name.is_empty() {
+            reserve::release(&self.log.journal.disk);
+        } else if outcome.is_ok() {
+            // The points are durable without it.
+            let _ = reserve::keep(&self.log.journal.disk);
+        }
+        outcome
+    }
+
+    fn write_out(&mut self) -> Result<()> {
         self.by_name.values_mut().try_for_each(|track| self.log.take(track))?;
         let marks = marks(&self.by_name);
         if self.has_ended_one {
@@ -227,30 +242,33 @@ impl Tracks {
             self.log.journal.disk.sync_folder()?;
         }
         let is_wasteful = std::mem::take(&mut self.has_ended_one) && self.is_wasteful();
+        // New points may not take the room that a discard would need.
+        let may_grow = |journal: &Journal| {
+            if journal.pending.is_empty() { Ok(()) } else { reserve::keep(&journal.disk) }
+        };
         if is_wasteful || self.log.journal.cannot_append() {
+            if !is_wasteful {
+                may_grow(&self.log.journal)?;
+            }
             // sled's files never shrink.
-            (self.log.buffer, self.log.replays) = (None, 0);
+            (self.log.buffer, self.log.replays, self.lacks_room) = (None, 0, false);
             match self.log.journal.rewrite(&marks) {
-                Ok(()) => self.ended.clear(),
+                Ok(()) => {
+                    self.ended.clear();
+                    return Ok(());
+                }
                 Err(error) if self.log.journal.cannot_append() => return Err(error),
                 // There may be room for the new points, though not for a copy.
-                Err(_) => self.log.journal.append(&marks)?,
+                Err(_) => {}
             }
-        } else {
-            self.log.journal.append(&marks)?;
         }
-        self.has_changed = false;
-        if marks.is_empty() {
-            reserve::release(&self.log.journal.disk)
-        } else {
-            reserve::keep(&self.log.journal.disk)
-        }
-        Ok(())
+        may_grow(&self.log.journal).and_then(|()| self.log.journal.append(&marks))
     }
 
     fn is_wasteful(&self) -> bool {
         let open: u64 = self.by_name.values().map(|track| track.bytes).sum();
         self.by_name.is_empty()
+            || self.lacks_room
             || self.log.journal.bytes() > 2 * open + SLACK
             || self.ended.len() > MOST_ENDED
     }
@@ -270,7 +288,7 @@ impl Tracks {
 
     /// Gives up the room that is held for a full disk.
     pub(super) fn make_room(&mut self) {
-        self.log.buffer = None;
+        (self.log.buffer, self.lacks_room) = (None, true);
         reserve::release(&self.log.journal.disk);
     }
 }

@@ -211,6 +211,20 @@ fn writing_upgrades_a_store_and_the_separate_reader_follows() {
     assert_eq!(Vec::from_iter(format::live_tracks(file).into_values()), [walking]);
 }
 
+/// sled's log still holds the track, as it can after damage.
+#[test]
+fn an_old_track_without_a_mark_has_ended() {
+    let folder = copy("geographic");
+    let mut marks = fs::read(folder.path().join("SYNCED")).unwrap();
+    // The one mark goes to another id.
+    marks[20] = 9;
+    repair::envelope(&mut marks).unwrap();
+    fs::write(folder.path().join("SYNCED"), marks).unwrap();
+    let store = Store::open(&folder).unwrap();
+    assert_eq!(store.live().unwrap().list(), [("walking".to_owned(), 2)]);
+    assert!(matches!(store.live().unwrap().curve("walking"), Err(jaywalk::Error::Damaged { .. })));
+}
+
 #[test]
 fn old_live_tracks_are_read_in_place_and_outlast_damage_to_sled() {
     let (folder, walking) = (copy("geographic"), Curve::geographic([[10.0, 50.0], [10.001, 50.0]]).unwrap());
