@@ -129,6 +129,7 @@ fn a_feed_gives_the_points_of_the_same_text_in_a_file() {
             6,
         ),
         ("name", gpx, 2),
+        ("name", &gpx.replace("<name>a</name>", "").replace("</trk>", "<name>a</name></trk>"), 2),
     ];
     for (id, text, points) in texts {
         println!("{text}");
@@ -174,6 +175,7 @@ fn a_feed_that_pauses_is_durable_and_can_be_asked_about() {
     for text in [
         "lon lat\n0 0\n0 0.001\n0 0.002\n0",
         "{\"type\":\"LineString\",\"coordinates\":[[0,0],[0,0.001],[0,0.002]]}\n{",
+        "{\"type\":\"LineString\",\"coordinates\":[[0,0],[0,0.001],[0,0.002]]}",
         "POINT (0 0)\nLINESTRING (0 0.001, 0 0.002)\nPOI",
         "<gpx><trk><trkseg>\n<trkpt lat=\"0\" lon=\"0\"/><trkpt lat=\"0.001\" lon=\"0\"/><trkpt lat=\"0.002\" lon=\"0\"/>\n",
     ] {
@@ -239,7 +241,7 @@ fn tracks_are_sealed_where_their_times_pause() {
     assert_eq!(feed(&rows), lists("a 2 b 1 ", "a#2 3 a#2#1 1 "));
     // A later feed goes on with the same tracks, and one wild time ends no other.
     assert_eq!(feed(&[("a", 130), ("a#2", 131), ("b", 9000)]), lists("a 2 b 1 ", "a#2 4 a#2#1 2 b#2 1 "));
-    // Where one track comes after another, neither's times end the other.
+    // Once the times go back, as where one track comes after another, they end no other track.
     let rows = [
         ("a", 200),
         ("a", 250),
@@ -252,8 +254,49 @@ fn tracks_are_sealed_where_their_times_pause() {
         ("a", 352),
         ("a", 353),
     ];
-    assert_eq!(feed(&rows), lists("a 2 a#2 4 b 1 ", "a#2#1 2 a#3 7 b#2 1 c 3 "));
+    assert_eq!(feed(&rows), lists("a 2 a#2 4 a#2#1 2 b 1 ", "a#3 7 b#2 1 c 3 "));
     shell.fails("append s t --seal-after 0", 2, "above zero");
+}
+
+/// A feed seals whenever it waits, and that must not move the places where tracks end.
+#[test]
+fn where_tracks_end_does_not_depend_on_where_the_feed_waits() {
+    let mut ended = 0;
+    for seed in 0..6 {
+        let rng = &mut Rng::with_seed(seed);
+        // One clock is slow, and the rows are only roughly in order.
+        let rows = Vec::from_iter((0..80).map(|step| {
+            let id = rng.usize(0..6);
+            format!(
+                "v{id},{step},0,{}\n",
+                1_700_000_000 + 10 * step + rng.usize(0..50) - 200 * usize::from(id == 0 && step > 9)
+            )
+        }));
+        let tracks = |rows_a_feed: usize| {
+            let (_folder, store) = store_of::<&str>([]);
+            let blocks = rows.chunks(rows_a_feed).map(|rows| rows.concat().into_bytes());
+            let blocks = Blocks([b"id,x,y,time\n".to_vec()].into_iter().chain(blocks).collect());
+            let mut feed =
+                Feed::new(&store, Reader::new().id_column("id")).seal_after(Duration::from_secs(60));
+            feed.run(Slow(blocks), "stdin", |_| ()).unwrap();
+            let stored = store.snapshot();
+            let stored =
+                stored.list("").unwrap().into_iter().map(|curve| (curve.name.to_owned(), curve.vertices));
+            (Vec::from_iter(stored), store.live().unwrap().list())
+        };
+        assert_eq!(tracks(1), tracks(80), "seed {seed}");
+        ended += tracks(80).0.len();
+    }
+    assert!((60..240).contains(&ended), "{ended}");
+}
+
+struct Slow(Blocks);
+
+impl Read for Slow {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        std::thread::sleep(Duration::from_millis(2));
+        self.0.read(buffer)
+    }
 }
 
 #[test]

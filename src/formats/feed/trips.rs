@@ -14,7 +14,9 @@ struct Trip {
     name: String,
     number: u64,
     last_time: Option<Time>,
+    /// When its last point came, by the clock and by the feed's times.
     arrived: Instant,
+    seen: Option<Time>,
 }
 
 pub(super) struct Trips<'s> {
@@ -35,8 +37,9 @@ pub(super) struct Trips<'s> {
 struct Clock {
     /// The least of these counts, so that one wild time ends no track.
     recent: [Option<Time>; 3],
+    /// Never goes back, so whether a track is silent does not depend on when that is asked.
     latest: Option<Time>,
-    /// Once it has gone back by a gap, one track's times say nothing of another's.
+    /// Once they have gone back by a gap, one track's times say nothing of another's, and `latest` stops.
     is_out_of_order: bool,
 }
 
@@ -76,7 +79,7 @@ impl<'s> Trips<'s> {
                 trips.end(id);
                 trips.open.insert(
                     id.to_owned(),
-                    Trip { name: name.clone(), number, last_time, arrived: trips.now },
+                    Trip { name: name.clone(), number, last_time, arrived: trips.now, seen: None },
                 );
             }
         }
@@ -85,16 +88,19 @@ impl<'s> Trips<'s> {
 
     /// Appends a point to its id's track, or after a pause to the next.
     pub fn append(&mut self, id: &str, fix: Fix<'_>) -> Result<()> {
+        let before = self.clock.latest;
         self.clock.see(fix.time, self.gap);
+        let (arrived, seen, gap) = (self.now, self.clock.latest, self.gap);
+        let goes_on =
+            |trip: &Trip| !is_pause(trip.last_time, fix.time, gap) && !trip.is_left_behind(before, gap);
         let point = std::iter::once((fix.vertex, fix.time));
-        if let Some(trip) = self.open.get_mut(id).filter(|trip| !is_pause(trip.last_time, fix.time, self.gap))
-        {
-            (trip.last_time, trip.arrived) = (fix.time.or(trip.last_time), self.now);
+        if let Some(trip) = self.open.get_mut(id).filter(|trip| goes_on(trip)) {
+            (trip.last_time, trip.arrived, trip.seen) = (fix.time.or(trip.last_time), arrived, seen);
             return self.live.extend(&trip.name, fix.space, point);
         }
         self.end(id);
         let number = self.next_number(id)?;
-        let trip = Trip { name: name(id, number), number, last_time: fix.time, arrived: self.now };
+        let trip = Trip { name: name(id, number), number, last_time: fix.time, arrived, seen };
         self.live.extend(&trip.name, fix.space, point)?;
         self.open.insert(id.to_owned(), trip);
         Ok(())
@@ -132,11 +138,10 @@ impl<'s> Trips<'s> {
 
     /// Seals, in one commit, the tracks that are over or have fallen silent. Returns their number.
     pub fn seal(&mut self, is_idle: bool) -> Result<usize> {
-        let reached = self.clock.now().filter(|_| !self.clock.is_out_of_order);
         let is_silent = |trip: &Trip| {
             // Behind a backlog, only a point's own time says when it came.
             let has_waited = (is_idle || trip.last_time.is_none()) && self.now - trip.arrived >= self.gap;
-            has_waited || is_pause(trip.last_time, reached, self.gap)
+            has_waited || trip.is_left_behind(self.clock.latest, self.gap)
         };
         self.over.extend(self.open.extract_if(|_, trip| is_silent(trip)).map(|(_, trip)| trip.name));
         let over = std::mem::take(&mut self.over);
@@ -148,15 +153,18 @@ impl<'s> Trips<'s> {
     }
 }
 
-impl Clock {
-    fn now(&self) -> Option<Time> {
-        self.recent.into_iter().min().flatten()
+impl Trip {
+    /// Whether the feed's times have moved on by a gap without it. A clock that is merely slow does not count.
+    fn is_left_behind(&self, latest: Option<Time>, gap: Duration) -> bool {
+        self.last_time.is_some() && is_pause(self.last_time.max(self.seen), latest, gap)
     }
+}
 
+impl Clock {
     fn see(&mut self, time: Option<Time>, gap: Duration) {
-        if time.is_some() {
+        if time.is_some() && !self.is_out_of_order {
             self.recent = [self.recent[1], self.recent[2], time];
-            self.latest = self.latest.max(self.now());
+            self.latest = self.latest.max(self.recent.into_iter().min().flatten());
             self.is_out_of_order |= is_pause(self.recent.into_iter().max().flatten(), self.latest, gap);
         }
     }

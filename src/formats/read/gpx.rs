@@ -155,14 +155,16 @@ impl Parser {
                 self.properties
                     .push((key.to_owned(), if self.is_ours { &self.text } else { self.text.trim() }.into()));
             }
-            Some(Element::Point) if out.is_feed() => {
-                let points = self.lines.iter_mut().filter(|line| !line.times.is_empty());
-                let point = Vec::from_iter(
-                    points.map(|line| std::mem::replace(line, Line { dimension: 2, ..Line::default() })),
-                );
-                out.feature(self.id(out).as_deref(), Claim::Geographic, point, &[])?;
+            // The id may follow the points.
+            Some(Element::Point)
+                if out.is_feed() && (self.id_key(out).is_none() || self.id(out).is_some()) =>
+            {
+                self.hand_on(out)?;
             }
             Some(Element::Track) => {
+                if out.is_feed() {
+                    self.hand_on(out)?;
+                }
                 let id = self.id(out);
                 self.properties.retain(|(key, _)| !self.is_ours || key != "name");
                 let (lines, properties) =
@@ -178,8 +180,23 @@ impl Parser {
         Ok(())
     }
 
-    fn id(&self, out: &Collector<'_>) -> Option<String> {
+    /// Gives a feed the points that it does not have yet.
+    fn hand_on(&mut self, out: &mut Collector<'_>) -> Result<(), Fault> {
+        let waiting = self.lines.iter_mut().filter(|line| !line.times.is_empty());
+        let waiting = Vec::from_iter(
+            waiting.map(|line| std::mem::replace(line, Line { dimension: 2, ..Line::default() })),
+        );
+        out.feature(self.id(out).as_deref(), Claim::Geographic, waiting, &[])
+    }
+
+    /// The property that names a track.
+    fn id_key<'o>(&self, out: &'o Collector<'_>) -> Option<&'o str> {
         let key = out.options.id_column.as_deref().or(self.is_ours.then_some("name"));
+        key.filter(|key| PROPERTIES.contains(key))
+    }
+
+    fn id(&self, out: &Collector<'_>) -> Option<String> {
+        let key = self.id_key(out);
         self.properties.iter().find_map(|property| match property {
             (name, Property::Text(text)) if Some(name.as_str()) == key => Some(text.clone()),
             _ => None,

@@ -88,8 +88,7 @@ impl<'r> Text<'r> {
         };
         text.meter.allow(LONGEST_LINE);
         text.read_raw()?;
-        // The first line shows the encoding.
-        while !text.ended && text.raw.len() < SNIFFED && !text.raw.iter().any(|byte| b"\r\n".contains(byte)) {
+        while !text.ended && !shows_its_kind(&text.raw) {
             text.read_more()?;
         }
         if let Some(encoding) =
@@ -284,6 +283,13 @@ fn seems_western(bytes: &[u8]) -> bool {
         chunk.invalid().len() as i64 - chunk.valid().chars().filter(|c| !c.is_ascii()).count() as i64
     };
     bytes.utf8_chunks().map(balance).sum::<i64>() > 0 && bytes.split(u8::is_ascii).all(|run| run.len() < 5)
+}
+
+/// Whether enough has arrived to tell the encoding and the format: a line, or the opening of JSON or XML.
+fn shows_its_kind(start: &[u8]) -> bool {
+    let is_object = start.starts_with(b"{\"");
+    let is_xml = start.starts_with(b"<gpx") || (start.starts_with(b"<?xml") && start.contains(&b'>'));
+    is_object || is_xml || start.len() >= SNIFFED || start.iter().any(|byte| b"\r\n".contains(byte))
 }
 
 /// The encoding of a file without a byte-order mark, if its start gives it away.
