@@ -50,10 +50,18 @@ pub(super) fn has_store(path: &Path) -> Result<bool> {
 
 /// Creates a folder and its missing parents, durably. Returns how many were missing.
 pub(super) fn create(folder: &Path) -> Result<usize> {
-    let missing = folder.ancestors().take_while(|ancestor| !ancestor.exists()).count();
-    fs::create_dir_all(folder).at(folder)?;
-    folder.ancestors().skip(1).take(missing).try_for_each(|parent| disk::sync_folder(parent).at(parent))?;
-    Ok(missing)
+    let attempt = || {
+        let missing = folder.ancestors().take_while(|ancestor| !ancestor.exists()).count();
+        fs::create_dir_all(folder).at(folder)?;
+        folder
+            .ancestors()
+            .skip(1)
+            .take(missing)
+            .try_for_each(|parent| disk::sync_folder(parent).at(parent))?;
+        Ok(missing)
+    };
+    // A writer that abandons its store may be removing these folders.
+    attempt().or_else(|_: Error| attempt()).or_else(|_| attempt())
 }
 
 /// Undoes `create`, as far as the folders are empty.

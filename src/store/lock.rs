@@ -17,7 +17,8 @@ impl Lock {
     pub fn try_take(folder: &Path) -> Result<Option<Lock>> {
         let path = folder.join(LOCK);
         match File::options().create(true).truncate(false).write(true).open(&path) {
-            Err(cause) if cause.kind() == ErrorKind::NotFound && !folder.exists() => Ok(None),
+            // The folder may be back already, made by a third writer.
+            Err(cause) if cause.kind() == ErrorKind::NotFound && !path.is_symlink() => Ok(None),
             file => Lock::on(file.at(&path)?, &path),
         }
     }
