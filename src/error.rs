@@ -87,7 +87,7 @@ pub enum Error {
     OverBudget { needed: u64, budget: u64 },
 
     /// A query that has no partial answer reached its time limit, was cancelled, or needed too much memory
-    /// for a shortcut distance.
+    /// for a shortcut distance or for dividing geodesics.
     #[error("the query was stopped before it had an answer")]
     Stopped,
 

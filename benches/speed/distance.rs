@@ -161,31 +161,16 @@ pub fn scale() {
         "exact",
         "16 vertices, eps 0.01",
     ]);
-    for (vertices, is_geographic) in
-        [(10_000, false), (100_000, false), (VERTICES, false), (10 * VERTICES, false), (VERTICES, true)]
-    {
+    for vertices in [10_000, 100_000, VERTICES, 10 * VERTICES] {
         let rng = &mut Rng::with_seed(1);
         let points = flat(&shapes::drive(rng, vertices));
-        let make = |points: &[[f64; 2]]| {
-            if is_geographic {
-                on_earth(points)
-            } else {
-                Curve::planar(points.iter().copied()).expect("it is valid")
-            }
-        };
-        let (stored, fresh) = (make(&points), make(&points));
+        let [stored, fresh] = [(); 2].map(|()| Curve::planar(points.iter().copied()).expect("it is valid"));
         let (memory, (seconds, ())) = heap(|| once(|| fresh.prepare()));
         let (_folder, store) = store_of(&stored);
         let snapshot = store.snapshot();
-        let mut cases = |count: usize| -> Vec<Case<'_>> {
-            let mut cases = cases(rng, &snapshot, &points, count, 10);
-            cases.iter_mut().for_each(|case| case.query = make(&corners(&case.query)));
-            cases
-        };
-        let (segments, polylines) = (cases(2), cases(16));
-        let name = format!("{vertices}{}", if is_geographic { ", geographic" } else { "" });
+        let [segments, polylines] = [2, 16].map(|count| cases(rng, &snapshot, &points, count, 10));
         row!(
-            name,
+            vertices,
             figure(1e9 * seconds / vertices as f64),
             memory,
             time(at(&segments, 0.01)),

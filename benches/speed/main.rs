@@ -3,6 +3,7 @@
 mod baselines;
 mod command;
 mod distance;
+mod earth;
 mod feed;
 mod harness;
 mod indices;
@@ -19,6 +20,7 @@ const GROUPS: &[(&str, fn())] = &[
     ("build", distance::build),
     ("scale", distance::scale),
     ("short", distance::short),
+    ("earth", earth::run),
     ("indices", indices::run),
     ("shortcut", shortcut::run),
     ("search", search::search),

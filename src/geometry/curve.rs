@@ -6,8 +6,8 @@ use std::sync::OnceLock;
 
 use serde::{Deserialize, Serialize};
 
-use super::earth::{self, Embedding};
 use super::vector::max;
+use super::{Point, earth};
 use super::{Space, Time};
 use crate::{Error, Result};
 
@@ -68,7 +68,8 @@ impl Properties {
 pub struct Curve {
     space: Space,
     coordinates: Vec<f64>,
-    embedding: Option<Embedding>,
+    /// The Earth-centred points of a geographic curve.
+    centred: Vec<Point<3>>,
     /// Raw values, one a vertex, or none at all.
     pub(crate) times: Vec<i64>,
     /// Whether every vertex has a time, and none is earlier than the one before.
@@ -76,6 +77,8 @@ pub struct Curve {
     pub(crate) properties: Properties,
     /// The spine tree, left here by the first query that needs one.
     pub(crate) spines: OnceLock<Vec<f64>>,
+    /// The same for the index of long edges.
+    pub(crate) long_edges: OnceLock<Vec<f32>>,
 }
 
 impl Curve {
@@ -86,19 +89,20 @@ impl Curve {
     /// [`Error::Invalid`] for a dimension outside 1 to 16 or one that does not divide the length.
     pub fn new(space: Space, coordinates: Vec<f64>) -> Result<Curve> {
         space.check(&coordinates)?;
-        let embedding = match space {
-            Space::Planar(_) => None,
-            Space::Geographic => Some(earth::embed(coordinates.as_chunks().0)?),
+        let centred = match space {
+            Space::Planar(_) => Vec::new(),
+            Space::Geographic => earth::embed(coordinates.as_chunks().0),
         };
         let properties = Properties::default();
         Ok(Curve {
             space,
             coordinates,
-            embedding,
+            centred,
             times: Vec::new(),
             times_are_ordered: false,
             properties,
             spines: OnceLock::new(),
+            long_edges: OnceLock::new(),
         })
     }
 
@@ -110,8 +114,7 @@ impl Curve {
         Curve::new(Space::Planar(D), points.into_iter().flatten().collect())
     }
 
-    /// A curve through `[longitude, latitude]` points, joined by geodesics. Longitudes wrap.
-    /// O(n), plus one step for every 2 km of longer edges.
+    /// A curve through `[longitude, latitude]` points, joined by geodesics. Longitudes wrap. O(n).
     ///
     /// # Errors
     /// As for [`Curve::new`].
@@ -182,14 +185,9 @@ impl Curve {
         &self.coordinates
     }
 
-    /// The Euclidean polyline on which distances are computed.
+    /// The vertices in Euclidean space.
     pub(crate) fn points(&self) -> &[f64] {
-        self.embedding.as_ref().map_or(&self.coordinates, |embedding| embedding.points.as_flattened())
-    }
-
-    /// The index in `points` of each vertex; empty where the two are the same.
-    pub(crate) fn anchors(&self) -> &[u32] {
-        self.embedding.as_ref().map_or(&[], |embedding| &embedding.anchors)
+        if self.centred.is_empty() { &self.coordinates } else { self.centred.as_flattened() }
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod curve;
 pub(crate) mod earth;
+pub(crate) mod geodesic;
 #[cfg(feature = "geo-types")]
 mod interop;
 mod points;

@@ -5,12 +5,14 @@
 
 mod curve;
 mod distance;
+mod globe;
 mod indices;
 mod options;
 mod pair;
 mod search;
 mod shortcut;
 mod simplify;
+mod stops;
 mod storage;
 
 pub use curve::Subcurve;

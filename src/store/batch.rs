@@ -7,8 +7,7 @@ use std::sync::Arc;
 use super::pack::PackWriter;
 use super::writer::Transaction;
 use super::{Snapshot, Store};
-use crate::query::{Section, encode};
-use crate::{Curve, Error, Indices, Result, Space, parallel};
+use crate::{Curve, Error, Indices, Result, Space};
 
 const LONGEST_NAME: usize = 4096;
 
@@ -125,28 +124,9 @@ impl Batch<'_> {
     fn put(&mut self, name: &str, curve: &Curve, must_exist: Option<bool>) -> Result<()> {
         check_name(name)?;
         self.pack(curve.space())?;
-        let properties =
-            if curve.properties.0.is_empty() { Vec::new() } else { encode("properties", &curve.properties)? };
-        let degrees = if curve.space() == Space::Geographic { curve.coordinates() } else { &[] };
-        let optional = if self.indices == Indices::new() {
-            Vec::new()
-        } else {
-            self.indices.plan(&[curve.view()])?.build(&curve.view(), &|_| ())?
-        };
-        let mut sections = vec![
-            (Section::Spines, bytemuck::cast_slice(curve.view().spines(parallel::cores()))),
-            (Section::Anchors, bytemuck::cast_slice(curve.anchors())),
-            (Section::Degrees, bytemuck::cast_slice(degrees)),
-            (
-                if curve.times_are_ordered { Section::OrderedTimes } else { Section::LooseTimes },
-                bytemuck::cast_slice(&curve.times),
-            ),
-            (Section::Properties, &properties),
-        ];
-        sections.extend(optional.iter().map(|(kind, bytes)| (*kind, bytes.as_slice())));
+        let optional = self.indices.build(&curve.view())?;
         let name: Arc<str> = name.into();
-        let ticket =
-            self.pack(curve.space())?.add(name.clone(), curve.vertex_count(), curve.points(), &sections)?;
+        let ticket = self.pack(curve.space())?.add_curve(name.clone(), curve, &optional)?;
         self.record(name, Change { must_exist, ticket: Some(ticket) });
         Ok(())
     }

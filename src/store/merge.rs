@@ -4,7 +4,8 @@ use super::manifest::PackEntry;
 use super::pack::{Pack, PackWriter};
 use super::writer::Transaction;
 use super::{Snapshot, Store, VERSION};
-use crate::Result;
+use crate::query::Section;
+use crate::{Curve, Indices, Result};
 
 /// This many packs of one tier become one of the next, so each byte is copied once a tier.
 const PACKS_A_TIER: usize = 4;
@@ -24,7 +25,7 @@ impl Store {
         let info = transaction.base.info();
         if info.packs <= 1
             && info.reclaimable_bytes == 0
-            && transaction.base.packs.iter().all(|pack| pack.version == VERSION)
+            && transaction.base.packs.iter().all(|pack| is_current(pack))
         {
             Ok(())
         } else {
@@ -50,6 +51,10 @@ impl Store {
         }
         Ok(())
     }
+}
+
+fn is_current(pack: &Pack) -> bool {
+    pack.version == VERSION && (0..pack.curves()).all(|slot| !pack.is_divided(slot))
 }
 
 fn full_tier(snapshot: &Snapshot) -> Option<Vec<usize>> {
@@ -78,6 +83,7 @@ fn merge(mut transaction: Transaction<'_>, ranks: &[usize]) -> Result<()> {
 }
 
 /// Copies in the order of the search tree, which has the outlines and keeps similar curves together.
+/// A curve whose long edges were stored divided is written anew, unless it is damaged.
 pub(super) fn copy_live(entry: &PackEntry, pack: &Pack, writer: &mut PackWriter) -> Result<()> {
     let layout = &pack.search_layout;
     let mut seen = vec![false; pack.curves()];
@@ -87,7 +93,13 @@ pub(super) fn copy_live(entry: &PackEntry, pack: &Pack, writer: &mut PackWriter)
         if std::mem::replace(&mut seen[slot], true) {
             return Err(pack.damaged("its search tree holds a curve twice"));
         }
-        if !entry.is_dead(slot) {
+        if entry.is_dead(slot) {
+            continue;
+        } else if pack.is_divided(slot)
+            && let Ok((curve, indices)) = undivided(pack, slot)
+        {
+            writer.add_curve(pack.name(slot)?.into(), &curve, &indices.build(&curve.view())?)?;
+        } else {
             writer.add_raw(
                 pack.name(slot)?.into(),
                 vertices,
@@ -97,4 +109,10 @@ pub(super) fn copy_live(entry: &PackEntry, pack: &Pack, writer: &mut PackWriter)
         }
     }
     Ok(())
+}
+
+fn undivided(pack: &Pack, slot: usize) -> Result<(Curve, Indices)> {
+    let curve = pack.curve(slot)?;
+    Section::ALL.iter().try_for_each(|&section| curve.section(section).map(drop))?;
+    Ok((curve.to_curve()?, Indices::like(curve.indices()?)))
 }

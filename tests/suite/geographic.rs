@@ -6,18 +6,18 @@ use jaywalk::{Curve, Cut, Error, Indices, Method, Time};
 use crate::support::*;
 
 /// The point and the bearing after `metres` along a geodesic.
-fn go([lon, lat]: [f64; 2], bearing: f64, metres: f64) -> ([f64; 2], f64) {
+pub fn go([lon, lat]: [f64; 2], bearing: f64, metres: f64) -> ([f64; 2], f64) {
     let (lat, lon, bearing): (f64, f64, f64) = Geodesic::wgs84().direct(lat, lon, bearing, metres);
     ([lon, lat], bearing)
 }
 
-fn aside(start: [f64; 2], bearing: f64, along: f64, across: f64) -> [f64; 2] {
+pub fn aside(start: [f64; 2], bearing: f64, along: f64, across: f64) -> [f64; 2] {
     let (foot, bearing) = go(start, bearing, along);
     go(foot, bearing + 90.0, across).0
 }
 
 /// Often at a pole or on the antimeridian.
-fn somewhere(rng: &mut Rng) -> [f64; 2] {
+pub fn somewhere(rng: &mut Rng) -> [f64; 2] {
     [
         [360.0 * rng.f64() - 180.0, 179.99, -539.99][rng.usize(0..3)],
         [180.0 * rng.f64() - 90.0, 89.99, -90.0][rng.usize(0..3)],
@@ -108,12 +108,6 @@ fn long_shortcuts_follow_the_surface() {
 fn bad_degrees_are_refused() {
     let error = Curve::geographic([[51.5, 120.0]]).unwrap_err();
     assert!(matches!(error, Error::Latitude { .. }) && error.to_string().contains("swapped"));
-    assert!(
-        Curve::geographic((0..100_000).map(|i| [f64::from(i) * 179.0, 0.0]))
-            .unwrap_err()
-            .to_string()
-            .contains("100 million km")
-    );
     let (sphere, plane) = (Curve::geographic([[0.0, 0.0]]).unwrap(), Curve::planar([[0.0, 0.0]]).unwrap());
     assert!(matches!(sphere.view().distance(&plane).run(), Err(Error::WrongSpace { .. })));
 }

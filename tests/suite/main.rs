@@ -6,6 +6,7 @@ mod damage;
 mod distance;
 mod feed;
 mod formats;
+mod geodesics;
 mod geographic;
 mod golden;
 mod indices;

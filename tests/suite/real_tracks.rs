@@ -37,8 +37,8 @@ fn divided(curve: &Subcurve<'_>, pieces: usize) -> Curve {
 fn check_pair(a: Subcurve<'_>, b: Subcurve<'_>) -> f64 {
     let exact = a.distance(b).eps(0.0).run().unwrap().upper;
     let rounding = 1e-9 * exact + a.resolution() + b.resolution();
-    // A geodesic is divided anew in a new curve, and each piece may sag 0.08 m.
-    let model = rounding + if a.space() == Space::Geographic { 0.16 } else { 0.0 };
+    // A geodesic is divided in other places in a new curve.
+    let model = rounding + if a.space() == Space::Geographic { 0.16 + 3e-4 * exact } else { 0.0 };
     let agree = |x: Subcurve<'_>, y: Subcurve<'_>, room: f64| {
         for eps in [0.0, 0.01, 0.3] {
             let found = x.distance(y).eps(eps).run().unwrap();

@@ -31,8 +31,8 @@ impl Projection {
             Space::Planar(_) => Projection::FirstTwo,
             Space::Geographic => {
                 let sum = curve
-                    .track::<3>()
-                    .vertices()
+                    .over_the_surface()
+                    .into_iter()
                     .fold([0.0; 3], |sum, point| [0, 1, 2].map(|k| sum[k] + point[k]));
                 let ((sin_lon, cos_lon), (sin_lat, cos_lat)) =
                     (sum[1].atan2(sum[0]).sin_cos(), sum[2].atan2(sum[0].hypot(sum[1])).sin_cos());
@@ -70,6 +70,9 @@ impl Projection {
     }
 
     fn line(&self, part: &Subcurve<'_>, position: impl Fn(usize) -> f64, whole: &Subcurve<'_>) -> Vec<Xy> {
+        if let Projection::Globe(_) = self {
+            return part.over_the_surface().iter().map(|point| self.point(point, 0.0, whole)).collect();
+        }
         with_width!(part.dimension(), N => {
             part.track::<N>().vertices().enumerate().map(|(rank, point)| self.point(&point, position(rank), whole)).collect()
         })

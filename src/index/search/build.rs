@@ -3,21 +3,40 @@
 use std::array::from_fn;
 
 use super::view::Layout;
+use crate::Space;
+use crate::geometry::earth::resize;
 use crate::geometry::vector::{max, min};
-use crate::geometry::{Point, Points, with_width};
+use crate::geometry::{Point, Points, geodesic, with_width};
 use crate::thresholds::FANOUT;
 
-/// The outline of a polyline.
-pub(crate) fn outline(points: &[f64], dimension: usize) -> Vec<f64> {
+/// The outline of a curve with these points.
+pub(crate) fn outline(points: &[f64], space: Space) -> Vec<f64> {
+    let dimension = space.embedded_dimension();
     with_width!(dimension, N => {
         let points = Points::new(points, dimension);
-        let (mut low, mut high) = (points.get(0), points.get(0));
-        for point in points.iter() {
-            (low, high) = (from_fn(|k| min(low[k], point[k])), from_fn(|k| max(high[k], point[k])));
-        }
+        let [low, high] = bounding_box(points.iter(), space == Space::Geographic);
         let corners: [Point<N>; 4] = [points.get(0), points.get(points.len() - 1), low, high];
         corners.iter().flat_map(|corner| &corner[..dimension]).copied().collect()
     })
+}
+
+/// The low and the high corner of a box around a polyline, or around the geodesics between its points.
+pub(crate) fn bounding_box<const N: usize>(
+    points: impl Iterator<Item = Point<N>> + Clone,
+    is_curved: bool,
+) -> [Point<N>; 2] {
+    let (mut low, mut high) = ([f64::INFINITY; N], [f64::NEG_INFINITY; N]);
+    for point in points.clone() {
+        (low, high) = (from_fn(|k| min(low[k], point[k])), from_fn(|k| max(high[k], point[k])));
+    }
+    if N != 3 || !is_curved || !geodesic::is_long(low, high) {
+        return [low, high];
+    }
+    let (mut low, mut high) = (resize(low), resize(high));
+    for (a, b) in points.clone().zip(points.skip(1)).filter(|&(a, b)| geodesic::is_long(a, b)) {
+        geodesic::enclose(resize(a), resize(b), &mut low, &mut high);
+    }
+    [low, high].map(resize)
 }
 
 /// The tree over `curves` outlines, given by slot.

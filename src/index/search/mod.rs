@@ -7,5 +7,5 @@
 mod build;
 mod view;
 
-pub(crate) use build::{build, outline};
+pub(crate) use build::{bounding_box, build, outline};
 pub(crate) use view::{Group, Layout};

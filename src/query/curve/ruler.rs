@@ -3,7 +3,7 @@
 use crate::index::spine::Spot;
 
 /// The index of each of the user's vertices among the points. Empty where they are the same, which
-/// is everywhere but on geographic curves with long edges.
+/// is everywhere but on the geographic curves of format 1 whose long edges were stored divided.
 #[derive(Clone, Copy)]
 pub(crate) struct Ruler<'a>(pub &'a [u32]);
 

@@ -6,7 +6,8 @@ use std::ops::{Bound, RangeBounds, RangeInclusive};
 
 use super::ruler::Ruler;
 use crate::frechet::RESOLUTION;
-use crate::geometry::{Points, Properties, earth, vector, with_width};
+use crate::geometry::{Points, Properties, geodesic, vector, with_width};
+use crate::index::long_edges;
 use crate::index::spine::{self, SpineTree, Spot, Track};
 use crate::query::{Section, Source, decode};
 use crate::thresholds::WORTH_A_TREE;
@@ -37,7 +38,7 @@ impl Curve {
 
     /// The whole curve, for queries. O(1).
     pub fn view(&self) -> Subcurve<'_> {
-        Subcurve::whole(self.space(), self.points(), self.anchors(), Source::Memory(self, None))
+        Subcurve::whole(self.space(), self.points(), &[], Source::Memory(self, None))
     }
 
     pub(crate) fn view_named<'a>(&'a self, name: &'a str) -> Subcurve<'a> {
@@ -140,7 +141,7 @@ impl<'a> Subcurve<'a> {
             } else if let (Space::Geographic, &[x, y], &[u, v]) =
                 (self.space, vertex(index), vertex(index + 1))
             {
-                coordinates.extend(earth::interpolate([x, y], [u, v], fraction));
+                coordinates.extend(geodesic::interpolate([x, y], [u, v], fraction));
             } else {
                 let pairs = vertex(index).iter().zip(vertex(index + 1));
                 coordinates.extend(pairs.flat_map(|(&a, &b)| vector::lerp([a], [b], fraction)));
@@ -221,6 +222,24 @@ impl<'a> Subcurve<'a> {
             }
             Source::Stored { spines, .. } => spines,
         }
+    }
+
+    /// The words of the whole curve's index of long edges; none unless it is geographic and has some.
+    #[inline]
+    pub(crate) fn long_edges(&self) -> &'a [f32] {
+        match self.source {
+            Source::Memory(curve, _) if self.space == Space::Geographic => {
+                curve.long_edges.get_or_init(|| long_edges::build(self.points))
+            }
+            Source::Memory(..) => &[],
+            Source::Stored { long_edges, .. } => long_edges,
+        }
+    }
+
+    /// Whether either of two whole curves has edges that are more than segments.
+    #[inline]
+    pub(crate) fn bends_with(&self, other: &Subcurve<'_>) -> bool {
+        self.space == Space::Geographic && !(self.long_edges().is_empty() && other.long_edges().is_empty())
     }
 
     #[inline]

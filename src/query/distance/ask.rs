@@ -3,13 +3,16 @@
 use super::{by_grid, by_permutation};
 use crate::error::non_negative;
 use crate::frechet::{Bounds, Limit};
+use crate::geometry::geodesic::FINEST;
 use crate::geometry::with_width;
 use crate::index::grid::Tables;
+use crate::index::permutation::NodePermutations;
 use crate::index::spine::{Spot, Track};
+use crate::query::globe::{Way, Ways, Whole};
 use crate::query::pair::matching::{Matching, matching};
 use crate::query::pair::polyline::Pair;
 use crate::query::{DEFAULT_EPS, Method, Section, Subcurve, pair_options};
-use crate::{Error, Result, parallel, trial};
+use crate::{Error, Result, Space, parallel, trial};
 
 /// From this `eps` up, a whole curve's grid table often settles a query by itself.
 const WORTH_A_LOOK_UP: f64 = 0.25;
@@ -40,7 +43,7 @@ pub struct DistanceQuery<'a> {
     eps: Option<f64>,
     method: Method,
     matching: bool,
-    limit: Limit<'a>,
+    pub(in crate::query) limit: Limit<'a>,
 }
 
 impl<'a> Subcurve<'a> {
@@ -100,6 +103,12 @@ impl<'a> DistanceQuery<'a> {
     pub fn run(&self) -> Result<Distance> {
         self.curve.space().require(self.query.space())?;
         non_negative("eps", self.eps.unwrap_or(DEFAULT_EPS))?;
+        if self.curve.bends_with(&self.query) {
+            let [curve, query] = self.ways();
+            if curve.longest.max(query.longest) > FINEST {
+                return self.run_on(Ways([&curve, &query]));
+            }
+        }
         with_width!(self.curve.dimension(), N => self.run_in::<N>())
     }
 
@@ -113,24 +122,73 @@ impl<'a> DistanceQuery<'a> {
     pub fn within(&self, distance: f64) -> Result<bool> {
         self.curve.space().require(self.query.space())?;
         let (distance, watch) = (non_negative("distance", distance)?, self.limit.start());
+        if self.curve.bends_with(&self.query) {
+            return Ok(Ways(self.ways().each_ref()).is_within::<Whole>(distance, &watch)?);
+        }
         with_width!(self.curve.dimension(), N => {
             let (curve, query) = tracks::<N>(&self.curve, &self.query);
             Ok(Pair::new(&curve, &query).within(distance, &watch)?)
         })
     }
 
+    #[inline]
+    fn ways(&self) -> [Way<'a>; 2] {
+        [&self.curve, &self.query].map(|curve| Way::new(curve, curve.indexed_track()))
+    }
+
+    /// The optional indices describe chords. So over long edges each method has the default one keep its factor.
+    fn run_on(&self, ways: Ways<'_, 'a>) -> Result<Distance> {
+        let eps = match self.fitting_method()? {
+            Method::Spine => 2.0,
+            Method::Grid => self.tables()?.1,
+            Method::Permutation => self.permutations().map(|_| 2.0)?,
+            _ => self.eps.unwrap_or(DEFAULT_EPS),
+        };
+        let watch = self.limit.start();
+        let (Bounds { lower, upper }, found) = ways.measure::<Whole>(Bounds::at_least(0.0), eps, &watch);
+        let matching = found.as_ref().filter(|_| self.matching).and_then(|(stage, upper, ())| {
+            let tracks = [&stage[0].track(), &stage[1].track()];
+            let position = |side: usize, spot: Spot| {
+                let curve = [&self.curve, &self.query][side];
+                stage[side].position(tracks[side].on_curve(spot)).clamp(curve.from, curve.to)
+            };
+            matching(tracks, *upper, Space::Geographic, position, &watch)
+        });
+        Ok(Distance {
+            lower,
+            upper,
+            complete: found.is_some() && matching.is_some() == self.matching,
+            matching,
+        })
+    }
+
+    /// The method, if it fits the query.
+    #[inline]
+    fn fitting_method(&self) -> Result<Method> {
+        match self.method {
+            Method::Spine | Method::Grid if self.query.vertex_count() > 2 => {
+                Err(self.method.refused("needs a query of one or two vertices; use `auto`"))
+            }
+            Method::Fast => Err(self.method.refused("is for the shortcut distance")),
+            method => Ok(method),
+        }
+    }
+
+    fn permutations(&self) -> Result<NodePermutations<'a>> {
+        self.curve
+            .node_permutations()?
+            .ok_or_else(|| self.curve.missing(Section::NodePermutations, "--permutations"))
+    }
+
     fn run_in<const N: usize>(&self) -> Result<Distance> {
         let watch = self.limit.start();
         let (curve, query): (Track<'a, N>, Track<'a, N>) = tracks(&self.curve, &self.query);
         let refine = |eps: f64| Pair::new(&curve, &query).measure(Bounds::at_least(0.0), eps, &watch);
-        if matches!(self.method, Method::Spine | Method::Grid) && self.query.vertex_count() > 2 {
-            return Err(self.method.refused("needs a query of one or two vertices; use `auto`"));
-        }
         let eps = self.eps.unwrap_or(DEFAULT_EPS);
-        // A long geographic segment is an arc, for which the tree is refined instead.
+        // A long segment that was stored divided has several edges, for which the tree is refined instead.
         let is_segment = query.edges == 1;
-        let (bounds, complete) = match self.method {
-            Method::Auto => {
+        let (bounds, complete) = match self.fitting_method()? {
+            Method::Auto | Method::Fast => {
                 let may_suffice = is_segment && eps >= WORTH_A_LOOK_UP && self.curve.is_whole();
                 let tables = if may_suffice { self.curve.tables()? } else { None };
                 match tables.and_then(|tables| by_grid::at_once(&curve, &tables, query.head, query.tail)) {
@@ -151,16 +209,7 @@ impl<'a> DistanceQuery<'a> {
                     refine(eps)
                 }
             }
-            Method::Permutation => {
-                let missing = || self.curve.missing(Section::NodePermutations, "--permutations");
-                by_permutation::bounds(
-                    &curve,
-                    self.curve.node_permutations()?.ok_or_else(missing)?,
-                    &query,
-                    &watch,
-                )
-            }
-            Method::Fast => return Err(self.method.refused("is for the shortcut distance")),
+            Method::Permutation => by_permutation::bounds(&curve, self.permutations()?, &query, &watch),
         };
         if trial::is_running() {
             Pair::new(&curve, &query).confirm(bounds);

@@ -3,9 +3,10 @@
 use crate::frechet::{Watch, padded};
 use crate::geometry::vector::gap;
 use crate::geometry::{earth, with_width};
+use crate::index::long_edges;
 use crate::index::permutation::{PRECISION, Permutation};
 use crate::index::spine::Track;
-use crate::query::pair::stops::Stops;
+use crate::query::stops::Stops;
 use crate::query::{Section, Subcurve};
 use crate::{Result, Space};
 
@@ -29,10 +30,15 @@ impl Subcurve<'_> {
                     gap(earth::to_centred(given), points[self.ruler.point_of(vertex)]) < 1e-3
                 })
             }
+            Section::LongEdges if self.space() == Space::Geographic => {
+                self.long_edges() == long_edges::build(self.points)
+            }
             Section::Properties => self.properties().is_ok(),
             Section::Permutation => {
                 let stops = Stops::new(self, track);
-                Permutation(bytemuck::cast_slice(self.section(section)?)).is_true(noise(), |from, to| {
+                // Format 1 divided geodesics in other places.
+                let noise = if stops.is_curved() { 0.2 } else { noise() };
+                Permutation(bytemuck::cast_slice(self.section(section)?)).is_true(noise, |from, to| {
                     stops.price(from, to, PRECISION, &Watch::default()).unwrap_or(f64::MAX)
                 })
             }

@@ -1,5 +1,6 @@
 //! Which indices to build, and how large they would be.
 
+use super::stored::IndexInfo;
 use crate::frechet::Watch;
 use crate::geometry::with_width;
 use crate::index::grid::{self, Plan};
@@ -59,6 +60,22 @@ impl Indices {
     /// coordinates to the budget for grid tables.
     pub fn budget(self, bytes: u64) -> Indices {
         Indices { budget: Some(bytes), ..self }
+    }
+
+    /// The sections for one curve.
+    pub(crate) fn build(self, curve: &Subcurve<'_>) -> Result<Vec<(Section, Vec<u8>)>> {
+        if self == Indices::new() { Ok(Vec::new()) } else { self.plan(&[*curve])?.build(curve, &|_| ()) }
+    }
+
+    /// The choice that gives a curve the indices that it has, in no more room.
+    pub(crate) fn like(has: IndexInfo) -> Indices {
+        let bytes = has.simplification_bytes + has.permutations_bytes + has.grid_bytes;
+        Indices {
+            grid: has.grid_eps,
+            simplification: has.simplification_bytes > 0,
+            permutations: has.permutations_bytes > 0,
+            budget: Some(bytes).filter(|&bytes| bytes > 0),
+        }
     }
 
     /// Shares out the budget, or refuses.

@@ -72,7 +72,7 @@ pub(crate) fn matching<const N: usize>(
 
     let (length2, spots) = widest;
     let coordinates = |point: Point<N>| match space {
-        Space::Geographic => earth::to_degrees(point).to_vec(),
+        Space::Geographic => earth::to_degrees(earth::lift(earth::resize(point))).to_vec(),
         Space::Planar(dimension) => point[..dimension].to_vec(),
     };
     let points = [0, 1].map(|side| coordinates(tracks[side].point(spots[side])));

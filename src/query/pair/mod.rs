@@ -4,4 +4,3 @@ pub(super) mod free_space;
 pub(super) mod matching;
 pub(super) mod obstacle;
 pub(super) mod polyline;
-pub(super) mod stops;

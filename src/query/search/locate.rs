@@ -1,14 +1,11 @@
 //! Searching for stretches of curves that are like a query.
 
 use super::Library;
-use super::locating::{Located, Locating};
-use super::occurrences::occurrences;
-use super::outline::{Demands, Outline};
-use super::rank::{Measure, Ranking};
+use super::containment::{Containment, Stretch};
+use super::rank::Ranking;
 use super::scope::{Scope, Wanted, scope_options};
-use crate::frechet::{Bounds, Stopped, Watch};
+use crate::frechet::{Bounds, Watch};
 use crate::geometry::with_width;
-use crate::index::spine::{Spot, Track};
 use crate::{Curve, Result, Subcurve, Time};
 
 /// A stretch of a curve that a [`Locate`] found.
@@ -108,8 +105,12 @@ impl<'a> Locate<'a> {
         let ranking: Ranking<'_, Containment<'_, N>, N> = self.ranking(&backwards, &watch);
         let mut all = Vec::new();
         let mut look_in = |curve: Subcurve<'_>| -> Result<()> {
-            let forwards = ranking.directions[0].on(&curve, &watch);
-            let found = occurrences(forwards, self.scope.either_direction, limit, self.scope.eps)?;
+            let forwards = &ranking.directions[0];
+            // That saves dividing the two.
+            if forwards.way_beside(&curve).is_some() && !ranking.is_within(&curve, limit)? {
+                return Ok(());
+            }
+            let found = forwards.all(&curve, self.scope.either_direction, (limit, self.scope.eps), &watch)?;
             for (located, reversed) in found.into_iter().rev() {
                 all.push(occurrence(&curve, located, reversed)?);
             }
@@ -129,21 +130,16 @@ impl<'a> Locate<'a> {
         backwards: &'q Option<Curve>,
         watch: &'q Watch<'q>,
     ) -> Ranking<'q, Containment<'q, N>, N> {
-        let demands = Demands { ends: false, query_inside: true, stored_inside: false };
-        let containment = |query: Subcurve<'q>| Containment {
-            query: query.track(),
-            outline: Outline::of(&query.track(), demands),
-        };
-        Ranking { directions: self.scope.directions(backwards).map(containment).collect(), watch }
+        Ranking { directions: self.scope.directions(backwards).map(Containment::new).collect(), watch }
     }
 }
 
 fn occurrence(
     curve: &Subcurve<'_>,
-    (Bounds { lower, upper }, ends): Located,
+    (Bounds { lower, upper }, ends): Stretch,
     reversed: bool,
 ) -> Result<Occurrence> {
-    let [from, to] = ends.map(|spot| curve.ruler.position(spot).min(curve.to));
+    let [from, to] = ends.map(|position| position.min(curve.to));
     let name = curve.name().unwrap_or_default().to_owned();
     Ok(Occurrence {
         name,
@@ -155,37 +151,4 @@ fn occurrence(
         upper,
         reversed,
     })
-}
-
-struct Containment<'q, const N: usize> {
-    query: Track<'q, N>,
-    outline: Outline<N>,
-}
-
-impl<const N: usize> Containment<'_, N> {
-    fn on<'l>(&'l self, curve: &Subcurve<'l>, watch: &'l Watch<'l>) -> Locating<'l, 'l, N> {
-        Locating::new(curve.track(), &self.query, self.outline.scale(), watch)
-    }
-}
-
-impl<const N: usize> Measure<N> for Containment<'_, N> {
-    type Detail = [Spot; 2];
-
-    fn outline(&self) -> &Outline<N> {
-        &self.outline
-    }
-
-    fn is_within(&self, curve: &Subcurve<'_>, limit: f64, watch: &Watch<'_>) -> Result<bool, Stopped> {
-        self.on(curve, watch).is_within(limit)
-    }
-
-    fn measure(
-        &self,
-        curve: &Subcurve<'_>,
-        known: Bounds,
-        eps: f64,
-        watch: &Watch<'_>,
-    ) -> Result<Located, Stopped> {
-        self.on(curve, watch).closest(known, eps)
-    }
 }

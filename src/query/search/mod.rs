@@ -1,5 +1,6 @@
 //! Queries over many curves: which are similar to a query, and where along them it occurs.
 
+mod containment;
 mod locate;
 mod locating;
 mod occurrences;

@@ -2,9 +2,12 @@
 
 use std::array::from_fn;
 
-use crate::geometry::vector::{dot, magnitude, max, min, sub};
-use crate::geometry::{Point, Points};
-use crate::index::spine::Track;
+use crate::geometry::earth::resize;
+use crate::geometry::vector::{dot, gap, magnitude, max, sub};
+use crate::geometry::{Point, Points, geodesic};
+use crate::index::search::bounding_box;
+use crate::query::globe::Way;
+use crate::{Space, Subcurve};
 
 /// Which of the facts about equal curves still hold for a kind of match.
 #[derive(Clone, Copy)]
@@ -15,6 +18,8 @@ pub(super) struct Demands {
     pub query_inside: bool,
     /// Every point of the stored curve is near the query's bounding box.
     pub stored_inside: bool,
+    /// Whether one of the two takes shortcuts. Over the surface, those can leave its box.
+    pub is_cut: bool,
 }
 
 /// A query's outline.
@@ -25,22 +30,19 @@ pub(super) struct Outline<const N: usize> {
     high: Point<N>,
     dimension: usize,
     demands: Demands,
+    is_curved: bool,
 }
 
 impl<const N: usize> Outline<N> {
-    pub fn of(query: &Track<'_, N>, demands: Demands) -> Self {
-        let (mut low, mut high) = (query.head, query.head);
-        for point in query.vertices() {
-            (low, high) = (from_fn(|k| min(low[k], point[k])), from_fn(|k| max(high[k], point[k])));
-        }
-        Outline {
-            start: query.head,
-            end: query.tail,
-            low,
-            high,
-            dimension: query.tree.points.dimension(),
-            demands,
-        }
+    pub fn of(query: &Subcurve<'_>, demands: Demands) -> Self {
+        let (track, is_curved) = (query.track::<N>(), N == 3 && query.space() == Space::Geographic);
+        let ([start, end], [low, high]) = if is_curved {
+            let way = Way::new(query, query.track());
+            ([way.head, way.tail].map(resize), bounding_box(way.vertices(), true).map(resize))
+        } else {
+            ([track.head, track.tail], bounding_box(track.vertices(), false))
+        };
+        Outline { start, end, low, high, dimension: query.dimension(), demands, is_curved }
     }
 
     /// The largest coordinate.
@@ -64,6 +66,13 @@ impl<const N: usize> Outline<N> {
         }
         if self.demands.stored_inside {
             boxes = max(boxes, max(excess(self.low, most.get(2)), excess(least.get(3), self.high)));
+        }
+        if N == 3 && self.is_curved {
+            let cut =
+                if self.demands.query_inside { [least.get(2), most.get(3)] } else { [self.low, self.high] };
+            let bulge = if self.demands.is_cut { geodesic::bulge(gap(cut[0], cut[1])) } else { 0.0 };
+            // Boxes are those of the geodesics, and distances those of some chords.
+            boxes = max((boxes - bulge) * 0.999 - 2.0 * geodesic::BOX_ERROR, 0.0);
         }
         let ends2 = if self.demands.ends { max(outside2(self.start, 0), outside2(self.end, 1)) } else { 0.0 };
         max(ends2, boxes * boxes)

@@ -7,9 +7,10 @@ use super::{Library, Shelf};
 use crate::frechet::{Bounds, Stopped, Watch};
 use crate::geometry::with_width;
 use crate::index::spine::Track;
+use crate::query::globe::{Way, Ways, Whole};
 use crate::query::pair::polyline::Pair;
 use crate::query::shortcut::Rules;
-use crate::{Curve, Cut, Result, Subcurve};
+use crate::{Curve, Cut, Result, Space, Subcurve};
 
 /// A curve that a [`Search`] found.
 #[derive(Clone, Debug, PartialEq)]
@@ -120,23 +121,19 @@ impl<'a> Search<'a> {
         backwards: &'q Option<Curve>,
         watch: &'q Watch<'q>,
     ) -> Ranking<'q, Similarity<'q, N>, N> {
-        // A shortcut stays inside its curve's bounding box, but the curve need not stay near the other.
-        let cut = self.shortcuts.map(|rules| rules.cut);
+        let shortcuts = self.shortcuts.filter(|rules| rules.max_shortcuts != Some(0));
+        // A shortcut stays by its curve's bounding box, but the curve need not stay near the other.
+        let cut = shortcuts.map(|rules| rules.cut);
         let demands = Demands {
             ends: true,
             query_inside: cut != Some(Cut::Query),
             stored_inside: cut != Some(Cut::Stored),
-        };
-        // Over the Earth's surface, a long one can leave even that box.
-        let is_curved = cut.is_some() && self.scope.query.space() == crate::Space::Geographic;
-        let demands = if is_curved {
-            Demands { query_inside: false, stored_inside: false, ..demands }
-        } else {
-            demands
+            is_cut: cut.is_some(),
         };
         let similarity = |query: Subcurve<'q>| -> Similarity<'q, N> {
             let track = query.indexed_track();
-            Similarity { query, track, outline: Outline::of(&track, demands), shortcuts: self.shortcuts }
+            let way = (query.space() == Space::Geographic).then(|| Way::new(&query, query.track()));
+            Similarity { query, track, way, outline: Outline::of(&query, demands), shortcuts }
         };
         Ranking { directions: self.scope.directions(backwards).map(similarity).collect(), watch }
     }
@@ -145,8 +142,17 @@ impl<'a> Search<'a> {
 struct Similarity<'q, const N: usize> {
     query: Subcurve<'q>,
     track: Track<'q, N>,
+    way: Option<Way<'q>>,
     outline: Outline<N>,
     shortcuts: Option<Rules>,
+}
+
+impl<'q, const N: usize> Similarity<'q, N> {
+    /// The query's way, if it or the curve has long edges.
+    #[inline]
+    fn way_beside(&self, curve: &Subcurve<'_>) -> Option<&Way<'q>> {
+        self.way.as_ref().filter(|_| N == 3 && curve.bends_with(&self.query))
+    }
 }
 
 impl<const N: usize> Measure<N> for Similarity<'_, N> {
@@ -158,9 +164,14 @@ impl<const N: usize> Measure<N> for Similarity<'_, N> {
 
     #[inline]
     fn is_within(&self, curve: &Subcurve<'_>, limit: f64, watch: &Watch<'_>) -> Result<bool, Stopped> {
-        match self.shortcuts {
-            None => Pair::with_scale(&curve.track(), &self.track, self.outline.scale()).within(limit, watch),
-            Some(rules) => rules.is_within::<N>(curve, &self.query, limit, watch),
+        match (self.shortcuts, self.way_beside(curve)) {
+            (None, None) => {
+                Pair::with_scale(&curve.track(), &self.track, self.outline.scale()).within(limit, watch)
+            }
+            (None, Some(way)) => {
+                Ways([&Way::new(curve, curve.track()), way]).is_within::<Whole>(limit, watch)
+            }
+            (Some(rules), _) => rules.is_within::<N>(curve, &self.query, limit, watch),
         }
     }
 
@@ -171,11 +182,16 @@ impl<const N: usize> Measure<N> for Similarity<'_, N> {
         eps: f64,
         watch: &Watch<'_>,
     ) -> Result<(Bounds, ()), Stopped> {
-        let (bounds, complete) = match self.shortcuts {
-            None => {
+        let (bounds, complete) = match (self.shortcuts, self.way_beside(curve)) {
+            (None, None) => {
                 Pair::with_scale(&curve.track(), &self.track, self.outline.scale()).measure(known, eps, watch)
             }
-            Some(rules) => rules.measure::<N>(curve, &self.query, eps, watch),
+            (None, Some(way)) => {
+                let (bounds, stage) =
+                    Ways([&Way::new(curve, curve.track()), way]).measure::<Whole>(known, eps, watch);
+                (bounds, stage.is_some())
+            }
+            (Some(rules), _) => rules.measure::<N>(curve, &self.query, eps, watch),
         };
         if complete { Ok((bounds.and(known), ())) } else { Err(Stopped) }
     }

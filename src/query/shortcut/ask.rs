@@ -7,13 +7,14 @@ use super::solve::{self, Solution};
 use super::{Cut, Rules, restore};
 use crate::Result;
 use crate::error::non_negative;
-use crate::frechet::Limit;
+use crate::frechet::{Limit, Stopped, Watch};
+use crate::geometry::earth::DIAMETER;
 use crate::geometry::vector::interpolate;
 use crate::geometry::with_width;
 use crate::index::spine::{Spot, Track};
-use crate::query::curve::ruler::Ruler;
+use crate::query::globe::Pieces;
 use crate::query::pair::matching::matching;
-use crate::query::{DEFAULT_EPS, Matching, Method, Subcurve, pair_options};
+use crate::query::{DEFAULT_EPS, Distance, Matching, Method, Subcurve, pair_options};
 
 /// Bounds on a shortcut distance, and the cut curve that achieves the upper one.
 #[derive(Clone, Debug, PartialEq)]
@@ -118,30 +119,51 @@ impl<'a> ShortcutQuery<'a> {
         if !matches!(self.method, Method::Auto | Method::Fast) {
             return Err(self.method.refused("is not for the shortcut distance; use `auto` or `fast`"));
         }
-        Ok(with_width!(self.curve.dimension(), N => self.run_in::<N>()))
+        let (watch, [_, cut]) = (self.limit.start(), self.rules.by_role([&self.curve, &self.query]));
+        let keeping_all = |Distance { lower, upper, complete, matching }: Distance| {
+            let (kept, dropped) = positions(cut, &Vec::from_iter(0..cut.vertex_count()));
+            Shortcut { lower, upper, complete, kept, dropped, matching }
+        };
+        if self.curve.bends_with(&self.query) && self.rules.max_shortcuts == Some(0) && !self.rules.trim {
+            let mut plain = self.curve.distance(self.query).eps(self.eps).matching(self.matching);
+            plain.limit = self.limit;
+            return plain.run().map(keeping_all);
+        }
+        let found = with_width!(self.curve.dimension(), N => {
+            self.rules.with_problem(&self.curve, &self.query, &watch, |problem, pieces| self.solve::<N>(problem, pieces, &watch))
+        });
+        Ok(found.unwrap_or_else(|Stopped| {
+            keeping_all(Distance { lower: 0.0, upper: DIAMETER, complete: false, matching: None })
+        }))
     }
 
-    fn run_in<const N: usize>(&self) -> Shortcut {
-        let watch = self.limit.start();
-        let problem: Problem<'a, N> = self.rules.problem(&self.curve, &self.query);
-        let Solution { bounds, mut route, complete } = solve::solve(&problem, self.method, self.eps, &watch);
-        let complete = complete && restore::restore(&problem, &mut route, bounds.upper, &watch).is_ok();
+    fn solve<const N: usize>(
+        &self,
+        problem: &Problem<'_, N>,
+        pieces: Option<&Pieces>,
+        watch: &Watch<'_>,
+    ) -> Shortcut {
+        let Solution { bounds, mut route, complete } = solve::solve(problem, self.method, self.eps, watch);
+        let complete = complete && restore::restore(problem, &mut route, bounds.upper, watch).is_ok();
         problem.confirm_route(&route, bounds.upper);
         let [whole, cut] = self.rules.by_role([&self.curve, &self.query]);
         let (kept, dropped) = positions(cut, &route);
         let matched = || -> Option<Matching> {
-            let (points, anchors) = problem.cut.polyline(&route);
+            let (points, ranks) = problem.cut.polyline(&route).ok()?;
             let cleaned = Track::plain(&points);
             let position = |side: usize, spot: Spot| match self.rules.by_role([false, true])[side] {
-                false => whole.position(&problem.whole, spot),
-                true => interpolate(&kept, Ruler(&anchors).position(cleaned.on_curve(spot))),
+                false => match pieces {
+                    Some(pieces) => pieces.position(problem.whole.on_curve(spot)).clamp(whole.from, whole.to),
+                    None => whole.position(&problem.whole, spot),
+                },
+                true => interpolate(&kept, interpolate(&ranks, spot.edge as f64 + spot.fraction)),
             };
             matching(
                 self.rules.by_role([&problem.whole, &cleaned]),
                 bounds.upper,
                 cut.space(),
                 position,
-                &watch,
+                watch,
             )
         };
         let matching = self.matching.then(matched).flatten();

@@ -3,8 +3,9 @@
 use std::collections::BTreeMap;
 
 use super::problem::Problem;
+use super::surface::CONVEX;
 use crate::frechet::{Line, Stopped, Watch};
-use crate::geometry::earth;
+use crate::geometry::geodesic;
 use crate::index::spine::{Run, Spot, Track};
 use crate::query::pair::free_space::Front;
 use crate::thresholds::{FIRST_BEND, NEAREST_GATES};
@@ -117,9 +118,20 @@ impl Gates {
         target: &Run,
         stop: usize,
     ) -> Result<Option<(Spot, Source)>, Stopped> {
-        // While the whole curve's walker stands still, or stays on one edge, any shortcut is affordable.
-        let standing = self.widest.range(target.start.edge..).next().map(|(_, run)| *run);
-        if let Some((_, source)) = standing.filter(|(start, _)| *start <= target.start) {
+        // While the whole curve's walker stands still, or stays on one edge, any straight shortcut is affordable.
+        let standing = self
+            .widest
+            .range(target.start.edge..)
+            .next()
+            .map(|(&last, &(start, source))| (start, last, source));
+        if let Some((start, last, source)) = standing.filter(|(start, ..)| *start <= target.start)
+            && tunnels.keeps_to(
+                start.later(Spot::vertex(target.start.edge)),
+                last > target.start.edge,
+                target.start,
+                [source.stop as usize, stop],
+            )?
+        {
             return Ok(Some((target.start, source)));
         }
         // A tunnel from before the run that reaches any of it also reaches its start.
@@ -140,11 +152,39 @@ impl Gates {
                 break;
             }
         }
-        Ok(standing.filter(|(start, _)| *start <= tunnels.problem.whole.run_end(target, end, tunnels.radius)))
+        let run_end = || tunnels.problem.whole.run_end(target, end, tunnels.radius);
+        match standing.filter(|&(start, ..)| target.start < start && start <= run_end()) {
+            Some((start, _, source))
+                if tunnels.keeps_to(start, true, start, [source.stop as usize, stop])? =>
+            {
+                Ok(Some((start, source)))
+            }
+            _ => Ok(None),
+        }
     }
 }
 
 impl<const N: usize> Tunnels<'_, '_, N> {
+    /// Whether a leg stays within reach of a walker who goes from `from` to `to` on one edge, or who can stand at
+    /// `to` throughout. Its ends do.
+    #[inline]
+    fn keeps_to(
+        &self,
+        from: Spot,
+        can_stand: bool,
+        to: Spot,
+        [first, last]: [usize; 2],
+    ) -> Result<bool, Stopped> {
+        let cut = &self.problem.cut;
+        if !cut.bends(cut.point(first), cut.point(last)) || (can_stand && self.radius < CONVEX) {
+            return Ok(true);
+        }
+        let mut front = Front::default();
+        front.runs.push(Run { start: from, last: from.edge, tag: 0 });
+        self.problem.cross(&mut front, first, last, self.radius, self.watch)?;
+        Ok(front.runs.iter().any(|run| (run.start.edge..=run.last).contains(&to.edge)))
+    }
+
     /// Whether the tunnel from `gate` to `target` costs at most `factor` times the radius. `blocker`
     /// is a vertex that refused an earlier tunnel, and is likely to refuse this one.
     fn affords(
@@ -159,7 +199,7 @@ impl<const N: usize> Tunnels<'_, '_, N> {
         let (start, end) = (self.problem.cut.point(gate.stop as usize), self.problem.cut.point(stop));
         let (line, radius) = (Line::new(start, end), factor * self.radius);
         let long = self.problem.cut.bends(start, end);
-        let chord_radius = if long { radius + earth::sag(line.length) } else { radius };
+        let chord_radius = if long { radius + geodesic::bulge(line.length) } else { radius };
         let vertices = gate.edge as usize + 1..target.start.edge + 1;
         if vertices.contains(blocker) && line.window(whole.vertex(*blocker), chord_radius).is_none() {
             return Ok(false);
@@ -190,7 +230,7 @@ impl<const N: usize> Tunnels<'_, '_, N> {
         let is_bent = |last: usize| -> bool {
             let part = Track::between(whole.tree, whole.base + first, whole.base + last);
             let chord = crate::geometry::vector::gap(part.head, part.tail) + 2.0 * self.radius;
-            let sag = if self.problem.cut.is_curved { earth::sag(chord) } else { 0.0 };
+            let sag = if self.problem.cut.is_curved() { geodesic::bulge(chord) } else { 0.0 };
             part.distance_to_segment(part.head, part.tail, 0.5).lower > 2.0 * self.radius + sag
         };
         let lasts = (FIRST_BEND.get().ilog2()..usize::BITS - 1).map(|doublings| first + (1 << doublings));

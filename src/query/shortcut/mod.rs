@@ -11,6 +11,7 @@ mod problem;
 mod restore;
 mod rules;
 mod solve;
+mod surface;
 mod targets;
 
 pub use ask::{Shortcut, ShortcutQuery};

@@ -2,12 +2,12 @@
 
 use crate::frechet::{Bounds, Stopped, Watch};
 use crate::geometry::Point;
+use crate::geometry::earth::DIAMETER;
 use crate::geometry::vector::{gap, gap2, max, min};
 use crate::index::spine::Track;
-use crate::query::Subcurve;
 use crate::query::pair::free_space::Front;
 use crate::query::pair::polyline::Pair;
-use crate::query::pair::stops::Stops;
+use crate::query::stops::Stops;
 use crate::trial;
 
 /// The stops of the cut curve that are kept, in order.
@@ -22,23 +22,25 @@ pub(super) struct Problem<'a, const N: usize> {
     pub scale: f64,
 }
 
+/// The least distance between the ends of the cut curve and those of the whole one.
+pub(super) fn end_gap<const N: usize>(cut: &Stops<'_, N>, [head, tail]: [Point<N>; 2], trim: bool) -> f64 {
+    if !trim {
+        return max(gap(head, cut.point(0)), gap(tail, cut.point(cut.count - 1)));
+    }
+    let nearest =
+        |end: Point<N>| (0..cut.count).map(|stop| gap(cut.point(stop), end)).fold(f64::INFINITY, min);
+    max(nearest(head), nearest(tail))
+}
+
 impl<'a, const N: usize> Problem<'a, N> {
-    pub fn new(whole: &Subcurve<'a>, cut: &Subcurve<'a>, max_shortcuts: Option<usize>, trim: bool) -> Self {
-        let (whole, cut) = (whole.indexed_track(), Stops::new(cut, cut.track()));
+    pub fn new(whole: Track<'a, N>, cut: Stops<'a, N>, max_shortcuts: Option<usize>, trim: bool) -> Self {
         let max_shortcuts = max_shortcuts.filter(|&count| count == 0 || count < cut.count / 2);
         // Outliers do not count towards the scale: what is kept lies near the whole curve.
         Problem { whole, cut, max_shortcuts, trim, scale: whole.scale() }
     }
 
-    /// The least distance between the ends.
     pub fn end_gap(&self) -> f64 {
-        if !self.trim {
-            return self.whole.end_gap(self.cut.point(0), self.cut.point(self.cut.count - 1));
-        }
-        let nearest = |end: Point<N>| {
-            (0..self.cut.count).map(|stop| gap(self.cut.point(stop), end)).fold(f64::INFINITY, min)
-        };
-        max(nearest(self.whole.head), nearest(self.whole.tail))
+        end_gap(&self.cut, [self.whole.head, self.whole.tail], self.trim)
     }
 
     /// Takes a front from one stop directly to another.
@@ -52,23 +54,28 @@ impl<'a, const N: usize> Problem<'a, N> {
         watch: &Watch<'_>,
     ) -> Result<(), Stopped> {
         let (mut start, mut outcome) = (self.cut.point(from), watch.spend(1));
-        self.cut.leg(from, to, |end| {
+        self.cut.leg(from, to, |end, _| {
             outcome = outcome.and_then(|()| front.cross(&self.whole, start, end, radius, watch).map(drop));
             start = end;
+            outcome.is_ok() && !front.runs.is_empty()
         });
         outcome
     }
 
     /// The Fréchet distance between a route and the whole curve.
     pub fn measure(&self, route: &[usize], known: Bounds, eps: f64, watch: &Watch<'_>) -> (Bounds, bool) {
-        Pair::new(&self.whole, &Track::plain(&self.cut.polyline(route).0)).measure(known, eps, watch)
+        match self.cut.polyline(route) {
+            Ok((points, _)) => Pair::new(&self.whole, &Track::plain(&points)).measure(known, eps, watch),
+            Err(Stopped) => (known.and(Bounds::at_most(DIAMETER)), false),
+        }
     }
 
     /// In a trial, makes sure that a route is within `upper` of the whole curve.
     pub fn confirm_route(&self, route: &[usize], upper: f64) {
-        if trial::is_running() {
-            Pair::new(&self.whole, &Track::plain(&self.cut.polyline(route).0))
-                .confirm(Bounds::at_most(upper));
+        if trial::is_running()
+            && let Ok((points, _)) = self.cut.polyline(route)
+        {
+            Pair::new(&self.whole, &Track::plain(&points)).confirm(Bounds::at_most(upper));
         }
     }
 

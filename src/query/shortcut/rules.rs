@@ -3,8 +3,10 @@
 use super::gates::Toll;
 use super::problem::Problem;
 use super::solve::Solution;
-use super::{decide, solve};
+use super::{decide, solve, surface};
 use crate::frechet::{Bounds, Stopped, Watch, padded};
+use crate::query::globe::Pieces;
+use crate::query::stops::Stops;
 use crate::query::{Method, Subcurve};
 
 /// Which of the two curves may skip vertices.
@@ -32,13 +34,21 @@ impl Rules {
         if self.cut == Cut::Query { [first, second] } else { [second, first] }
     }
 
-    pub(super) fn problem<'a, const N: usize>(
+    /// Does `work` on the problem, and on the pieces of the whole curve if that had to be divided.
+    pub(super) fn with_problem<const N: usize, R>(
         self,
-        curve: &Subcurve<'a>,
-        query: &Subcurve<'a>,
-    ) -> Problem<'a, N> {
+        curve: &Subcurve<'_>,
+        query: &Subcurve<'_>,
+        watch: &Watch<'_>,
+        work: impl FnOnce(&Problem<'_, N>, Option<&Pieces>) -> R,
+    ) -> Result<R, Stopped> {
         let [whole, cut] = self.by_role([curve, query]);
-        Problem::new(whole, cut, self.max_shortcuts, self.trim)
+        let (mut stops, mut pieces) = (Stops::new(cut, cut.track()), None);
+        if stops.is_curved() {
+            (stops.chord, pieces) = surface::divide(whole, cut, self.trim, watch)?;
+        }
+        let track = pieces.as_ref().map_or_else(|| whole.indexed_track(), Pieces::track);
+        Ok(work(&Problem::new(track, stops, self.max_shortcuts, self.trim), pieces.as_ref()))
     }
 
     pub fn is_within<const N: usize>(
@@ -48,10 +58,11 @@ impl Rules {
         limit: f64,
         watch: &Watch<'_>,
     ) -> Result<bool, Stopped> {
-        let problem: Problem<'_, N> = self.problem(curve, query);
-        let radius = padded(limit, problem.scale);
-        Ok(problem.end_gap() <= radius
-            && decide::decide(&problem, &problem.simplified(0.0), radius, Toll::Exact, watch)?.is_some())
+        self.with_problem(curve, query, watch, |problem: &Problem<'_, N>, _| {
+            let radius = padded(limit, problem.scale);
+            Ok(problem.end_gap() <= radius
+                && decide::decide(problem, &problem.simplified(0.0), radius, Toll::Exact, watch)?.is_some())
+        })?
     }
 
     /// Bounds, and whether they are within `1 + eps`.
@@ -62,8 +73,10 @@ impl Rules {
         eps: f64,
         watch: &Watch<'_>,
     ) -> (Bounds, bool) {
-        let Solution { bounds, complete, .. } =
-            solve::solve(&self.problem::<N>(curve, query), Method::Auto, eps, watch);
-        (bounds, complete)
+        let solve =
+            |problem: &Problem<'_, N>, _: Option<&Pieces>| solve::solve(problem, Method::Auto, eps, watch);
+        let solution = self.with_problem(curve, query, watch, solve);
+        solution
+            .map_or((Bounds::at_least(0.0), false), |Solution { bounds, complete, .. }| (bounds, complete))
     }
 }

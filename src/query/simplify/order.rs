@@ -4,7 +4,7 @@ use crate::frechet::{Stopped, Watch};
 use crate::geometry::with_width;
 use crate::index::permutation::{self, Entry, PRECISION};
 use crate::query::Subcurve;
-use crate::query::pair::stops::Stops;
+use crate::query::stops::Stops;
 
 impl<'a> Subcurve<'a> {
     pub(crate) fn build_permutation(&self, watch: &Watch<'_>) -> Result<Vec<Entry>, Stopped> {

@@ -7,6 +7,7 @@ use crate::{Curve, Result};
 pub(crate) enum Section {
     Points = 1,
     Spines = 2,
+    /// Of format 1, which divided long edges before it stored them.
     Anchors = 3,
     Degrees = 4,
     OrderedTimes = 5,
@@ -16,14 +17,16 @@ pub(crate) enum Section {
     Permutation = 8,
     NodePermutations = 9,
     Grid = 10,
+    LongEdges = 11,
 }
 
 impl Section {
-    pub const ALL: [Section; 10] = {
+    pub const ALL: [Section; 11] = {
         use Section::*;
         [
             Points,
             Spines,
+            LongEdges,
             Anchors,
             Degrees,
             OrderedTimes,
@@ -37,7 +40,7 @@ impl Section {
 
     /// Whether it can be computed from the other sections.
     pub fn is_index(self) -> bool {
-        self == Section::Spines || self.is_optional_index()
+        matches!(self, Section::Spines | Section::LongEdges) || self.is_optional_index()
     }
 
     pub fn is_optional_index(self) -> bool {
@@ -48,6 +51,7 @@ impl Section {
         match self {
             Section::Points => "vertices",
             Section::Spines => "spine tree",
+            Section::LongEdges => "index of long edges",
             Section::Anchors => "vertex numbers",
             Section::Degrees => "longitudes and latitudes",
             Section::OrderedTimes | Section::LooseTimes => "times",
@@ -75,6 +79,7 @@ pub(crate) enum Source<'a> {
     Stored {
         name: &'a str,
         spines: &'a [f64],
+        long_edges: &'a [f32],
         sections: &'a dyn Sections,
         slot: usize,
     },

@@ -32,8 +32,8 @@ impl Inspection<'_> {
             Section::ALL.iter().partition(|section| !section.is_index());
         for section in data.into_iter().chain(indices) {
             let verdict = record.verify_one(section, space).and_then(|()| {
-                let is_readable = !matches!(section, Section::Points | Section::Anchors)
-                    && !faulty.contains(&Section::Spines);
+                let is_readable =
+                    !matches!(section, Section::Points | Section::Anchors) && !lacks_ground(&faulty);
                 let curve = || -> Subcurve<'_> { record.curve(space, &sections, 0) };
                 match is_readable.then(|| curve().audit(section)) {
                     Some(Ok(false) | Err(_)) => {
@@ -58,10 +58,15 @@ impl Inspection<'_> {
     }
 }
 
+/// Whether an index is faulty that the others are measured with.
+fn lacks_ground(faulty: &[Section]) -> bool {
+    faulty.iter().any(|section| !section.is_optional_index())
+}
+
 impl Destination {
     fn save(&mut self, record: Record<'_>, space: Space, faulty: &[Section]) -> Result<()> {
         let points = record.words(Section::Points);
-        let needs_spines = faulty.contains(&Section::Spines);
+        let needs_spines = lacks_ground(faulty);
         let spines = if needs_spines {
             spine::build(points, space.embedded_dimension(), parallel::cores())
         } else {
@@ -69,7 +74,7 @@ impl Destination {
         };
         let section = |&kind: &Section| match kind {
             Section::Spines if needs_spines => (kind, bytemuck::cast_slice(&spines)),
-            // Without a spine tree, the other indices could not be audited.
+            // The other indices could not be audited.
             _ if faulty.contains(&kind) || (needs_spines && kind.is_index()) => (kind, &[][..]),
             _ => (kind, record.section(kind)),
         };

@@ -8,6 +8,7 @@ use memmap2::Mmap;
 
 use super::inspection::Inspection;
 use crate::error::AtPath;
+use crate::geometry::geodesic;
 use crate::index::search;
 use crate::query::Section;
 use crate::store::manifest::{Manifest, PackEntry};
@@ -101,9 +102,12 @@ impl Inspection<'_> {
                 self.unused(opened, name, record, pack.space);
             } else if let Some(record) = record {
                 let is_described = || {
+                    // Another processor's trigonometry may end the search for a box elsewhere.
+                    let room =
+                        if record.section(Section::LongEdges).is_empty() { 0.0 } else { geodesic::BOX_ERROR };
+                    let found = search::outline(record.words(Section::Points), pack.space);
                     record.vertices(pack.space) == entry.vertices as usize
-                        && search::outline(record.words(Section::Points), pack.space.embedded_dimension())
-                            == outline
+                        && found.iter().zip(outline).all(|(found, stored)| (found - stored).abs() <= room)
                 };
                 if self.curve(&opened.path, record, pack.space)? && !is_described() {
                     self.problem(

@@ -212,6 +212,13 @@ impl Pack {
         Ok(&self.bytes[range.ok_or_else(|| self.damaged("its directory points outside it"))?])
     }
 
+    /// Whether a curve seems to have been stored with its long edges divided, as in format 1.
+    pub fn is_divided(&self, slot: usize) -> bool {
+        let record = || Record::parse(self.record_bytes(slot).ok()?);
+        self.space == Space::Geographic
+            && record().is_some_and(|record| !record.section(Section::Anchors).is_empty())
+    }
+
     /// A curve's record, with `section` verified.
     #[inline]
     fn record(&self, slot: usize, section: Section) -> Result<Record<'_>> {

@@ -7,7 +7,7 @@ use super::layout::padding;
 use crate::geometry::LARGEST_COORDINATE;
 use crate::index::grid::Tables;
 use crate::index::permutation::{NodePermutations, Permutation};
-use crate::index::spine;
+use crate::index::{long_edges, spine};
 use crate::query::{Section, Source};
 use crate::{Space, Subcurve, Time};
 
@@ -120,8 +120,18 @@ impl<'a> Record<'a> {
     /// The curve. Only sound once `verify` has passed for the points.
     #[inline]
     pub fn curve(&self, space: Space, sections: &'a dyn crate::query::Sections, slot: usize) -> Subcurve<'a> {
-        let source = Source::Stored { name: self.name, spines: self.words(Section::Spines), sections, slot };
-        Subcurve::whole(space, self.words(Section::Points), self.words(Section::Anchors), source)
+        let (long_edges, anchors) = match space {
+            Space::Geographic => (self.words(Section::LongEdges), self.words(Section::Anchors)),
+            Space::Planar(_) => Default::default(),
+        };
+        let source = Source::Stored {
+            name: self.name,
+            spines: self.words(Section::Spines),
+            long_edges,
+            sections,
+            slot,
+        };
+        Subcurve::whole(space, self.words(Section::Points), anchors, source)
     }
 
     pub fn vertices(&self, space: Space) -> usize {
@@ -136,13 +146,13 @@ impl<'a> Record<'a> {
     }
 
     /// Checks a section's checksum, and that no query can go astray on its contents. The points come
-    /// first, and with them the head, the anchors and the spine tree.
+    /// first, and with them the head, the anchors and the indices that every query uses.
     pub fn verify(&self, section: Section, space: Space) -> Result<(), String> {
         if section == Section::Points {
             if !self.head_is_intact() {
                 return Err("the checksum of its header does not match".to_owned());
             }
-            return [Section::Points, Section::Anchors, Section::Spines]
+            return [Section::Points, Section::Anchors, Section::Spines, Section::LongEdges]
                 .iter()
                 .try_for_each(|&part| self.verify_one(part, space));
         }
@@ -187,6 +197,9 @@ impl<'a> Record<'a> {
             }
             _ if length == 0 => true,
             Section::Degrees => false,
+            Section::LongEdges => {
+                space == Space::Geographic && long_edges::is_well_formed(self.words(section), points)
+            }
             Section::OrderedTimes => {
                 length == 8 * self.vertices(space) && Time::first_out_of_order(self.words(section)).is_none()
             }

@@ -4,11 +4,11 @@ use std::sync::Arc;
 
 use super::layout::{BLOCK, Footer, Header, MAGIC, PACKS, Slot, padding, records_checksum};
 use super::{Pack, record};
-use crate::index::search;
-use crate::query::Section;
+use crate::index::{long_edges, search};
+use crate::query::{Section, encode};
 use crate::store::disk::{Disk, Draft};
 use crate::store::{VERSION, space_code};
-use crate::{Error, Result, Space};
+use crate::{Curve, Error, Result, Space, parallel};
 
 struct Written {
     name: Arc<str>,
@@ -35,7 +35,8 @@ impl PackWriter {
         Ok(PackWriter { draft, header, space, written: Vec::new(), outlines: Vec::new() })
     }
 
-    /// Writes a curve from its sections, leaving out the empty ones. Returns a ticket for `withdraw`.
+    /// Writes a curve from its sections, leaving out the empty ones, and makes its index of long edges. Returns a
+    /// ticket for `withdraw`.
     pub fn add(
         &mut self,
         name: Arc<str>,
@@ -43,12 +44,40 @@ impl PackWriter {
         points: &[f64],
         others: &[(Section, &[u8])],
     ) -> Result<usize> {
-        let mut sections = vec![(Section::Points, bytemuck::cast_slice(points))];
-        sections.extend(others.iter().filter(|(_, bytes)| !bytes.is_empty()));
+        let long_edges = if self.space == Space::Geographic { long_edges::build(points) } else { Vec::new() };
+        let mut sections = vec![
+            (Section::Points, bytemuck::cast_slice(points)),
+            (Section::LongEdges, bytemuck::cast_slice(&long_edges)),
+        ];
+        sections.extend(others.iter().filter(|(kind, _)| *kind != Section::LongEdges));
+        sections.retain(|(_, bytes)| !bytes.is_empty());
         let head = record::head(&name, &sections);
         let body = sections.iter().flat_map(|(_, bytes)| [bytes, padding(bytes.len())]);
-        let outline = search::outline(points, self.space.embedded_dimension());
+        let outline = search::outline(points, self.space);
         self.add_raw(name, vertices as u32, &outline, [head.as_slice()].into_iter().chain(body))
+    }
+
+    /// Writes a curve with its spine tree and some `optional` indices.
+    pub fn add_curve(
+        &mut self,
+        name: Arc<str>,
+        curve: &Curve,
+        optional: &[(Section, Vec<u8>)],
+    ) -> Result<usize> {
+        let properties =
+            if curve.properties.0.is_empty() { Vec::new() } else { encode("properties", &curve.properties)? };
+        let degrees = if curve.space() == Space::Geographic { curve.coordinates() } else { &[] };
+        let mut sections = vec![
+            (Section::Spines, bytemuck::cast_slice(curve.view().spines(parallel::cores()))),
+            (Section::Degrees, bytemuck::cast_slice(degrees)),
+            (
+                if curve.times_are_ordered { Section::OrderedTimes } else { Section::LooseTimes },
+                bytemuck::cast_slice(&curve.times),
+            ),
+            (Section::Properties, &properties),
+        ];
+        sections.extend(optional.iter().map(|(kind, bytes)| (*kind, bytes.as_slice())));
+        self.add(name, curve.vertex_count(), curve.points(), &sections)
     }
 
     /// Writes a finished record, given in pieces of which the first holds its head.

@@ -211,6 +211,30 @@ fn writing_upgrades_a_store_and_the_separate_reader_follows() {
     assert_eq!(Vec::from_iter(format::live_tracks(file).into_values()), [walking]);
 }
 
+#[test]
+fn compacting_undivides_long_edges_and_keeps_their_indices() {
+    let folder = copy("geographic");
+    let store = Store::open(&folder).unwrap();
+    // This leaves a single pack of the current format, with the records still divided.
+    store.index(jaywalk::Indices::new().permutations()).run().unwrap();
+    let old = store.snapshot();
+    store.compact().unwrap();
+    let new = store.snapshot();
+    assert!(everything(&new) == everything(&old) && new.info().bytes < old.info().bytes / 2);
+    let [divided, whole] = [&old, &new].map(|snapshot| snapshot.curve("ferry").unwrap());
+    assert!(whole.indices().unwrap().permutations_bytes > 0 && divided.within(whole, 0.1).unwrap());
+    assert_eq!(Store::check(&folder).run().unwrap().problems, []);
+
+    let (_, packs, _) = format::manifest(&fs::read(folder.path().join("MANIFEST")).unwrap());
+    let bytes = fs::read(folder.path().join(&packs[0].file)).unwrap();
+    let ferry = Pack::read(&bytes).records.into_iter().find(|record| record.name == "ferry").unwrap();
+    let points = floats(&bytes[ferry.sections[&1].clone()]);
+    let edge =
+        |from: usize| (from..from + 3).map(|k| (points[k] - points[k + 3]).powi(2)).sum::<f64>().sqrt();
+    let words = bytes[ferry.sections[&11].clone()].as_chunks().0.iter().map(|word| f32::from_le_bytes(*word));
+    assert!(points.len() == 9 && words.eq([0.0, (edge(0).max(edge(3)) as f32).next_up()]));
+}
+
 /// sled's log still holds the track, as it can after damage.
 #[test]
 fn an_old_track_without_a_mark_has_ended() {

@@ -1,0 +1,247 @@
+//! The shortest way over the surface between two points, and the chords that stand for it.
+
+use std::array::from_fn;
+use std::cell::OnceCell;
+use std::sync::LazyLock;
+
+use geographiclib_rs::{DirectGeodesic, Geodesic, InverseGeodesic};
+
+use super::Point;
+use super::earth::{self, LEAST_RADIUS, RADIUS};
+use super::vector::{gap2, lerp, max, min};
+
+/// A chord of up to this many metres is never divided. It sags 0.08 m.
+pub(crate) const FINEST: f64 = 2000.0;
+/// `sag` and `drift` hold for chords up to this long.
+pub(crate) const COARSEST: f64 = 2_048_000.0;
+/// A box from `enclose` falls short of its geodesic by no more than this.
+pub(crate) const BOX_ERROR: f64 = 0.25;
+/// Up to this length, the point above a chord's middle is the geodesic's middle to half a millimetre.
+const LIFTED: f64 = 200_000.0;
+/// This many halvings take half a meridian below `FINEST`.
+const MOST_HALVINGS: u32 = 14;
+
+static WGS84: LazyLock<Geodesic> = LazyLock::new(Geodesic::wgs84);
+
+/// Whether the straight line between two points sags too far to stand for the geodesic.
+#[inline]
+pub(crate) fn is_long<const N: usize>(a: Point<N>, b: Point<N>) -> bool {
+    gap2(a, b) > FINEST * FINEST
+}
+
+/// At least how far a chord of this length dips below the surface.
+#[inline]
+pub(crate) fn sag(chord: f64) -> f64 {
+    chord * chord * (1.0 / 5e7)
+}
+
+/// At least how far the point above some fraction of a chord is from the same fraction of the geodesic.
+/// Most of that is along the way; the ellipsoid adds under 1% sideways, and dividing a millimetre.
+#[inline]
+pub(crate) fn drift(chord: f64) -> f64 {
+    chord * chord * chord * (1.0 / (50.0 * RADIUS * RADIUS)) + 0.001
+}
+
+/// At least how far a geodesic strays from a chord of any length.
+pub(crate) fn bulge(chord: f64) -> f64 {
+    chord * chord / (4.0 * 6.3e6)
+}
+
+/// The longitude and latitude at `fraction` of the geodesic between two vertices.
+pub(crate) fn interpolate(a: [f64; 2], b: [f64; 2], fraction: f64) -> [f64; 2] {
+    Arc::new(a, b).at(fraction)
+}
+
+/// The same for points.
+pub(crate) fn point_at(a: Point<3>, b: Point<3>, fraction: f64) -> Point<3> {
+    earth::to_centred(Arc::between(a, b).at(fraction))
+}
+
+/// The chord of a part of a geodesic.
+#[derive(Clone, Copy)]
+pub(crate) struct Chord {
+    pub start: Point<3>,
+    pub end: Point<3>,
+    pub length2: f64,
+    /// The fraction of the geodesic at which it ends.
+    pub to: f64,
+}
+
+/// What to do with a chord.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Choice {
+    Keep,
+    Halve,
+}
+
+/// Offers the chord between two points to `choose`, and then the halves that it asks for, in order. `keep` gets
+/// those that stay, and says whether to go on. A point is the same whichever others are made.
+pub(crate) fn divide(
+    a: Point<3>,
+    b: Point<3>,
+    mut choose: impl FnMut(&Chord) -> Choice,
+    mut keep: impl FnMut(&Chord) -> bool,
+) -> bool {
+    let arc = OnceCell::new();
+    // The ends that are still ahead, the nearest last, each with its fraction.
+    let (mut ahead, mut count) = ([(b, 1.0); MOST_HALVINGS as usize + 1], 1);
+    let (mut start, mut from) = (a, 0.0);
+    while count > 0 {
+        let (end, to) = ahead[count - 1];
+        let chord = Chord { start, end, length2: gap2(start, end), to };
+        let can_halve = chord.length2 > FINEST * FINEST && (to - from) * f64::from(1 << MOST_HALVINGS) > 1.0;
+        match if can_halve { choose(&chord) } else { Choice::Keep } {
+            Choice::Halve => {
+                let fraction = (from + to) / 2.0;
+                let middle = if chord.length2 <= LIFTED * LIFTED {
+                    earth::lift(lerp(start, end, 0.5))
+                } else {
+                    earth::to_centred(arc.get_or_init(|| Arc::between(a, b)).at(fraction))
+                };
+                (ahead[count], count) = ((middle, fraction), count + 1);
+            }
+            Choice::Keep if keep(&chord) => (start, from, count) = (end, to, count - 1),
+            Choice::Keep => return false,
+        }
+    }
+    true
+}
+
+/// Visits the points after `a` that leave no chord longer than `longest`, each with its fraction, for as long as
+/// `visit` agrees.
+pub(crate) fn follow(
+    a: Point<3>,
+    b: Point<3>,
+    longest: f64,
+    mut visit: impl FnMut(Point<3>, f64) -> bool,
+) -> bool {
+    let choose = |chord: &Chord| if chord.length2 > longest * longest { Choice::Halve } else { Choice::Keep };
+    divide(a, b, choose, |chord| visit(chord.end, chord.to))
+}
+
+/// Widens a box that holds both points until it holds their geodesic, to within `BOX_ERROR`. It takes in only
+/// points of the geodesic.
+pub(crate) fn enclose(a: Point<3>, b: Point<3>, low: &mut Point<3>, high: &mut Point<3>) {
+    let choose = |&Chord { start, end, length2, .. }: &Chord| {
+        let length = length2.sqrt();
+        let may_leave = |k: usize| {
+            (low[k], high[k]) = (min(low[k], min(start[k], end[k])), max(high[k], max(start[k], end[k])));
+            // A chord sags along the normal, of which this is the most on one axis.
+            let share = min((max(start[k].abs(), end[k].abs()) + length) / LEAST_RADIUS, 1.0);
+            let stray = share * sag(length) + drift(length) - BOX_ERROR;
+            min(start[k], end[k]) - stray < low[k] || max(start[k], end[k]) + stray > high[k]
+        };
+        if [0, 1, 2].map(may_leave).contains(&true) || length > COARSEST {
+            Choice::Halve
+        } else {
+            Choice::Keep
+        }
+    };
+    // The finest chords are not offered.
+    let mut ends = Vec::new();
+    let note = |chord: &Chord| {
+        ends.extend((chord.length2 <= FINEST * FINEST).then_some(chord.end));
+        true
+    };
+    divide(a, b, choose, note);
+    for end in ends {
+        (*low, *high) = (from_fn(|k| min(low[k], end[k])), from_fn(|k| max(high[k], end[k])));
+    }
+}
+
+struct Arc {
+    start: [f64; 2],
+    azimuth: f64,
+    length: f64,
+}
+
+impl Arc {
+    fn new(a: [f64; 2], b: [f64; 2]) -> Arc {
+        let start = [earth::wrap(a[0]), a[1]];
+        let (length, azimuth, _, _) = WGS84.inverse(a[1], start[0], b[1], earth::wrap(b[0]));
+        Arc { start, azimuth, length }
+    }
+
+    /// Between antipodes the last bits would choose the way, so the degrees are rounded to a micrometre.
+    fn between(a: Point<3>, b: Point<3>) -> Arc {
+        let [a, b] = [a, b].map(|point| earth::to_degrees(point).map(|angle| (angle * 1e11).round() / 1e11));
+        Arc::new(a, b)
+    }
+
+    fn at(&self, fraction: f64) -> [f64; 2] {
+        let (latitude, longitude) =
+            WGS84.direct(self.start[1], self.start[0], self.azimuth, fraction * self.length);
+        [longitude, latitude]
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use fastrand::Rng;
+
+    use super::*;
+    use crate::geometry::vector::gap;
+
+    /// Geodesics up to a length, everywhere and in every direction.
+    fn arcs(longest: f64) -> impl Iterator<Item = (Arc, [Point<3>; 2])> {
+        let mut rng = Rng::with_seed(longest as u64);
+        (0..600).map(move |rank| {
+            let start = [
+                360.0 * rng.f64() - 180.0,
+                [180.0 * rng.f64() - 90.0, 0.0, 90.0][rank % 5 / 3 * (1 + rank % 2)],
+            ];
+            let length = longest * [1.0, rng.f64()][rank % 2];
+            let end = Arc { start, azimuth: 360.0 * rng.f64(), length }.at(1.0);
+            (Arc::new(start, end), [start, end].map(earth::to_centred))
+        })
+    }
+
+    #[test]
+    fn a_chord_keeps_to_its_sag_and_its_drift() {
+        for longest in [3e3, 3e4, 3e5, COARSEST] {
+            let (mut deepest, mut farthest) = (0.0, 0.0);
+            for ((arc, [a, b]), fraction) in arcs(longest).flat_map(|(arc, ends)| {
+                [0.1, 0.21, 0.5, 0.79].map(|fraction| ((Arc { ..arc }, ends), fraction))
+            }) {
+                let below = lerp(a, b, fraction);
+                let above = earth::lift(below);
+                deepest = max(deepest, gap(below, above) / sag(gap(a, b)));
+                farthest = max(farthest, gap(above, earth::to_centred(arc.at(fraction))) / drift(gap(a, b)));
+            }
+            assert!((0.97..1.0).contains(&deepest) && farthest < 0.85, "{deepest}, {farthest} at {longest}");
+        }
+    }
+
+    #[test]
+    fn the_points_of_a_division_are_on_the_geodesic() {
+        for longest in [LIFTED, 8.0 * LIFTED, 2e7] {
+            for (arc, [a, b]) in arcs(longest) {
+                let choose = |chord: &Chord| {
+                    if chord.length2 > (longest / 20.0).powi(2) { Choice::Halve } else { Choice::Keep }
+                };
+                let is_on_it = |chord: &Chord| {
+                    gap(chord.end, earth::to_centred(arc.at(chord.to)))
+                        < drift(0.0) * if longest > 1e7 { 9.0 } else { 0.5 }
+                };
+                assert!(divide(a, b, choose, is_on_it), "{:?} at {longest}", arc.start);
+            }
+        }
+    }
+
+    #[test]
+    fn a_box_is_that_of_the_geodesic_which_keeps_to_its_bulge() {
+        for (_, [a, b]) in [3e5, 2e7].into_iter().flat_map(|longest| arcs(longest).take(30)) {
+            let (mut low, mut high) =
+                ([0, 1, 2].map(|k| min(a[k], b[k])), [0, 1, 2].map(|k| max(a[k], b[k])));
+            enclose(a, b, &mut low, &mut high);
+            let mut points = vec![a];
+            follow(a, b, FINEST, |point, _| (points.push(point), true).1);
+            for k in 0..3 {
+                let along = points.iter().map(|point| point[k]);
+                let short = [low[k] - along.clone().fold(f64::MAX, min), along.fold(f64::MIN, max) - high[k]];
+                assert!(short.iter().all(|short| (0.0..=BOX_ERROR).contains(short)), "{short:?}");
+            }
+            assert!(gap(points[points.len() / 2], lerp(a, b, 0.5)) <= bulge(gap(a, b)) + FINEST);
+        }
+    }
+}

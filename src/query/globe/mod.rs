@@ -1,0 +1,15 @@
+//! Queries on geographic curves with long edges, which are divided only as far as an answer needs.
+//!
+//! The algorithms know only straight edges. A `Way` is a stretch whose edges are geodesics; it hands them
+//! polylines of ever shorter chords, and `Slack` says what their answers prove. `docs/geography.md` has the
+//! argument.
+
+mod slack;
+mod stages;
+mod way;
+mod whole;
+
+pub(super) use slack::fitting_chord;
+pub(super) use stages::{Question, Stage, Ways};
+pub(super) use way::{MOST_POINTS, Pieces, Way};
+pub(super) use whole::Whole;

@@ -1,0 +1,85 @@
+//! How far a distance between chords can be from that between their geodesics.
+
+use crate::frechet::Bounds;
+use crate::geometry::earth::LEAST_RADIUS;
+use crate::geometry::geodesic::{self, FINEST};
+use crate::geometry::vector::max;
+
+/// The longest chords of each division, from the undivided edges to the finest.
+pub(super) const CHORDS: [f64; 6] = [f64::INFINITY, 512e3, 128e3, 32e3, 8e3, FINEST];
+
+/// The distance above which a division is *final*: its value is taken for the geodesics'.
+pub(super) fn final_above(chord: f64) -> f64 {
+    if chord <= 32e3 { 50.0 * geodesic::sag(chord) } else { f64::INFINITY }
+}
+
+/// The coarsest division that is final for any distance of at least `floor`.
+pub(crate) fn fitting_chord(floor: f64) -> f64 {
+    CHORDS.into_iter().find(|&chord| floor > final_above(chord)).unwrap_or(FINEST)
+}
+
+/// A limit on the difference between two distances.
+#[derive(Clone, Copy)]
+pub(crate) struct Slack {
+    /// An error across the leash, which adds to it as a square.
+    sag: f64,
+    /// An error in any direction.
+    pub drift: f64,
+    /// A relative error.
+    share: f64,
+}
+
+impl Slack {
+    /// Between the geodesics and whichever division is final for them.
+    pub const FINAL: Slack = Slack { sag: 0.08, drift: 0.003, share: 3e-4 };
+
+    /// Between the geodesics and their chords of up to this length, on both curves.
+    #[inline]
+    pub fn of_chords(chord: f64) -> Slack {
+        let sag = geodesic::sag(max(chord, FINEST));
+        Slack { sag, drift: 2.0 * geodesic::drift(chord), share: sag * (1.0 / LEAST_RADIUS) }
+    }
+
+    /// From bounds for the chords to bounds for the geodesics.
+    #[inline]
+    pub fn raised(self, Bounds { lower, upper }: Bounds) -> Bounds {
+        let level = max(lower * lower - self.sag * self.sag, 0.0).sqrt();
+        Bounds { lower: level * (1.0 - self.share * self.share), upper: upper / (1.0 - self.share) }
+            .give_or_take(self.drift)
+    }
+
+    /// The other way.
+    #[inline]
+    pub fn lowered(self, bounds: Bounds) -> Bounds {
+        let Bounds { lower, upper } = bounds.give_or_take(self.drift);
+        let upper = upper / (1.0 - self.share * self.share);
+        Bounds { lower: lower * (1.0 - self.share), upper: (upper * upper + self.sag * self.sag).sqrt() }
+    }
+
+    /// Either way.
+    #[inline]
+    pub fn loosened(self, Bounds { lower, upper }: Bounds) -> Bounds {
+        let lower = max(lower * lower - self.sag * self.sag, 0.0).sqrt() * (1.0 - self.share);
+        let upper = (upper * upper + self.sag * self.sag).sqrt() * (1.0 + self.share);
+        Bounds { lower, upper }.give_or_take(self.drift)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_final_division_is_within_the_final_slack() {
+        for chord in CHORDS.into_iter().filter(|&chord| final_above(chord).is_finite()) {
+            let least = if chord == FINEST { 0.0 } else { final_above(chord) };
+            for value in [0.0, 0.05, 0.1, 1.0, 1e2, 1e4, 1e7].map(|more| Bounds::exactly(least + more)) {
+                let truth = Slack::of_chords(chord).raised(value);
+                assert_eq!(Slack::FINAL.loosened(value).and(truth), truth);
+                for truth in [truth.lower, truth.upper].map(Bounds::exactly) {
+                    assert_eq!(Slack::FINAL.loosened(truth).and(value), value);
+                }
+            }
+        }
+    }
+}

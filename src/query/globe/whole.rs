@@ -1,0 +1,53 @@
+//! The Fréchet distance between two ways.
+
+use super::slack::Slack;
+use super::stages::{Question, Stage, Ways};
+use crate::Space;
+use crate::frechet::{Bounds, Stopped, Watch};
+use crate::geometry::earth::{self, RADIUS};
+use crate::geometry::geodesic::{self, FINEST};
+use crate::geometry::vector::{max, min};
+use crate::index::spine::Track;
+use crate::query::pair::matching::matching;
+use crate::query::pair::polyline::Pair;
+
+pub(crate) struct Whole;
+
+impl Question for Whole {
+    type Detail = ();
+    const IS_WHOLE: bool = true;
+
+    #[inline]
+    fn is_within([curve, query]: &Stage<'_>, limit: f64, watch: &Watch<'_>) -> Result<bool, Stopped> {
+        Pair::with_scale(&curve.track(), &query.track(), RADIUS).within(limit, watch)
+    }
+
+    #[inline]
+    fn measure(
+        [curve, query]: &Stage<'_>,
+        known: Bounds,
+        eps: f64,
+        watch: &Watch<'_>,
+    ) -> (Bounds, Option<()>) {
+        let (bounds, is_complete) =
+            Pair::with_scale(&curve.track(), &query.track(), RADIUS).measure(known, eps, watch);
+        (bounds, is_complete.then_some(()))
+    }
+
+    /// Where the leash is longest, each walker's distance from the other way, which is divided only there.
+    fn witness(ways: &Ways<'_, '_>, stage: &Stage<'_>, upper: f64, watch: &Watch<'_>) -> f64 {
+        let tracks = [&stage[0].track(), &stage[1].track()];
+        let Some(matching) = matching(tracks, upper, Space::Geographic, |_, _| 0.0, watch) else {
+            return 0.0;
+        };
+        let chord = (FINEST * (upper / (50.0 * geodesic::sag(FINEST))).sqrt()).clamp(FINEST, 32e3);
+        let gap = |side: usize| -> Result<f64, Stopped> {
+            let walker = &matching.widest.points[side];
+            let walker = [earth::to_centred([walker[0], walker[1]]); 2];
+            let other = ways.0[1 - side].near(&Track::plain(&walker), chord, upper, watch)?;
+            let gap = Bounds::at_least(min(other.track().gap_to(walker[0]), upper));
+            Ok(Slack::of_chords(chord).raised(gap).lower - geodesic::drift(max(stage[side].longest, FINEST)))
+        };
+        max(max(gap(0).unwrap_or(0.0), gap(1).unwrap_or(0.0)), 0.0)
+    }
+}

@@ -1,0 +1,119 @@
+//! The distance from a query to the closest stretch of a curve, in the plane or over the surface.
+
+use super::locating::Locating;
+use super::occurrences::occurrences;
+use super::outline::{Demands, Outline};
+use super::rank::Measure;
+use crate::frechet::{Bounds, Stopped, Watch};
+use crate::geometry::earth::RADIUS;
+use crate::geometry::geodesic::FINEST;
+use crate::index::spine::Track;
+use crate::query::globe::{Question, Stage, Way, Ways};
+use crate::{Space, Subcurve};
+
+/// Bounds, and the positions at which a stretch within them starts and ends.
+pub(super) type Stretch = (Bounds, [f64; 2]);
+
+pub(super) struct Containment<'q, const N: usize> {
+    query: Subcurve<'q>,
+    track: Track<'q, N>,
+    way: Option<Way<'q>>,
+    outline: Outline<N>,
+}
+
+impl<'q, const N: usize> Containment<'q, N> {
+    pub fn new(query: Subcurve<'q>) -> Self {
+        let demands = Demands { ends: false, query_inside: true, stored_inside: false, is_cut: false };
+        let way = (query.space() == Space::Geographic).then(|| Way::new(&query, query.indexed_track()));
+        Containment { query, track: query.track(), way, outline: Outline::of(&query, demands) }
+    }
+
+    /// As `occurrences`.
+    pub fn all(
+        &self,
+        curve: &Subcurve<'_>,
+        either_direction: bool,
+        (limit, eps): (f64, f64),
+        watch: &Watch<'_>,
+    ) -> Result<Vec<(Stretch, bool)>, Stopped> {
+        let Some(query) = self.way_beside(curve) else {
+            let found = occurrences(self.on(curve, watch), either_direction, limit, eps)?.into_iter();
+            let place = |ends: [_; 2]| ends.map(|spot| curve.ruler.position(spot));
+            return Ok(found
+                .map(|((bounds, ends), is_reversed)| ((bounds, place(ends)), is_reversed))
+                .collect());
+        };
+        let stage = Ways([&Way::new(curve, curve.track()), query]).stage::<Part>(FINEST, limit, watch)?;
+        let (track, rows) = (stage[0].track(), stage[1].track());
+        let found = occurrences(Locating::new(track, &rows, RADIUS, watch), either_direction, limit, eps)?;
+        let place = |ends: [_; 2]| ends.map(|spot| stage[0].position(spot));
+        Ok(found
+            .into_iter()
+            .map(|((bounds, ends), is_reversed)| ((bounds, place(ends)), is_reversed))
+            .collect())
+    }
+
+    /// The query's way, if it or the curve has long edges.
+    pub fn way_beside(&self, curve: &Subcurve<'_>) -> Option<&Way<'q>> {
+        self.way.as_ref().filter(|_| N == 3 && curve.bends_with(&self.query))
+    }
+
+    fn on<'l>(&'l self, curve: &Subcurve<'l>, watch: &'l Watch<'l>) -> Locating<'l, 'l, N> {
+        Locating::new(curve.track(), &self.track, self.outline.scale(), watch)
+    }
+}
+
+impl<const N: usize> Measure<N> for Containment<'_, N> {
+    type Detail = [f64; 2];
+
+    fn outline(&self) -> &Outline<N> {
+        &self.outline
+    }
+
+    fn is_within(&self, curve: &Subcurve<'_>, limit: f64, watch: &Watch<'_>) -> Result<bool, Stopped> {
+        match self.way_beside(curve) {
+            Some(query) => Ways([&Way::new(curve, curve.track()), query]).is_within::<Part>(limit, watch),
+            None => self.on(curve, watch).is_within(limit),
+        }
+    }
+
+    fn measure(
+        &self,
+        curve: &Subcurve<'_>,
+        known: Bounds,
+        eps: f64,
+        watch: &Watch<'_>,
+    ) -> Result<Stretch, Stopped> {
+        let Some(query) = self.way_beside(curve) else {
+            let (bounds, ends) = self.on(curve, watch).closest(known, eps)?;
+            return Ok((bounds, ends.map(|spot| curve.ruler.position(spot))));
+        };
+        let (bounds, found) =
+            Ways([&Way::new(curve, curve.track()), query]).measure::<Part>(known, eps, watch);
+        found.map(|(_, _, ends)| (bounds, ends)).ok_or(Stopped)
+    }
+}
+
+/// The same as a question about ways.
+struct Part;
+
+impl Question for Part {
+    type Detail = [f64; 2];
+    const IS_WHOLE: bool = false;
+
+    fn is_within([curve, query]: &Stage<'_>, limit: f64, watch: &Watch<'_>) -> Result<bool, Stopped> {
+        Locating::new(curve.track(), &query.track(), RADIUS, watch).is_within(limit)
+    }
+
+    fn measure(
+        [curve, query]: &Stage<'_>,
+        known: Bounds,
+        eps: f64,
+        watch: &Watch<'_>,
+    ) -> (Bounds, Option<[f64; 2]>) {
+        match Locating::new(curve.track(), &query.track(), RADIUS, watch).closest(known, eps) {
+            Ok((bounds, ends)) => (bounds, Some(ends.map(|spot| curve.position(spot)))),
+            Err(Stopped) => (known, None),
+        }
+    }
+}

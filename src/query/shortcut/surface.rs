@@ -1,0 +1,38 @@
+//! How finely geodesics are divided for a shortcut distance.
+
+use super::problem::end_gap;
+use crate::frechet::{Stopped, Watch};
+use crate::geometry::geodesic::FINEST;
+use crate::geometry::vector::{gap, max};
+use crate::query::Subcurve;
+use crate::query::globe::{Pieces, Way, fitting_chord};
+use crate::query::stops::Stops;
+
+/// A geodesic stays in any ball that holds its ends, if the ball is no larger than this and centred on the surface.
+pub(super) const CONVEX: f64 = 8e6;
+
+/// The longest chord for both curves, and the pieces of the whole one if it has longer edges.
+///
+/// There is one division for the whole query, chosen from a lower bound that is quick to find. The cut curve's
+/// legs are divided as they are walked, so the way to an outlier costs only its first steps.
+pub(super) fn divide(
+    whole: &Subcurve<'_>,
+    cut: &Subcurve<'_>,
+    trim: bool,
+    watch: &Watch<'_>,
+) -> Result<(f64, Option<Pieces>), Stopped> {
+    let (way, stops): (Way<'_>, Stops<'_, 3>) =
+        (Way::new(whole, whole.track()), Stops::new(cut, cut.track()));
+    if way.is_divided(FINEST) {
+        return Ok((fitting_chord(end_gap(&stops, [way.head, way.tail], trim)), None));
+    } else if way.is_divided(f64::MAX) && stops.way.is_some_and(|cut| cut.is_same(&way)) {
+        // The distance is 0 in any division.
+        return Ok((f64::INFINITY, None));
+    }
+    let centre = stops.point(0);
+    let spread = (0..stops.count).map(|stop| gap(stops.point(stop), centre)).fold(0.0, max);
+    let beyond = way.vertices().map(|vertex| gap(vertex, centre) - 1.01 * spread).fold(0.0, max);
+    let floor = max(end_gap(&stops, [way.head, way.tail], trim), if spread < CONVEX { beyond } else { 0.0 });
+    let chord = fitting_chord(floor);
+    Ok((chord, way.divide(chord, None, watch)?.pieces))
+}
