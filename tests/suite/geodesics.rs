@@ -84,7 +84,7 @@ fn flights(rng: &mut Rng, most_edges: usize, bursts: bool) -> [Curve; 2] {
     [route, track].map(|vertices| Curve::geographic(vertices).unwrap())
 }
 
-fn cases(seed: u64, count: u64) -> impl Iterator<Item = Rng> {
+pub fn cases(seed: u64, count: u64) -> impl Iterator<Item = Rng> {
     let base =
         1000 * (seed + 10 * std::env::var("JAYWALK_SEED").map_or(0, |seed| seed.parse::<u64>().unwrap()));
     (base..base + count).map(|seed| (println!("seed {seed}"), Rng::with_seed(seed)).1)
@@ -114,7 +114,11 @@ fn check_matching(matching: &Matching, place: impl Fn(usize, f64) -> [f64; 3], u
 
 #[test]
 fn every_way_of_asking_gives_one_distance() {
-    for mut rng in cases(1, 90) {
+    check_distances(cases(1, 90));
+}
+
+pub fn check_distances(cases: impl Iterator<Item = Rng>) {
+    for mut rng in cases {
         let curves = flights(&mut rng, 4, true);
         let (_folder, store) = store_of([("a", &curves[0])]);
         let snapshot = store.snapshot();
@@ -160,10 +164,16 @@ fn every_way_of_asking_gives_one_distance() {
 
 #[test]
 fn a_stretch_is_found_along_long_edges() {
-    for mut rng in cases(2, 60) {
+    check_stretches(cases(2, 60));
+}
+
+pub fn check_stretches(cases: impl Iterator<Item = Rng>) {
+    for mut rng in cases {
         let [route, track] = flights(&mut rng, 4, true);
         let mut ends = [(); 2].map(|()| rng.f64() * (track.vertex_count() - 1) as f64);
         ends.sort_by(f64::total_cmp);
+        // A short query often has no long edge of its own.
+        ends[1] = if rng.bool() { ends[1] } else { ends[1].min(ends[0] + 10f64.powf(5.0 * rng.f64() - 4.0)) };
         let query = track.view().subcurve(ends[0]..=ends[1]).unwrap();
         let (_folder, store) = store_of([("route", &route)]);
         let snapshot = store.snapshot();
@@ -294,4 +304,17 @@ fn far_apart_vertices_take_no_more_room_than_near_ones() {
     assert!(store.snapshot().info().bytes < 46 * 2000);
     assert!(curve.view().distance(&curve).eps(0.0).run().unwrap().upper < 1e-5);
     assert!(curve.view().shortcut_distance(&curve).run().unwrap().dropped.is_empty());
+}
+
+/// The chord of the first edge is 60 m down, so that by chords the last edge is always the closer.
+#[test]
+fn a_long_edge_competes_with_short_ones_by_its_geodesic() {
+    let curve = Curve::geographic([[0.0, 0.0], [0.5, 0.0], [0.25, 0.0003], [0.2501, 0.0003]]).unwrap();
+    let (_folder, store) = store_of([("a", &curve)]);
+    let snapshot = store.snapshot();
+    for (latitude, position) in [(0.0001, 0.5), (0.0002, 2.0)] {
+        let query = Curve::geographic([[0.25, latitude]]).unwrap();
+        let found = snapshot.locate(&query).eps(0.0).nearest(1).unwrap().remove(0);
+        assert!((found.upper - 11.057).abs() < 0.01 && (found.from - position).abs() < 1e-3, "{found:?}");
+    }
 }

@@ -6,7 +6,7 @@ use jaywalk::{Curve, trial};
 use crate::support::plain::Rules;
 use crate::support::shapes::{self, Shape};
 use crate::support::*;
-use crate::{distance, indices, margins, matching, occurrences, search, shortcut};
+use crate::{distance, geodesics, indices, margins, matching, occurrences, search, shortcut};
 
 /// For each shape, runs `test` once with all thresholds shrunk and then with random halves of them. The library
 /// confirms each bound on the way. Returns the thresholds whose paths were never taken.
@@ -111,6 +111,14 @@ fn searches() {
         occurrences::check_occurrences(rng, shape, 10);
     });
     assert_passed("search", &missed);
+}
+
+#[test]
+fn long_geographic_edges() {
+    trial::run(u64::MAX, || {
+        geodesics::check_distances(geodesics::cases(5, 12));
+        geodesics::check_stretches(geodesics::cases(6, 20));
+    });
 }
 
 /// The usual thresholds, on curves that are too long for brute force.

@@ -146,7 +146,7 @@ impl<'a> DistanceQuery<'a> {
         };
         let watch = self.limit.start();
         let (Bounds { lower, upper }, found) = ways.measure::<Whole>(Bounds::at_least(0.0), eps, &watch);
-        let matching = found.as_ref().filter(|_| self.matching).and_then(|(stage, upper, ())| {
+        let mut matching = found.as_ref().filter(|_| self.matching).and_then(|(stage, upper, ())| {
             let tracks = [&stage[0].track(), &stage[1].track()];
             let position = |side: usize, spot: Spot| {
                 let curve = [&self.curve, &self.query][side];
@@ -154,6 +154,12 @@ impl<'a> DistanceQuery<'a> {
             };
             matching(tracks, *upper, Space::Geographic, position, &watch)
         });
+        if let Some(Matching { widest, .. }) = &mut matching {
+            // Above a long chord, a point is not quite at its position.
+            for (side, curve) in [&self.curve, &self.query].into_iter().enumerate() {
+                widest.points[side] = curve.select([widest.positions[side]])?.coordinates().to_vec();
+            }
+        }
         Ok(Distance {
             lower,
             upper,

@@ -4,12 +4,14 @@
 //! polylines of ever shorter chords, and `Slack` says what their answers prove. `docs/geography.md` has the
 //! argument.
 
+mod division;
 mod slack;
 mod stages;
 mod way;
 mod whole;
 
+pub(super) use division::{MOST_POINTS, Pieces};
 pub(super) use slack::fitting_chord;
 pub(super) use stages::{Question, Stage, Ways};
-pub(super) use way::{MOST_POINTS, Pieces, Way};
+pub(super) use way::Way;
 pub(super) use whole::Whole;

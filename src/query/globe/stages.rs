@@ -3,8 +3,9 @@
 //! Each pair has one *final* division, whose value is the answer. Every coarser stage gives bounds on that same
 //! value, so no verdict depends on where the asking stopped.
 
+use super::division::Divided;
 use super::slack::{CHORDS, Slack, final_above};
-use super::way::{Divided, Way};
+use super::way::Way;
 use crate::frechet::{Bounds, LOOSEST, Stopped, Watch};
 use crate::geometry::earth::DIAMETER;
 use crate::geometry::geodesic::{COARSEST, FINEST};

@@ -1,21 +1,16 @@
-//! A stretch whose edges are geodesics, and the polylines that stand for it.
+//! A stretch whose edges are geodesics.
 
-use crate::frechet::{Stopped, Watch};
-use crate::geometry::earth::DIAMETER;
 use crate::geometry::geodesic::{self, Choice, Chord, FINEST};
-use crate::geometry::vector::{gap, lerp, max};
+use crate::geometry::vector::{gap, lerp};
 use crate::geometry::{Point, Points};
 use crate::index::long_edges::LongEdges;
-use crate::index::spine::{self, Node, Piece, SpineTree, Spot, Step, Track};
-use crate::parallel;
+use crate::index::spine::{Node, Piece, Spot, Step, Track};
 use crate::query::Subcurve;
 use crate::query::curve::ruler::Ruler;
-use crate::thresholds::{LEAF, WORTH_A_TREE};
+use crate::thresholds::LEAF;
 
-/// A query gives up rather than divide a curve into more points than this, which take about 1 GB.
-pub(crate) const MOST_POINTS: usize = 1 << 25;
 /// A geodesic lies in the ball around its chord's middle whose radius is this share of the chord.
-const BALL: f64 = 0.51;
+pub(super) const BALL: f64 = 0.51;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Way<'a> {
@@ -26,35 +21,8 @@ pub(crate) struct Way<'a> {
     pub tail: Point<3>,
     /// At least the longest edge that it has a part of, if that is long.
     pub longest: f64,
-    long_edges: LongEdges<'a>,
-    ruler: Ruler<'a>,
-}
-
-/// A way as a polyline.
-pub(crate) struct Divided<'a> {
-    way: Way<'a>,
-    /// `None` where the way's own chords serve.
-    pub pieces: Option<Pieces>,
-    /// The longest chord that can matter.
-    pub longest: f64,
-}
-
-#[derive(Default)]
-pub(crate) struct Pieces {
-    points: Vec<Point<3>>,
-    positions: Vec<f64>,
-    spines: Vec<f64>,
-}
-
-/// A division that is being made.
-struct Division<'d> {
-    pieces: Pieces,
-    chord: f64,
-    longest2: f64,
-    /// Whether anything in a ball can matter.
-    matters: Option<&'d dyn Fn(Point<3>, f64) -> bool>,
-    watch: &'d Watch<'d>,
-    outcome: Result<(), Stopped>,
+    pub(super) long_edges: LongEdges<'a>,
+    pub(super) ruler: Ruler<'a>,
 }
 
 impl<'a> Way<'a> {
@@ -91,7 +59,7 @@ impl<'a> Way<'a> {
     }
 
     /// Its track, but with the ends on the surface. Only the vertices of that are of any use.
-    fn corners(&self) -> Track<'a, 3> {
+    pub(super) fn corners(&self) -> Track<'a, 3> {
         let mut corners = self.chords;
         (corners.head, corners.tail) = (self.head, self.tail);
         corners
@@ -115,150 +83,57 @@ impl<'a> Way<'a> {
         lengths.filter(|&length| length > chord).sum()
     }
 
-    /// Whether its own chords will do as a division.
-    #[inline]
-    pub fn is_divided(&self, chord: f64) -> bool {
-        let is_raised = || (self.head, self.tail) != (self.chords.head, self.chords.tail);
-        chord == f64::INFINITY || (self.longest <= chord && !is_raised())
-    }
-
-    /// A polyline of chords no longer than `chord`. Where `matters` says no to a ball, whatever lies in the
-    /// ball may be replaced by anything else in it.
-    #[inline]
-    pub fn divide(
-        &self,
-        chord: f64,
-        matters: Option<&dyn Fn(Point<3>, f64) -> bool>,
-        watch: &Watch<'_>,
-    ) -> Result<Divided<'a>, Stopped> {
-        if self.is_divided(chord) {
-            return Ok(Divided { way: *self, pieces: None, longest: self.longest });
-        }
-        let division =
-            Division { pieces: Pieces::default(), chord, longest2: 0.0, matters, watch, outcome: Ok(()) };
-        division.run(self)
-    }
-
-    /// A division that is right within `reach` of a track, and elsewhere only stays out of that reach.
-    pub fn near(
-        &self,
-        other: &Track<'_, 3>,
-        chord: f64,
-        reach: f64,
-        watch: &Watch<'_>,
-    ) -> Result<Divided<'a>, Stopped> {
-        let matters =
-            |centre: Point<3>, radius: f64| other.gap_to(centre) <= (reach + radius) * 1.001 + 0.001;
-        self.divide(chord, (reach < DIAMETER).then_some(&matters), watch)
-    }
-}
-
-impl Division<'_> {
-    fn run<'a>(mut self, way: &Way<'a>) -> Result<Divided<'a>, Stopped> {
-        let (track, corners) = (&way.chords, way.corners());
-        let position = |index: usize| {
-            way.ruler.position(track.on_curve(if index < track.edges {
-                Spot::vertex(index)
-            } else {
-                track.end()
-            }))
+    /// Whether no long edge comes within `reach` of a track, as a geodesic or as a chord.
+    pub fn is_flat_near(&self, other: &Track<'_, 3>, reach: f64) -> bool {
+        let is_near = |start: Point<3>, end: Point<3>| {
+            comes_near(other, lerp(start, end, 0.5), reach + BALL * gap(start, end))
         };
-        let edge = |this: &mut Self, index: usize| {
-            this.edge(corners.vertex(index + 1), position(index + 1));
-        };
-        self.pieces.push(way.head, position(0));
-        edge(&mut self, 0);
-        let inner = track.base + 1..track.base + track.edges - 1;
-        track.tree.walk(inner.start, inner.end, LEAF.get(), |piece| {
-            let (first, last) = match piece {
-                Piece::Node(node) if self.matters.is_none() => (node.first, node.last()),
-                Piece::Node(node) if self.reaches(way, node) => return Step::Split,
-                Piece::Node(node) => {
-                    self.pieces.push(track.tree.points.get(node.last()), position(node.last() - track.base));
-                    return Step::Next;
+        let is_far = |[a, b]: [Point<3>; 2]| {
+            let choose =
+                |chord: &Chord| if is_near(chord.start, chord.end) { Choice::Halve } else { Choice::Keep };
+            let by_chord = || {
+                let mut parts = vec![(a, b)];
+                while let Some((start, end)) = parts.pop().filter(|_| parts.len() < 20) {
+                    if is_near(start, end) && !geodesic::is_long(start, end) {
+                        return false;
+                    } else if is_near(start, end) {
+                        parts.extend([(start, lerp(start, end, 0.5)), (lerp(start, end, 0.5), end)]);
+                    }
                 }
-                Piece::Edges(first, last) => (first, last),
+                parts.is_empty()
             };
-            (first..last).for_each(|index| edge(&mut self, index - track.base));
-            if self.outcome.is_ok() { Step::Next } else { Step::Stop }
-        });
-        if track.edges > 1 {
-            edge(&mut self, track.edges - 1);
-        }
-        self.outcome?;
-        if self.pieces.points.len() > WORTH_A_TREE.get() {
-            self.pieces.spines = spine::build(self.pieces.points.as_flattened(), 3, parallel::cores());
-        }
-        Ok(Divided { way: *way, pieces: Some(self.pieces), longest: self.longest2.sqrt() })
-    }
-
-    fn reaches(&self, way: &Way<'_>, node: Node) -> bool {
-        let axis = way.chords.tree.axis(node);
-        let bulge = BALL * way.long_edges.longest(node.first..node.last());
-        let radius = gap(axis.start, axis.end) / 2.0 + axis.radius + bulge;
-        self.matters.is_none_or(|matters| matters(lerp(axis.start, axis.end, 0.5), radius))
-    }
-
-    /// Goes on along a geodesic.
-    #[inline]
-    fn edge(&mut self, end: Point<3>, to: f64) {
-        let last = self.pieces.points.len() - 1;
-        let (start, from) = (self.pieces.points[last], self.pieces.positions[last]);
-        self.outcome = self.outcome.and_then(|()| self.watch.spend(1));
-        if !geodesic::is_long(start, end) {
-            return self.pieces.push(end, to);
-        } else if self.outcome.is_err() {
-            return;
-        }
-        let choose = |&Chord { start, end, length2, .. }: &Chord| {
-            if !self.matters.is_none_or(|matters| matters(lerp(start, end, 0.5), BALL * length2.sqrt())) {
-                return Choice::Keep;
-            } else if length2 > self.chord * self.chord {
-                return Choice::Halve;
+            !geodesic::is_long(a, b)
+                || !is_near(a, b)
+                || (geodesic::divide(a, b, choose, |chord| !is_near(chord.start, chord.end)) && by_chord())
+        };
+        let (tree, mut is_flat) = (self.chords.tree, true);
+        let last = (self.chords.base + self.chords.edges).min(tree.points.len() - 1);
+        tree.walk(self.chords.base, last, LEAF.get(), |piece| match piece {
+            Piece::Node(node) if self.long_edges.longest(node.first..node.last()) <= FINEST => Step::Next,
+            Piece::Node(node) => {
+                let (centre, radius) = self.ball_around(node);
+                if comes_near(other, centre, reach + radius) { Step::Split } else { Step::Next }
             }
-            self.longest2 = max(self.longest2, length2);
-            Choice::Keep
-        };
-        let keep = |chord: &Chord| {
-            self.pieces.push(chord.end, lerp([from], [to], chord.to)[0]);
-            self.pieces.points.len() < MOST_POINTS && self.watch.spend(1).is_ok()
-        };
-        if !geodesic::divide(start, end, choose, keep) {
-            self.outcome = Err(Stopped);
-        }
+            Piece::Edges(first, last) => {
+                is_flat =
+                    (first..last).all(|edge| is_far([edge, edge + 1].map(|vertex| tree.points.get(vertex))));
+                if is_flat { Step::Next } else { Step::Stop }
+            }
+        });
+        is_flat
+    }
+
+    /// The centre and the radius of a ball that holds a node's geodesics.
+    pub(super) fn ball_around(&self, node: Node) -> (Point<3>, f64) {
+        let axis = self.chords.tree.axis(node);
+        let bulge = BALL * self.long_edges.longest(node.first..node.last());
+        (lerp(axis.start, axis.end, 0.5), gap(axis.start, axis.end) / 2.0 + axis.radius + bulge)
     }
 }
 
-impl Pieces {
-    #[inline]
-    fn push(&mut self, point: Point<3>, position: f64) {
-        self.points.push(point);
-        self.positions.push(position);
-    }
-
-    /// `N` is 3.
-    pub fn track<const N: usize>(&self) -> Track<'_, N> {
-        let tree = SpineTree::new(Points::new(self.points.as_flattened(), 3), &self.spines);
-        Track::between(tree, 0, self.points.len() - 1)
-    }
-
-    /// The position of a spot whose fraction is below 1.
-    pub fn position(&self, Spot { edge, fraction }: Spot) -> f64 {
-        let [from, to] = [edge, edge + 1].map(|index| self.positions[index.min(self.positions.len() - 1)]);
-        lerp([from], [to], fraction)[0].min(to)
-    }
-}
-
-impl Divided<'_> {
-    #[inline]
-    pub fn track(&self) -> Track<'_, 3> {
-        self.pieces.as_ref().map_or(self.way.chords, Pieces::track)
-    }
-
-    /// The position of a spot from `Track::on_curve`.
-    pub fn position(&self, spot: Spot) -> f64 {
-        self.pieces.as_ref().map_or_else(|| self.way.ruler.position(spot), |pieces| pieces.position(spot))
-    }
+/// Whether a track may come into a ball, with room for rounding.
+pub(super) fn comes_near(track: &Track<'_, 3>, centre: Point<3>, radius: f64) -> bool {
+    track.gap_to(centre) <= radius * 1.001 + 0.001
 }
 
 #[cfg(feature = "formats")]
@@ -266,7 +141,7 @@ impl Subcurve<'_> {
     /// Enough points of a geographic stretch to draw it.
     pub(crate) fn over_the_surface(&self) -> Vec<Point<3>> {
         let way = Way::new(self, self.track());
-        let chord = max(way.length_above(FINEST) / 1e5, 32e3);
+        let chord = (way.length_above(FINEST) / 1e5).max(32e3);
         let mut points = vec![way.head];
         for (a, b) in way.vertices().zip(way.vertices().skip(1)) {
             geodesic::follow(a, b, chord, |point, _| {

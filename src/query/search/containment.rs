@@ -36,14 +36,14 @@ impl<'q, const N: usize> Containment<'q, N> {
         (limit, eps): (f64, f64),
         watch: &Watch<'_>,
     ) -> Result<Vec<(Stretch, bool)>, Stopped> {
-        let Some(query) = self.way_beside(curve) else {
+        let Some([way, query]) = self.ways(curve, limit) else {
             let found = occurrences(self.on(curve, watch), either_direction, limit, eps)?.into_iter();
             let place = |ends: [_; 2]| ends.map(|spot| curve.ruler.position(spot));
             return Ok(found
                 .map(|((bounds, ends), is_reversed)| ((bounds, place(ends)), is_reversed))
                 .collect());
         };
-        let stage = Ways([&Way::new(curve, curve.track()), query]).stage::<Part>(FINEST, limit, watch)?;
+        let stage = Ways([&way, &query]).stage::<Part>(FINEST, limit, watch)?;
         let (track, rows) = (stage[0].track(), stage[1].track());
         let found = occurrences(Locating::new(track, &rows, RADIUS, watch), either_direction, limit, eps)?;
         let place = |ends: [_; 2]| ends.map(|spot| stage[0].position(spot));
@@ -53,9 +53,12 @@ impl<'q, const N: usize> Containment<'q, N> {
             .collect())
     }
 
-    /// The query's way, if it or the curve has long edges.
-    pub fn way_beside(&self, curve: &Subcurve<'_>) -> Option<&Way<'q>> {
-        self.way.as_ref().filter(|_| N == 3 && curve.bends_with(&self.query))
+    /// The ways of the curve and the query, unless no long edge has a part in any distance up to `reach`.
+    #[inline]
+    fn ways<'w>(&'w self, curve: &Subcurve<'w>, reach: f64) -> Option<[Way<'w>; 2]> {
+        let query = self.way.filter(|_| N == 3 && curve.bends_with(&self.query))?;
+        let way = Way::new(curve, curve.track());
+        (query.longest > FINEST || !way.is_flat_near(&query.chords, reach)).then_some([way, query])
     }
 
     fn on<'l>(&'l self, curve: &Subcurve<'l>, watch: &'l Watch<'l>) -> Locating<'l, 'l, N> {
@@ -71,8 +74,8 @@ impl<const N: usize> Measure<N> for Containment<'_, N> {
     }
 
     fn is_within(&self, curve: &Subcurve<'_>, limit: f64, watch: &Watch<'_>) -> Result<bool, Stopped> {
-        match self.way_beside(curve) {
-            Some(query) => Ways([&Way::new(curve, curve.track()), query]).is_within::<Part>(limit, watch),
+        match self.ways(curve, limit) {
+            Some(ways) => Ways(ways.each_ref()).is_within::<Part>(limit, watch),
             None => self.on(curve, watch).is_within(limit),
         }
     }
@@ -84,12 +87,19 @@ impl<const N: usize> Measure<N> for Containment<'_, N> {
         eps: f64,
         watch: &Watch<'_>,
     ) -> Result<Stretch, Stopped> {
-        let Some(query) = self.way_beside(curve) else {
+        let by_chords = |known: Bounds| -> Result<Stretch, Stopped> {
             let (bounds, ends) = self.on(curve, watch).closest(known, eps)?;
-            return Ok((bounds, ends.map(|spot| curve.ruler.position(spot))));
+            Ok((bounds, ends.map(|spot| curve.ruler.position(spot))))
         };
-        let (bounds, found) =
-            Ways([&Way::new(curve, curve.track()), query]).measure::<Part>(known, eps, watch);
+        let Some(ways) = self.ways(curve, known.upper) else { return by_chords(known) };
+        // A dense track's gaps are seldom near its closest stretch.
+        if ways[1].longest <= FINEST {
+            let found = by_chords(Bounds::at_least(0.0))?;
+            if found.0.upper <= known.upper && self.ways(curve, found.0.upper).is_none() {
+                return Ok(found);
+            }
+        }
+        let (bounds, found) = Ways(ways.each_ref()).measure::<Part>(known, eps, watch);
         found.map(|(_, _, ends)| (bounds, ends)).ok_or(Stopped)
     }
 }

@@ -105,12 +105,16 @@ impl<'a> Locate<'a> {
         let ranking: Ranking<'_, Containment<'_, N>, N> = self.ranking(&backwards, &watch);
         let mut all = Vec::new();
         let mut look_in = |curve: Subcurve<'_>| -> Result<()> {
-            let forwards = &ranking.directions[0];
-            // That saves dividing the two.
-            if forwards.way_beside(&curve).is_some() && !ranking.is_within(&curve, limit)? {
+            // Long edges are divided for `all`, which most curves are not worth.
+            if curve.bends_with(&self.scope.query) && !ranking.is_within(&curve, limit)? {
                 return Ok(());
             }
-            let found = forwards.all(&curve, self.scope.either_direction, (limit, self.scope.eps), &watch)?;
+            let found = ranking.directions[0].all(
+                &curve,
+                self.scope.either_direction,
+                (limit, self.scope.eps),
+                &watch,
+            )?;
             for (located, reversed) in found.into_iter().rev() {
                 all.push(occurrence(&curve, located, reversed)?);
             }
