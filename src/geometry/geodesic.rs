@@ -18,6 +18,8 @@ pub(crate) const COARSEST: f64 = 2_048_000.0;
 pub(crate) const BOX_ERROR: f64 = 0.25;
 /// Up to this length, the point above a chord's middle is the geodesic's middle to half a millimetre.
 const LIFTED: f64 = 200_000.0;
+/// A geodesic up to this long is the only one between its ends, with room to spare.
+const UNIQUE: f64 = 19_900_000.0;
 /// This many halvings take half a meridian below `FINEST`.
 const MOST_HALVINGS: u32 = 14;
 
@@ -47,9 +49,12 @@ pub(crate) fn bulge(chord: f64) -> f64 {
     chord * chord / (4.0 * 6.3e6)
 }
 
-/// The longitude and latitude at `fraction` of the geodesic between two vertices.
-pub(crate) fn interpolate(a: [f64; 2], b: [f64; 2], fraction: f64) -> [f64; 2] {
-    Arc::new(a, b).at(fraction)
+/// The longitude and latitude at `fraction` of the geodesic between two vertices. Of two that are equally short,
+/// this takes the one that `divide` does, or for a curve that `is_divided` already the one that format 1 did.
+pub(crate) fn interpolate(a: [f64; 2], b: [f64; 2], fraction: f64, is_divided: bool) -> [f64; 2] {
+    let arc = Arc::new(a, b);
+    let is_in_doubt = arc.length > UNIQUE && !is_divided;
+    (if is_in_doubt { Arc::between(earth::to_centred(a), earth::to_centred(b)) } else { arc }).at(fraction)
 }
 
 /// The same for points.
@@ -162,7 +167,7 @@ impl Arc {
         Arc { start, azimuth, length }
     }
 
-    /// Between antipodes the last bits would choose the way, so the degrees are rounded to a micrometre.
+    /// Near antipodes the last bits would choose the way, so the degrees are rounded to a micrometre.
     fn between(a: Point<3>, b: Point<3>) -> Arc {
         let [a, b] = [a, b].map(|point| earth::to_degrees(point).map(|angle| (angle * 1e11).round() / 1e11));
         Arc::new(a, b)

@@ -97,11 +97,7 @@ impl<'a, const N: usize> Stops<'a, N> {
         watch.scan(last.edge + 1 - first.edge)?;
         match &self.way {
             Some(way) if way.longest > FINEST || self.bends(self.point(from), self.point(to)) => {
-                let part = way.part(first, last);
-                let ends = [part.head, part.tail];
-                let (bounds, stage) =
-                    Ways([&part, &Way::between(&ends)]).measure::<Whole>(Bounds::at_least(0.0), eps, watch);
-                stage.map(|_| bounds.upper).ok_or(Stopped)
+                price_on_earth(&way.part(first, last), eps, watch)
             }
             _ => {
                 let part = self.track.part(first, last);
@@ -109,4 +105,18 @@ impl<'a, const N: usize> Stops<'a, N> {
             }
         }
     }
+}
+
+/// Below the sag of the finest chords, a price only says where those happen to fall. So there it is made to rise
+/// with the leg. Otherwise one leg could swallow the vertices of a geodesic one by one, in quadratic time.
+fn price_on_earth(part: &Way<'_>, eps: f64, watch: &Watch<'_>) -> Result<f64, Stopped> {
+    let ends = [part.head, part.tail];
+    if part.vertices().skip_while(|&vertex| vertex == part.head).all(|vertex| vertex == part.tail) {
+        return Ok(0.0);
+    }
+    let leg = Way::between(&ends);
+    let floor = if leg.longest > FINEST { 0.085 + 0.001 * (leg.longest / FINEST).log2() } else { 0.0 };
+    let (bounds, stage) =
+        Ways([part, &leg]).measure::<Whole>(Bounds::at_least(floor / (1.0 + eps)), eps, watch);
+    stage.map(|_| bounds.upper.max(floor * (1.0 + 1e-6))).ok_or(Stopped)
 }

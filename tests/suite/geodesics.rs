@@ -318,3 +318,30 @@ fn a_long_edge_competes_with_short_ones_by_its_geodesic() {
         assert!((found.upper - 11.057).abs() < 0.01 && (found.from - position).abs() < 1e-3, "{found:?}");
     }
 }
+
+#[test]
+fn of_two_shortest_ways_all_take_the_same() {
+    for (longitude, excess) in [-170.0, -170.3]
+        .into_iter()
+        .flat_map(|lon| [0.0, 1e-14, -1e-13, 1e-12, -1e-12, 1e-9].map(|excess| (lon, excess)))
+    {
+        let curve = Curve::geographic([[10.0, 20.0], [longitude, excess - 20.0]]).unwrap();
+        let middle = curve.view().subcurve(0.499..=0.501).unwrap();
+        let (copy, (_folder, store)) = (middle.to_curve().unwrap(), store_of([("a", &curve)]));
+        assert!(
+            middle.within(&copy, 0.1).unwrap()
+                && store.snapshot().locate(&copy).within(0.1).unwrap().len() == 1
+        );
+    }
+}
+
+/// The legs stay about equally long, which is what keeps this from taking quadratic time.
+#[test]
+fn vertices_on_one_geodesic_are_thinned_evenly() {
+    let flight = Curve::geographic([[-74.0, 40.7], [-70.0, 42.0]]).unwrap();
+    let along = flight.view().select((0..=300).map(|step| f64::from(step) / 300.0)).unwrap();
+    let simple = along.view().simplify().vertices(11).unwrap();
+    assert!(simple.distance < 0.1 && simple.kept.is_sorted_by(|a, b| b - a < 70.0), "{simple:?}");
+    let repeated = flight.view().select([0.0, 0.0, 1.0, 1.0]).unwrap();
+    assert_eq!(repeated.view().simplify().tolerance(0.0).unwrap().kept, [0.0, 3.0]);
+}

@@ -141,7 +141,7 @@ impl<'a> Subcurve<'a> {
             } else if let (Space::Geographic, &[x, y], &[u, v]) =
                 (self.space, vertex(index), vertex(index + 1))
             {
-                coordinates.extend(geodesic::interpolate([x, y], [u, v], fraction));
+                coordinates.extend(geodesic::interpolate([x, y], [u, v], fraction, !self.ruler.0.is_empty()));
             } else {
                 let pairs = vertex(index).iter().zip(vertex(index + 1));
                 coordinates.extend(pairs.flat_map(|(&a, &b)| vector::lerp([a], [b], fraction)));

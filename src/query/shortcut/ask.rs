@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use super::problem::{Problem, Route};
 use super::solve::{self, Solution};
-use super::{Cut, Rules, restore};
+use super::{Cut, Rules, restore, surface};
 use crate::Result;
 use crate::error::non_negative;
 use crate::frechet::{Limit, Stopped, Watch};
@@ -124,7 +124,9 @@ impl<'a> ShortcutQuery<'a> {
             let (kept, dropped) = positions(cut, &Vec::from_iter(0..cut.vertex_count()));
             Shortcut { lower, upper, complete, kept, dropped, matching }
         };
-        if self.curve.bends_with(&self.query) && self.rules.max_shortcuts == Some(0) && !self.rules.trim {
+        let allows_none = self.rules.max_shortcuts == Some(0) && !self.rules.trim;
+        // The plain distance divides long edges less.
+        if self.curve.bends_with(&self.query) && (allows_none || surface::is_same(&self.curve, &self.query)) {
             let mut plain = self.curve.distance(self.query).eps(self.eps).matching(self.matching);
             plain.limit = self.limit;
             return plain.run().map(keeping_all);

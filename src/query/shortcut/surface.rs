@@ -11,6 +11,12 @@ use crate::query::stops::Stops;
 /// A geodesic stays in any ball that holds its ends, if the ball is no larger than this and centred on the surface.
 pub(super) const CONVEX: f64 = 8e6;
 
+/// Whether two geographic stretches have the same vertices. Their distance is then 0 in any division.
+pub(super) fn is_same(a: &Subcurve<'_>, b: &Subcurve<'_>) -> bool {
+    let [a, b] = [a, b].map(|curve| Way::new(curve, curve.track()));
+    a.is_divided(f64::MAX) && a.is_same(&b)
+}
+
 /// The longest chord for both curves, and the pieces of the whole one if it has longer edges.
 ///
 /// There is one division for the whole query, chosen from a lower bound that is quick to find. The cut curve's
@@ -25,8 +31,7 @@ pub(super) fn divide(
         (Way::new(whole, whole.track()), Stops::new(cut, cut.track()));
     if way.is_divided(FINEST) {
         return Ok((fitting_chord(end_gap(&stops, [way.head, way.tail], trim)), None));
-    } else if way.is_divided(f64::MAX) && stops.way.is_some_and(|cut| cut.is_same(&way)) {
-        // The distance is 0 in any division.
+    } else if is_same(whole, cut) {
         return Ok((f64::INFINITY, None));
     }
     let centre = stops.point(0);
