@@ -68,6 +68,40 @@ impl Slack {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::geometry::earth::to_centred;
+    use crate::geometry::vector::{add_scaled, gap};
+
+    fn holds(outer: Bounds, inner: Bounds) -> bool {
+        outer.lower <= inner.lower && inner.upper <= outer.upper
+    }
+
+    /// Along a meridian at the equator the surface curves most.
+    #[test]
+    fn the_slack_covers_any_depths_and_any_drift() {
+        let degrees = |metres: f64| (metres / LEAST_RADIUS).to_degrees();
+        let place = |metres: f64, depth: f64| {
+            let (sin, cos) = degrees(metres).to_radians().sin_cos();
+            add_scaled(to_centred([0.0, degrees(metres)]), -depth, [cos, 0.0, sin])
+        };
+        for (chord, half) in [8e3, 128e3, 2e6]
+            .into_iter()
+            .flat_map(|chord| [0.0, 3.0, 500.0, 1e5, 2e6].map(|half| (chord, half)))
+        {
+            let (slack, sag, drift) =
+                (Slack::of_chords(chord), geodesic::sag(chord), 0.98 * geodesic::drift(chord));
+            for (depths, drift) in [[0.0, 0.0], [0.0, sag], [sag, sag]]
+                .into_iter()
+                .flat_map(|depths| [(depths, drift), (depths, -drift)])
+            {
+                let below = Bounds::exactly(gap(place(-half, depths[0]), place(half, depths[1])));
+                let above = Bounds::exactly(gap(place(-half - drift, 0.0), place(half + drift, 0.0)));
+                assert!(
+                    holds(slack.raised(below), above) && holds(slack.lowered(above), below),
+                    "{chord}, {half}"
+                );
+            }
+        }
+    }
 
     #[test]
     fn a_final_division_is_within_the_final_slack() {
@@ -75,9 +109,9 @@ mod tests {
             let least = if chord == FINEST { 0.0 } else { final_above(chord) };
             for value in [0.0, 0.05, 0.1, 1.0, 1e2, 1e4, 1e7].map(|more| Bounds::exactly(least + more)) {
                 let truth = Slack::of_chords(chord).raised(value);
-                assert_eq!(Slack::FINAL.loosened(value).and(truth), truth);
+                assert!(holds(Slack::FINAL.loosened(value), truth));
                 for truth in [truth.lower, truth.upper].map(Bounds::exactly) {
-                    assert_eq!(Slack::FINAL.loosened(truth).and(value), value);
+                    assert!(holds(Slack::FINAL.loosened(truth), value));
                 }
             }
         }
