@@ -345,3 +345,14 @@ fn vertices_on_one_geodesic_are_thinned_evenly() {
     let repeated = flight.view().select([0.0, 0.0, 1.0, 1.0]).unwrap();
     assert_eq!(repeated.view().simplify().tolerance(0.0).unwrap().kept, [0.0, 3.0]);
 }
+
+/// From the far side of the Earth, a chord is nearer than its ends, and its geodesic farther.
+#[test]
+fn nothing_goes_through_the_earth() {
+    let far = Curve::geographic([[-95.0, 0.0]]).unwrap();
+    let (_folder, store) = store_of([("a", &Curve::geographic([[0.0, 0.0], [170.0, 0.0]]).unwrap())]);
+    let count = |limit: f64| store.snapshot().locate(&far).within(limit).unwrap().len();
+    assert_eq!([9.3e6, 9.5e6].map(count), [0, 1]);
+    let cut = Curve::geographic([[0.0, 0.0], [85.0, 10.0], [170.0, 0.0]]).unwrap();
+    assert!(far.view().shortcut_distance(&cut).run().unwrap().upper > 1.27e7);
+}
