@@ -98,7 +98,7 @@ pub(super) fn copy_live(entry: &PackEntry, pack: &Pack, writer: &mut PackWriter)
         } else if pack.is_divided(slot)
             && let Ok((curve, indices)) = undivided(pack, slot)
         {
-            writer.add_curve(pack.name(slot)?.into(), &curve, &indices.build(&curve.view())?)?;
+            writer.add_curve(pack.name(slot)?.into(), &curve, &indices)?;
         } else {
             writer.add_raw(
                 pack.name(slot)?.into(),
@@ -111,8 +111,13 @@ pub(super) fn copy_live(entry: &PackEntry, pack: &Pack, writer: &mut PackWriter)
     Ok(())
 }
 
-fn undivided(pack: &Pack, slot: usize) -> Result<(Curve, Indices)> {
-    let curve = pack.curve(slot)?;
-    Section::ALL.iter().try_for_each(|&section| curve.section(section).map(drop))?;
-    Ok((curve.to_curve()?, Indices::like(curve.indices()?)))
+type Built = Vec<(Section, Vec<u8>)>;
+
+/// The curve, and its optional indices built again.
+fn undivided(pack: &Pack, slot: usize) -> Result<(Curve, Built)> {
+    let stored = pack.curve(slot)?;
+    Section::ALL.iter().try_for_each(|&section| stored.section(section).map(drop))?;
+    let curve = stored.to_curve()?;
+    let indices = Indices::like(stored.indices()?).build(&curve.view())?;
+    Ok((curve, indices))
 }
