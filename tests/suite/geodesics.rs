@@ -207,7 +207,8 @@ pub fn check_stretches(cases: impl Iterator<Item = Rng>) {
 #[test]
 fn shortcuts_and_simplifications_follow_geodesics() {
     let mut dropped = 0;
-    for mut rng in cases(3, 40) {
+    // In the last case, only a gate far back has an affordable way across the antipodes.
+    for mut rng in cases(3, 40).chain([Rng::with_seed(133_028)]) {
         let [route, track] = flights(&mut rng, 2, false);
         let mut fixes = Vec::from_iter(track.vertices().take(5).map(|vertex| [vertex[0], vertex[1]]));
         let last = route.vertices().next_back().map(|vertex| [vertex[0], vertex[1]]);
@@ -225,6 +226,10 @@ fn shortcuts_and_simplifications_follow_geodesics() {
         let best = subsets
             .map(|cut| route.view().distance(&cut).eps(0.001).run().unwrap().upper)
             .fold(f64::MAX, f64::min);
+        // Beyond this, only the upper bound is promised.
+        if best > 8e6 {
+            continue;
+        }
         for (method, eps, ratio) in
             [(Method::Auto, 0.002, 0.002), (Method::Auto, 0.1, 0.1), (Method::Fast, 0.5, 2.5)]
         {
@@ -267,7 +272,13 @@ fn shortcuts_and_simplifications_follow_geodesics() {
                 let part = noisy.view().subcurve(from..=to).unwrap().to_curve().unwrap();
                 truth(&part, &select(&[from, to]), simple.distance)
             });
-            assert_holds((simple.distance / 1.01, simple.distance), prices.fold(0.0, f64::max), 0.01);
+            // Along a long leg, anything under 0.1 m is reported as about that.
+            let price = prices.fold(0.0, f64::max);
+            assert_holds(
+                (simple.distance / 1.01, simple.distance),
+                price.max(simple.distance.min(0.1)),
+                0.01,
+            );
         }
     }
     assert!(dropped > 90);

@@ -5,7 +5,8 @@ use std::collections::BTreeMap;
 use super::problem::Problem;
 use super::surface::CONVEX;
 use crate::frechet::{Line, Stopped, Watch};
-use crate::geometry::geodesic;
+use crate::geometry::vector::gap;
+use crate::geometry::{Point, geodesic};
 use crate::index::spine::{Run, Spot, Track};
 use crate::query::pair::free_space::Front;
 use crate::thresholds::{FIRST_BEND, NEAREST_GATES};
@@ -75,7 +76,8 @@ impl Gates {
         let end = tunnels.problem.whole.run_end(run, tunnels.problem.cut.point(stop), tunnels.radius);
         let gate = Gate { edge: end.edge as u32, fraction: end.fraction.abs().to_bits(), stop: source.stop };
         self.tags.insert(gate, source.tag);
-        if tunnels.toll == Toll::Triple {
+        // On the Earth, the nearest gate cannot always speak for the others.
+        if tunnels.toll == Toll::Triple && !tunnels.problem.cut.is_curved() {
             let on_edge = self.tags.range(Gate::before(end.edge)..Gate::before(end.edge + 1));
             if let Some((&shadowed, _)) = on_edge.rev().nth(1) {
                 self.tags.remove(&shadowed);
@@ -148,7 +150,9 @@ impl Gates {
                 break;
             }
             // Giving up late only costs time, so the test for it is made ever more rarely.
-            if tunnels.toll == Toll::Triple || ((rank + 1).is_power_of_two() && !affords(3.0)?) {
+            if tunnels.is_monotone(gate, end)
+                && (tunnels.toll == Toll::Triple || ((rank + 1).is_power_of_two() && !affords(3.0)?))
+            {
                 break;
             }
         }
@@ -165,6 +169,14 @@ impl Gates {
 }
 
 impl<const N: usize> Tunnels<'_, '_, N> {
+    /// Whether the paper's monotonicity lemma holds for a tunnel. It needs two ways to one end to draw together
+    /// all along, as geodesics do only over their last quarter of the globe.
+    #[inline]
+    fn is_monotone(&self, gate: &Gate, end: Point<N>) -> bool {
+        let cut = &self.problem.cut;
+        !cut.is_curved() || gap(cut.point(gate.stop as usize), end) + 3.0 * self.radius < CONVEX
+    }
+
     /// Whether a leg stays within reach of a walker who goes from `from` to `to` on one edge, or who can stand at
     /// `to` throughout. Its ends do.
     #[inline]
@@ -229,7 +241,7 @@ impl<const N: usize> Tunnels<'_, '_, N> {
         let whole = &self.problem.whole;
         let is_bent = |last: usize| -> bool {
             let part = Track::between(whole.tree, whole.base + first, whole.base + last);
-            let chord = crate::geometry::vector::gap(part.head, part.tail) + 2.0 * self.radius;
+            let chord = gap(part.head, part.tail) + 2.0 * self.radius;
             let sag = if self.problem.cut.is_curved() { geodesic::bulge(chord) } else { 0.0 };
             part.distance_to_segment(part.head, part.tail, 0.5).lower > 2.0 * self.radius + sag
         };

@@ -10,6 +10,9 @@ use crate::query::pair::polyline::Pair;
 use crate::query::stops::Stops;
 use crate::trial;
 
+/// In a ball of this radius, geodesics bulge apart by under 0.05% of their gap.
+const NEARLY_FLAT: f64 = 200e3;
+
 /// The stops of the cut curve that are kept, in order.
 pub(super) type Route = Vec<usize>;
 
@@ -77,6 +80,15 @@ impl<'a, const N: usize> Problem<'a, N> {
         {
             Pair::new(&self.whole, &Track::plain(&points)).confirm(Bounds::at_most(upper));
         }
+    }
+
+    /// Whether moving the ends of a leg that is within `radius` of the whole curve moves the rest no more. Long
+    /// geodesics with close ends bulge apart.
+    pub fn keeps_legs_close(&self, radius: f64) -> bool {
+        let (head, first) = (self.whole.head, self.cut.point(0));
+        !self.cut.is_curved()
+            || self.whole.distance_to_segment(head, head, 0.1).upper + radius < NEARLY_FLAT
+            || (0..self.cut.count).all(|stop| gap(self.cut.point(stop), first) < NEARLY_FLAT)
     }
 
     /// The stops that remain when each one within `tolerance` of the last to remain is left out.

@@ -85,7 +85,8 @@ impl<const N: usize> Solver<'_, '_, N> {
         let mut search = Narrowing::new(self.bounds, eps, problem.scale);
         first.into_iter().for_each(|probe| search.try_first(probe));
         search.run(|Probe { limit: probe, tolerance, .. }| {
-            let coarse = (tolerance > 0.0).then(|| problem.simplified(tolerance));
+            let coarse =
+                (tolerance > 0.0 && problem.keeps_legs_close(probe)).then(|| problem.simplified(tolerance));
             let coarse = coarse
                 .filter(|coarse| FEWER_STOPS.get() * coarse.len() < self.distinct.len())
                 .inspect(|_| FEWER_STOPS.passed());
