@@ -19,8 +19,8 @@ mod trial;
 pub use error::{Error, Result};
 pub use geometry::{Curve, Property, Space, Time};
 pub use query::{
-    Cut, Distance, DistanceQuery, IndexInfo, Indices, Leash, Locate, Match, Matching, Method, Occurrence,
-    Search, Shortcut, ShortcutQuery, Simplified, SimplifyQuery, Subcurve,
+    Cleaned, Cut, Distance, DistanceQuery, IndexInfo, Indices, Leash, Locate, Match, Matching, Method,
+    Occurrence, Search, Shortcut, ShortcutQuery, Simplified, SimplifyQuery, Subcurve,
 };
 pub use store::{
     Batch, Check, IndexJob, Indexed, Listing, Live, LiveSnapshot, OpenOptions, Problem, Report, Snapshot,

@@ -132,6 +132,17 @@ thresholds! {
     /// Merged stops are used if they are over this many times fewer.
     FEWER_STOPS = 2, 1;
 
+    // Cleaning within a distance.
+
+    /// The first sweep tries this many states for a target,
+    TRIES = 4, 1;
+    /// and only steps on once the best state has done so for this many stops.
+    CALM = 16, 1;
+    /// The work that wider sweeps may do on any curve. On a few hundred vertices it mostly lets one be thorough.
+    POLISH = 1 << 19, 0;
+    /// Beyond this many runs, the oldest states forget theirs.
+    HELD_RUNS = 1 << 21, 8;
+
     // Search.
 
     /// Up to this many curves under a prefix are taken as they are, without asking the tree.

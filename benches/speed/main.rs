@@ -1,6 +1,7 @@
 //! `cargo bench` runs every group; `cargo bench -- segment build` runs some.
 
 mod baselines;
+mod cleaning;
 mod command;
 mod distance;
 mod earth;
@@ -23,6 +24,7 @@ const GROUPS: &[(&str, fn())] = &[
     ("earth", earth::run),
     ("indices", indices::run),
     ("shortcut", shortcut::run),
+    ("clean", cleaning::run),
     ("search", search::search),
     ("locate", search::locate),
     ("process", command::process),

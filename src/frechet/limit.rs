@@ -36,7 +36,13 @@ impl<'a> Limit<'a> {
     }
 }
 
-impl Watch<'_> {
+impl<'a> Watch<'a> {
+    /// The limit for work that starts now, and has to end with this.
+    pub fn rest(&self) -> Limit<'a> {
+        let time = self.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()));
+        Limit { time, cancel: self.cancel }
+    }
+
     /// Accounts for `steps` of work. Once this has failed, it fails at every call.
     #[inline]
     pub fn spend(&self, steps: usize) -> Result<(), Stopped> {

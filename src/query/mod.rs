@@ -24,6 +24,6 @@ use options::{DEFAULT_EPS, pair_options};
 pub use pair::matching::{Leash, Matching};
 pub(crate) use search::{Library, Outlined, Shelf};
 pub use search::{Locate, Match, Occurrence, Search};
-pub use shortcut::{Cut, Shortcut, ShortcutQuery};
+pub use shortcut::{Cleaned, Cut, Shortcut, ShortcutQuery};
 pub use simplify::{Simplified, SimplifyQuery};
 pub(crate) use storage::{Section, Sections, Source, decode, encode};

@@ -227,16 +227,14 @@ fn shortcuts_and_simplifications_follow_geodesics() {
             .map(|cut| route.view().distance(&cut).eps(0.001).run().unwrap().upper)
             .fold(f64::MAX, f64::min);
         // Beyond this, only the upper bound is promised.
-        if best > 8e6 {
-            continue;
-        }
+        let has_lower = best <= 8e6;
         for (method, eps, ratio) in
             [(Method::Auto, 0.002, 0.002), (Method::Auto, 0.1, 0.1), (Method::Fast, 0.5, 2.5)]
         {
             let found =
                 route.view().shortcut_distance(&noisy).method(method).eps(eps).matching(true).run().unwrap();
             assert!(
-                found.complete && found.lower <= best + room(best),
+                found.complete && (!has_lower || found.lower <= best + room(best)),
                 "{best}: {:?}",
                 (found.lower, found.upper)
             );
@@ -258,11 +256,20 @@ fn shortcuts_and_simplifications_follow_geodesics() {
             check_matching(found.matching.as_ref().unwrap(), place, found.upper);
             dropped += found.dropped.len();
         }
+        let asked = route.view().shortcut_distance(&noisy);
+        if has_lower {
+            let limit = best + room(best);
+            let cleaned = asked.within(limit).unwrap().unwrap();
+            assert!(truth(&route, &select(&cleaned.kept), limit) <= limit + room(limit));
+            assert!(best < 1.0 || asked.within(best * 0.998 - 0.2).unwrap().is_none());
+        }
+        let all = route.view().distance(&noisy).eps(0.0).run().unwrap().upper;
+        assert_eq!(asked.within(all).unwrap().unwrap().dropped, []);
         let (_folder, store) = store_of([("noisy", &noisy), ("route", &route)]);
         let snapshot = store.snapshot();
         for (query, cut, name) in [(&route, Cut::Stored, "noisy"), (&noisy, Cut::Query, "route")] {
             let search = snapshot.search(query).prefix(name).cut(cut);
-            assert_eq!(search.names_within(best + room(best)).unwrap(), [name]);
+            assert!(!has_lower || search.names_within(best + room(best)).unwrap() == [name]);
             assert!(best < 1.0 || search.names_within(best * 0.998 - 0.2).unwrap().is_empty());
         }
 

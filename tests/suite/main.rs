@@ -1,6 +1,7 @@
 //! Tests through the public interface and the command, in one program so that it links once.
 
 mod care;
+mod cleaning;
 mod command;
 mod damage;
 mod distance;

@@ -4,6 +4,7 @@ use fastrand::Rng;
 use jaywalk::{Curve, Snapshot, Space, Store, Subcurve};
 
 use crate::public_data::imported;
+use crate::support::{plain, shapes};
 
 const SETS: [(&str, &str); 8] = [
     ("chicago/trips", ""),
@@ -128,5 +129,35 @@ fn stretches_of_bus_trips_find_themselves() {
                 "{part:?}: {exact:?}"
             );
         }
+    });
+}
+
+/// Bus trips against their nearest neighbours, with spikes off the route and fixes from elsewhere on it.
+#[test]
+#[ignore = "needs JAYWALK_DATA"]
+fn cleaning_drops_the_fewest_vertices() {
+    with_set("chicago/trips", "", |snapshot, curves| {
+        let rng = &mut Rng::with_seed(1);
+        let line =
+            |curve: Subcurve<'_>| Vec::from_iter(curve.to_curve().unwrap().vertices().map(<[f64]>::to_vec));
+        let (mut dropped, mut fewest) = (0, 0);
+        for trip in curves.iter().step_by(15) {
+            let nearest = snapshot.search(trip).nearest(2).unwrap().remove(1);
+            let (route, mut fixes) = (snapshot.curve(&nearest.name).unwrap(), line(*trip));
+            assert_eq!(route.shortcut_distance(trip).within(nearest.upper).unwrap().unwrap().dropped, []);
+            for _ in 0..5 {
+                let spike = shapes::noisy(rng, &fixes, [0.0, 60.0, 400.0][fixes.len() % 3]);
+                fixes.insert(rng.usize(1..fixes.len()), rng.choice(spike).unwrap());
+            }
+            let spiky = shapes::curve(&fixes);
+            let asked = route.shortcut_distance(&spiky);
+            for limit in [1.001 * nearest.upper, 1.1 * asked.run().unwrap().upper] {
+                dropped += fixes.len() - asked.within(limit).unwrap().unwrap().kept.len();
+                fewest +=
+                    plain::fewest_dropped(&line(route), &fixes, limit, plain::Rules::default()).unwrap();
+            }
+        }
+        println!("{dropped} dropped, of which {fewest} had to be");
+        assert!(fewest > 500 && (fewest..=fewest + fewest / 20).contains(&dropped), "{dropped} for {fewest}");
     });
 }

@@ -6,7 +6,7 @@ use jaywalk::{Curve, trial};
 use crate::support::plain::Rules;
 use crate::support::shapes::{self, Shape};
 use crate::support::*;
-use crate::{distance, geodesics, indices, margins, matching, occurrences, search, shortcut};
+use crate::{cleaning, distance, geodesics, indices, margins, matching, occurrences, search, shortcut};
 
 /// For each shape, runs `test` once with all thresholds shrunk and then with random halves of them. The library
 /// confirms each bound on the way. Returns the thresholds whose paths were never taken.
@@ -24,7 +24,7 @@ fn in_trials(rounds: usize, test: impl Fn(&mut Rng, Shape)) -> Vec<&'static str>
 }
 
 /// Each kind of query, with the thresholds that it has to pass. A new threshold must be added to one.
-const PATHS: [(&str, &str); 6] = [
+const PATHS: [(&str, &str); 7] = [
     ("segment", "LEAF SHARE_LEAVES SEGMENT_SCAN SEGMENT_SAMPLES DIVE_LEAVES FIRST_STEPS"),
     (
         "polyline",
@@ -33,6 +33,7 @@ const PATHS: [(&str, &str); 6] = [
     ("indices", "GRID_LEAVES PERMUTATION_LEAVES STORED_SHARE RADIX EARTH_SHARE"),
     ("matching", "HISTORY"),
     ("shortcut", "BAND AHEAD NEAREST_GATES PATIENCE BLOCK BRIDGE FIRST_BEND FEWER_STOPS"),
+    ("cleaning", "TRIES CALM POLISH HELD_RUNS"),
     ("search", "FANOUT FEW_CURVES"),
 ];
 
@@ -101,6 +102,11 @@ fn shortcuts() {
 #[test]
 fn shortcuts_on_merged_stops() {
     assert!(!in_trials(2, |rng, shape| margins::check_dense_cuts(rng, shape, 8)).contains(&"FEWER_STOPS"));
+}
+
+#[test]
+fn cleanings() {
+    assert_passed("cleaning", &in_trials(3, |rng, shape| _ = cleaning::check_cleaning(rng, shape, 15)));
 }
 
 #[test]

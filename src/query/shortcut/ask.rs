@@ -4,17 +4,17 @@ use std::ops::RangeInclusive;
 
 use super::problem::{Problem, Route};
 use super::solve::{self, Solution};
-use super::{Cut, Rules, restore, surface};
+use super::{Cut, Rules, clean, restore, surface};
 use crate::Result;
 use crate::error::non_negative;
-use crate::frechet::{Limit, Stopped, Watch};
+use crate::frechet::{Bounds, Limit, Stopped, Watch};
 use crate::geometry::earth::DIAMETER;
 use crate::geometry::vector::interpolate;
 use crate::geometry::with_width;
 use crate::index::spine::{Spot, Track};
 use crate::query::globe::Pieces;
 use crate::query::pair::matching::matching;
-use crate::query::{DEFAULT_EPS, Distance, Matching, Method, Subcurve, pair_options};
+use crate::query::{DEFAULT_EPS, Distance, DistanceQuery, Matching, Method, Subcurve, pair_options};
 
 /// Bounds on a shortcut distance, and the cut curve that achieves the upper one.
 #[derive(Clone, Debug, PartialEq)]
@@ -33,6 +33,21 @@ pub struct Shortcut {
     /// break `upper`.
     pub dropped: Vec<RangeInclusive<f64>>,
     /// The matching, if it was asked for and the query was not stopped before it.
+    pub matching: Option<Matching>,
+}
+
+/// What is left of a curve that [`ShortcutQuery::within`] has brought within a distance of another.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Cleaned {
+    /// The Fréchet distance between the whole curve and the kept vertices, joined, or up to `1 + eps` times that.
+    /// It is no more than the distance that was asked for.
+    pub upper: f64,
+    /// The positions of the cut curve's vertices that stay. [`Subcurve::select`] joins them.
+    pub kept: Vec<f64>,
+    /// The positions of the first and last vertex of each run that goes.
+    pub dropped: Vec<RangeInclusive<f64>>,
+    /// The matching, if it was asked for.
     pub matching: Option<Matching>,
 }
 
@@ -114,22 +129,17 @@ impl<'a> ShortcutQuery<'a> {
     /// [`Error::WrongSpace`](crate::Error::WrongSpace), and [`Error::Invalid`](crate::Error::Invalid)
     /// for a negative `eps` or another method.
     pub fn run(&self) -> Result<Shortcut> {
-        self.curve.space().require(self.query.space())?;
-        non_negative("eps", self.eps)?;
-        if !matches!(self.method, Method::Auto | Method::Fast) {
-            return Err(self.method.refused("is not for the shortcut distance; use `auto` or `fast`"));
-        }
+        self.check()?;
         let (watch, [_, cut]) = (self.limit.start(), self.rules.by_role([&self.curve, &self.query]));
         let keeping_all = |Distance { lower, upper, complete, matching }: Distance| {
             let (kept, dropped) = positions(cut, &Vec::from_iter(0..cut.vertex_count()));
             Shortcut { lower, upper, complete, kept, dropped, matching }
         };
-        let allows_none = self.rules.max_shortcuts == Some(0) && !self.rules.trim;
         // The plain distance divides long edges less.
-        if self.curve.bends_with(&self.query) && (allows_none || surface::is_same(&self.curve, &self.query)) {
-            let mut plain = self.curve.distance(self.query).eps(self.eps).matching(self.matching);
-            plain.limit = self.limit;
-            return plain.run().map(keeping_all);
+        if self.curve.bends_with(&self.query)
+            && (self.allows_none() || surface::is_same(&self.curve, &self.query))
+        {
+            return self.plain(&watch).run().map(keeping_all);
         }
         let found = with_width!(self.curve.dimension(), N => {
             self.rules.with_problem(&self.curve, &self.query, &watch, |problem, pieces| self.solve::<N>(problem, pieces, &watch))
@@ -137,6 +147,73 @@ impl<'a> ShortcutQuery<'a> {
         Ok(found.unwrap_or_else(|Stopped| {
             keeping_all(Distance { lower: 0.0, upper: DIAMETER, complete: false, matching: None })
         }))
+    }
+
+    /// Drops as little of the cut curve as it can to come within `distance` of the other. `None` if the shortcut
+    /// distance is more than that; [`ShortcutQuery::run`] then tells what it is. A tie counts as within.
+    ///
+    /// Nothing goes if the plain distance is within `distance`, and no vertex goes that could be put back. The search
+    /// for the very fewest does O(m) more work at most, so on a long curve with hundreds of doubtful vertices it may
+    /// settle for a few more. The method has no effect, and `eps` only on `upper`.
+    ///
+    /// ```
+    /// use jaywalk::Curve;
+    ///
+    /// let road = Curve::planar([[0.0, 0.0], [30.0, 0.0]])?;
+    /// let fixes = Curve::planar([[0.0, 1.0], [10.0, 4.0], [15.0, 80.0], [20.0, 1.0], [30.0, 1.0]])?;
+    /// let asked = road.view().shortcut_distance(&fixes);
+    /// assert_eq!(asked.within(5.0)?.map(|cleaned| cleaned.kept), Some(vec![0.0, 1.0, 3.0, 4.0]));
+    /// assert_eq!(asked.within(0.5)?, None);
+    /// # Ok::<(), jaywalk::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As for [`ShortcutQuery::run`], also for a negative or non-finite distance; and
+    /// [`Error::Stopped`](crate::Error::Stopped).
+    pub fn within(&self, distance: f64) -> Result<Option<Cleaned>> {
+        self.check()?;
+        let (distance, watch) = (non_negative("distance", distance)?, self.limit.start());
+        // The plain distance has the first word, so that the two never disagree.
+        if self.plain(&watch).within(distance)? {
+            let Distance { upper, complete, matching, .. } = self.plain(&watch).run()?;
+            let [_, cut] = self.rules.by_role([&self.curve, &self.query]);
+            let (kept, dropped) = positions(cut, &Vec::from_iter(0..cut.vertex_count()));
+            let cleaned = Cleaned { upper: upper.min(distance), kept, dropped, matching };
+            let is_too_wide =
+                cleaned.matching.as_ref().is_some_and(|matching| matching.widest.length > distance);
+            return match complete {
+                true if is_too_wide && self.eps > 0.0 => {
+                    ShortcutQuery { eps: 0.0, limit: watch.rest(), ..*self }.within(distance)
+                }
+                true => Ok(Some(cleaned)),
+                false => Err(Stopped.into()),
+            };
+        } else if self.allows_none() {
+            return Ok(None);
+        }
+        Ok(with_width!(self.curve.dimension(), N => {
+            self.rules.with_problem(&self.curve, &self.query, &watch, |problem, pieces| self.clean::<N>(problem, pieces, distance, &watch))
+        })??)
+    }
+
+    fn check(&self) -> Result<()> {
+        self.curve.space().require(self.query.space())?;
+        non_negative("eps", self.eps)?;
+        match self.method {
+            Method::Auto | Method::Fast => Ok(()),
+            other => Err(other.refused("is not for the shortcut distance; use `auto` or `fast`")),
+        }
+    }
+
+    fn allows_none(&self) -> bool {
+        self.rules.max_shortcuts == Some(0) && !self.rules.trim
+    }
+
+    /// The same question without shortcuts, in the time that is left.
+    fn plain(&self, watch: &Watch<'a>) -> DistanceQuery<'a> {
+        let mut plain = self.curve.distance(self.query).eps(self.eps).matching(self.matching);
+        plain.limit = watch.rest();
+        plain
     }
 
     fn solve<const N: usize>(
@@ -148,10 +225,38 @@ impl<'a> ShortcutQuery<'a> {
         let Solution { bounds, mut route, complete } = solve::solve(problem, self.method, self.eps, watch);
         let complete = complete && restore::restore(problem, &mut route, bounds.upper, watch).is_ok();
         problem.confirm_route(&route, bounds.upper);
+        let Cleaned { upper, kept, dropped, matching } =
+            self.describe(problem, pieces, &route, bounds.upper, watch);
+        let complete = complete && matching.is_some() == self.matching;
+        Shortcut { lower: bounds.lower, upper, complete, kept, dropped, matching }
+    }
+
+    fn clean<const N: usize>(
+        &self,
+        problem: &Problem<'_, N>,
+        pieces: Option<&Pieces>,
+        limit: f64,
+        watch: &Watch<'_>,
+    ) -> Result<Option<Cleaned>, Stopped> {
+        let Some(route) = clean::clean(problem, limit, watch)? else { return Ok(None) };
+        let (bounds, complete) = problem.measure(&route, Bounds::at_most(limit), self.eps, watch);
+        let cleaned = self.describe(problem, pieces, &route, bounds.upper.min(limit), watch);
+        if complete && cleaned.matching.is_some() == self.matching { Ok(Some(cleaned)) } else { Err(Stopped) }
+    }
+
+    /// A route within `upper`, in the user's positions.
+    fn describe<const N: usize>(
+        &self,
+        problem: &Problem<'_, N>,
+        pieces: Option<&Pieces>,
+        route: &Route,
+        upper: f64,
+        watch: &Watch<'_>,
+    ) -> Cleaned {
         let [whole, cut] = self.rules.by_role([&self.curve, &self.query]);
-        let (kept, dropped) = positions(cut, &route);
+        let (kept, dropped) = positions(cut, route);
         let matched = || -> Option<Matching> {
-            let (points, ranks) = problem.cut.polyline(&route).ok()?;
+            let (points, ranks) = problem.cut.polyline(route).ok()?;
             let cleaned = Track::plain(&points);
             let position = |side: usize, spot: Spot| match self.rules.by_role([false, true])[side] {
                 false => match pieces {
@@ -160,17 +265,10 @@ impl<'a> ShortcutQuery<'a> {
                 },
                 true => interpolate(&kept, interpolate(&ranks, spot.edge as f64 + spot.fraction)),
             };
-            matching(
-                self.rules.by_role([&problem.whole, &cleaned]),
-                bounds.upper,
-                cut.space(),
-                position,
-                watch,
-            )
+            matching(self.rules.by_role([&problem.whole, &cleaned]), upper, cut.space(), position, watch)
         };
         let matching = self.matching.then(matched).flatten();
-        let complete = complete && matching.is_some() == self.matching;
-        Shortcut { lower: bounds.lower, upper: bounds.upper, complete, kept, dropped, matching }
+        Cleaned { upper, kept, dropped, matching }
     }
 }
 

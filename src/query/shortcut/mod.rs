@@ -5,15 +5,18 @@
 //! A *gate* is a reached point from which a tunnel can start.
 
 mod ask;
+mod clean;
 mod decide;
 mod gates;
 mod problem;
 mod restore;
 mod rules;
 mod solve;
+mod states;
 mod surface;
+mod sweep;
 mod targets;
 
-pub use ask::{Shortcut, ShortcutQuery};
+pub use ask::{Cleaned, Shortcut, ShortcutQuery};
 pub use rules::Cut;
 pub(super) use rules::Rules;

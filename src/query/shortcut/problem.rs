@@ -16,6 +16,11 @@ const NEARLY_FLAT: f64 = 200e3;
 /// The stops of the cut curve that are kept, in order.
 pub(super) type Route = Vec<usize>;
 
+/// The number of runs that a route drops between its ends.
+pub(super) fn shortcuts(route: &[usize]) -> usize {
+    route.array_windows().filter(|[a, b]| b - a > 1).count()
+}
+
 pub(super) struct Problem<'a, const N: usize> {
     pub whole: Track<'a, N>,
     pub cut: Stops<'a, N>,

@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use super::problem::{Problem, Route};
+use super::problem::{Problem, Route, shortcuts};
 use crate::frechet::{Stopped, Watch, roomy};
 use crate::query::pair::free_space::Front;
 
@@ -20,7 +20,7 @@ pub(super) fn restore<const N: usize>(
     let radius = roomy(upper, problem.scale);
     while route.len() < problem.cut.count {
         let before = route.len();
-        let shortcuts = route.array_windows().filter(|[a, b]| b - a > 1).count();
+        let shortcuts = shortcuts(route);
         let ahead: Route = route.drain(..).rev().collect();
         let mut pass =
             Pass { problem, radius, watch, done: route, ahead, shortcuts, front: Front::default() };

@@ -1,5 +1,7 @@
 //! Brute force: every cell of the free space, every shortcut, no index.
 
+use std::collections::BTreeMap;
+
 use super::shapes::Line;
 
 pub fn gap(a: &[f64], b: &[f64]) -> f64 {
@@ -108,6 +110,41 @@ pub fn within(x: &[Vec<f64>], y: &[Vec<f64>], r: f64, rules: Rules) -> bool {
         layers.push(rows);
     }
     false
+}
+
+/// The fewest vertices of `y` that have to go for it to be within `r` of `x`.
+pub fn fewest_dropped(x: &[Vec<f64>], y: &[Vec<f64>], r: f64, rules: Rules) -> Option<usize> {
+    let x: Line = if x.len() == 1 { vec![x[0].clone(); 2] } else { x.to_vec() };
+    let edges = x.len() - 1;
+    // For each vertex, by the numbers of vertices dropped before it and of shortcuts.
+    let mut rows: Vec<BTreeMap<(usize, usize), Reached>> = vec![BTreeMap::new(); y.len()];
+    (0..y.len()).find(|&dropped| {
+        for (j, v) in y.iter().enumerate().skip(dropped) {
+            let mut own = BTreeMap::new();
+            if j == dropped && (j == 0 || rules.trim) && gap(&x[0], v) <= r {
+                let mut row: Reached = vec![None; edges];
+                row[0] = Some(0.0);
+                cross(&x, v, v, r, &row.clone(), &mut row);
+                own.insert((dropped, 0), row);
+            }
+            for h in j.saturating_sub(dropped + 1)..j {
+                let before = dropped - (j - h - 1);
+                for (&(_, used), bottom) in rows[h].range((before, 0)..(before + 1, 0)) {
+                    let used = used + usize::from(rules.shortcuts.is_some() && h + 1 < j);
+                    if rules.shortcuts.is_none_or(|most| used <= most) {
+                        let top = own.entry((dropped, used)).or_insert_with(|| vec![None; edges]);
+                        cross(&x, &y[h], v, r, bottom, top);
+                    }
+                }
+            }
+            rows[j].extend(own.into_iter().filter(|(_, row)| row.iter().any(Option::is_some)));
+        }
+        (0..=if rules.trim { dropped } else { 0 }).any(|after| {
+            let (j, before) = (y.len() - 1 - after, dropped - after);
+            gap(&x[edges], &y[j]) <= r
+                && rows[j].range((before, 0)..(before + 1, 0)).any(|(_, row)| row[edges - 1].is_some())
+        })
+    })
 }
 
 pub fn distance_by(x: &[Vec<f64>], y: &[Vec<f64>], rules: Rules) -> f64 {

@@ -102,3 +102,17 @@ pub fn walk(rng: &mut Rng, n: usize, dimension: usize) -> Line {
     let next = |last: &Vec<f64>| Some(last.iter().map(|c| c + 0.3 + gauss(rng, 1.0)).collect());
     std::iter::successors(Some(vec![0.0; dimension]), next).take(n).collect()
 }
+
+/// A recording of `road` at 1 Hz, with noise of 2. After each 600 fixes or so it stands for 2 to 10 minutes, and
+/// its fixes stray by `jitter`.
+pub fn ride(rng: &mut Rng, road: &[Vec<f64>], jitter: f64) -> Line {
+    let mut fixes = Line::new();
+    for (rank, place) in road.iter().enumerate() {
+        fixes.push(place.iter().map(|c| c + gauss(rng, 2.0)).collect());
+        if rank % 600 == 300 {
+            let stop = vec![place.clone(); rng.usize(120..600)];
+            fixes.extend(noisy(rng, &stop, jitter));
+        }
+    }
+    fixes
+}

@@ -1,0 +1,300 @@
+//! One search for the route within a radius that keeps the most stops.
+//!
+//! A *state* is a stop, a way to it, and the runs of the whole curve that this way reaches and none with more
+//! stops does. Each stop is tried from the states that have kept the most, downwards, until its targets are
+//! covered. With no limit on those tries the best route is found. A sweep saves most of them: while the best state
+//! simply steps on, it looks no further, and elsewhere it tries only so many.
+
+use super::problem::{Problem, Route};
+use super::states::{Ladder, States};
+use crate::frechet::{Stopped, Watch};
+use crate::geometry::vector::gap2;
+use crate::index::spine::{Run, Spot};
+use crate::query::pair::free_space::Front;
+use crate::thresholds::{CALM, TRIES};
+
+/// So many states can be looked at in the time that one is tried.
+const LOOKS_A_TRY: usize = 8;
+/// How often a stop gives up its farthest targets for those behind, before it gives up altogether.
+const RETREATS: usize = 3;
+
+/// How hard a sweep looks.
+pub(super) struct Effort<'e> {
+    /// The states that a stop tries for one target.
+    pub tries: usize,
+    /// The stops that look around even if the best state steps on; empty for none.
+    pub doubtful: &'e [bool],
+    /// The most stops near the whole curve that may go.
+    pub spare: usize,
+    pub max_shortcuts: Option<usize>,
+    /// The sweep ends, without a route, once it has done this much.
+    pub work: usize,
+}
+
+pub(super) struct Swept {
+    pub route: Option<Route>,
+    /// Whether each stop is within the radius of the whole curve, as far as the sweep came.
+    pub is_near: Vec<bool>,
+    /// Whether nothing was left untried, so that no better route exists.
+    pub is_thorough: bool,
+    pub work: usize,
+}
+
+/// The states with one number of shortcuts. Without a limit there is one layer, and it jumps into itself.
+#[derive(Default)]
+struct Layer {
+    ladder: Ladder,
+    /// Those that step to the current stop, the best last.
+    steppers: Vec<usize>,
+    /// Those of the current stop, the best first.
+    made: Vec<usize>,
+}
+
+struct Sweep<'s, 'a, const N: usize> {
+    problem: &'s Problem<'a, N>,
+    radius: f64,
+    effort: &'s Effort<'s>,
+    watch: &'s Watch<'s>,
+    states: States,
+    layers: Vec<Layer>,
+    stop: usize,
+    /// The stop of the steppers.
+    previous: usize,
+    /// A state with fewer stops would drop too many.
+    least_kept: usize,
+    targets: Vec<Run>,
+    /// What the current layer has reached at the current stop.
+    covered: Vec<Run>,
+    front: Front,
+    /// The best state that has reached the end.
+    best: Option<usize>,
+    is_thorough: bool,
+    work: usize,
+}
+
+pub(super) fn sweep<const N: usize>(
+    problem: &Problem<'_, N>,
+    radius: f64,
+    effort: &Effort<'_>,
+    watch: &Watch<'_>,
+) -> Result<Swept, Stopped> {
+    let (states, targets, covered, front) = Default::default();
+    let mut sweep = Sweep {
+        problem,
+        radius,
+        effort,
+        watch,
+        states,
+        layers: vec![Layer::default()],
+        stop: 0,
+        previous: 0,
+        least_kept: 0,
+        targets,
+        covered,
+        front,
+        best: None,
+        is_thorough: true,
+        work: 0,
+    };
+    let is_near = sweep.run()?;
+    let Sweep { states, best, is_thorough, work, .. } = sweep;
+    let is_whole = is_near.len() == problem.cut.count;
+    let route = best.filter(|_| is_whole).map(|end| states.route(end));
+    Ok(Swept { route, is_near, is_thorough: is_thorough && is_whole, work })
+}
+
+impl<const N: usize> Sweep<'_, '_, N> {
+    fn run(&mut self) -> Result<Vec<bool>, Stopped> {
+        let (whole, is_layered) = (&self.problem.whole, self.effort.max_shortcuts.is_some());
+        let (mut is_near, mut near, mut calm_from) = (Vec::new(), 0_usize, 0);
+        while self.stop < self.problem.cut.count && self.work < self.effort.work {
+            self.least_kept = (near + 1).saturating_sub(self.effort.spare);
+            let is_calm =
+                !is_layered && self.stop >= calm_from && self.effort.doubtful.get(self.stop) != Some(&true);
+            let has_stepped = is_calm && self.step_on()?;
+            self.targets.clear();
+            if !has_stepped {
+                let point = self.problem.cut.point(self.stop);
+                whole.runs_near(0..whole.edges, point, self.radius, 0, &mut self.targets);
+                self.work += 1 + self.targets.len();
+                self.watch.scan(whole.edges)?;
+            }
+            let counts = has_stepped || !self.targets.is_empty();
+            if counts && !has_stepped {
+                self.look_around()?;
+                if !self.gains() {
+                    calm_from = self.stop + CALM.get();
+                }
+            }
+            if counts || is_layered {
+                self.close_stop();
+            }
+            is_near.push(counts);
+            (near, self.stop) = (near + usize::from(counts), self.stop + 1);
+        }
+        Ok(is_near)
+    }
+
+    /// Takes only the better steppers on. Returns whether that is as good as any way here can be.
+    fn step_on(&mut self) -> Result<bool, Stopped> {
+        self.covered.clear();
+        let Layer { ladder, steppers, .. } = &self.layers[0];
+        let least = ladder.height().saturating_sub(self.effort.tries);
+        self.step(0, &mut steppers.len(), least)?;
+        let is_enough =
+            self.gains() && (!self.may_end() || self.best == self.layers[0].made.first().copied());
+        if is_enough {
+            CALM.passed();
+            self.is_thorough = false;
+        } else {
+            self.layers[0].made.clear();
+        }
+        Ok(is_enough)
+    }
+
+    /// Whether the current stop has a better state than any before it.
+    fn gains(&self) -> bool {
+        let Layer { ladder, made, .. } = &self.layers[0];
+        made.first().is_some_and(|&state| self.states[state].kept > ladder.height())
+    }
+
+    fn may_end(&self) -> bool {
+        let Problem { whole, cut, trim, .. } = self.problem;
+        (*trim || self.stop + 1 == cut.count) && gap2(cut.point(self.stop), whole.tail) <= self.radius.powi(2)
+    }
+
+    fn look_around(&mut self) -> Result<(), Stopped> {
+        let is_last_in_use = self.layers.last().is_some_and(|layer| layer.ladder.height() > 0);
+        if is_last_in_use && self.effort.max_shortcuts.is_some_and(|most| self.layers.len() <= most) {
+            self.layers.push(Layer::default());
+        }
+        for depth in 0..self.layers.len() {
+            self.covered.clear();
+            self.work += 1;
+            let mut steppers = self.layers[depth].steppers.len();
+            if let Some(source) = depth.checked_sub(usize::from(self.effort.max_shortcuts.is_some())) {
+                self.jump(source, depth, &mut steppers)?;
+            }
+            self.step(depth, &mut steppers, 0)?;
+            let Problem { whole, cut, trim, .. } = self.problem;
+            if (depth == 0 && self.least_kept <= 1 && (self.stop == 0 || *trim))
+                && gap2(cut.point(self.stop), whole.head) <= self.radius.powi(2)
+            {
+                self.front.runs.clear();
+                self.front.runs.extend(self.targets.first().filter(|target| target.start == Spot::START));
+                self.admit(None, depth);
+            }
+        }
+        Ok(())
+    }
+
+    /// Takes on those of the `waiting` steppers that have kept `least` stops or more.
+    fn step(&mut self, depth: usize, waiting: &mut usize, least: usize) -> Result<(), Stopped> {
+        while let Some(&state) = self.layers[depth].steppers[..*waiting].last()
+            && self.states[state].kept >= least.max(self.least_kept.saturating_sub(1))
+        {
+            *waiting -= 1;
+            if self.layers[depth].made.len() > (RETREATS + 1) * self.effort.tries {
+                self.is_thorough = false;
+            } else {
+                self.extend(state, depth)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Tries the other states of the layer `source`, in turn with the `waiting` steppers.
+    fn jump(&mut self, source: usize, depth: usize, waiting: &mut usize) -> Result<(), Stopped> {
+        let (mut kept, mut next): (usize, Option<usize>) = (usize::MAX, None);
+        let (mut open, mut ceiling) = (self.targets.len(), Spot::vertex(usize::MAX));
+        let (mut looks, mut retreats) = (0, 0);
+        while let Some(bar) = self.last_uncovered(&mut open, ceiling) {
+            self.work += 1;
+            let Some(state) = next else {
+                (kept, next) = self.layers[source].ladder.rung_before(kept, bar);
+                if kept == 0 || kept + 1 < self.least_kept {
+                    break;
+                }
+                self.step(depth, waiting, kept)?;
+                continue;
+            };
+            let (stop, start) = (self.states[state].stop, self.states[state].start);
+            (next, looks) = (self.states[state].beside, looks + 1);
+            if stop != self.previous && start < bar {
+                self.extend(state, depth)?;
+                looks += LOOKS_A_TRY;
+            }
+            if looks > LOOKS_A_TRY * self.effort.tries {
+                TRIES.passed();
+                (next, looks, retreats) = (None, 0, retreats + 1);
+                (ceiling, self.is_thorough) = (ceiling.earlier(start), false);
+                if retreats == RETREATS {
+                    break;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// The end of the last part of a target before `ceiling` that is not covered. Only the first `open` targets
+    /// can have one.
+    fn last_uncovered(&self, open: &mut usize, ceiling: Spot) -> Option<Spot> {
+        while let Some(target) = self.targets[..*open].last() {
+            let cover = self.covered.get(self.covered.partition_point(|run| run.last < target.last));
+            let beyond = Spot::vertex(target.last + 1);
+            let end = cover.map_or(beyond, |run| run.start.earlier(beyond)).earlier(ceiling);
+            if target.start < end {
+                return Some(end);
+            }
+            *open -= 1;
+        }
+        None
+    }
+
+    /// Goes from a state directly to the current stop.
+    fn extend(&mut self, state: usize, depth: usize) -> Result<(), Stopped> {
+        let source = &self.states[state];
+        self.front.runs.clear();
+        self.front.runs.extend(&source.runs);
+        self.is_thorough &= !source.runs.is_empty();
+        self.problem.cross(&mut self.front, source.stop, self.stop, self.radius, self.watch)?;
+        self.work += LOOKS_A_TRY + source.runs.len() + self.front.runs.len();
+        self.admit(Some(state), depth);
+        Ok(())
+    }
+
+    /// Makes a state of the runs in the front that are not covered yet.
+    fn admit(&mut self, parent: Option<usize>, depth: usize) {
+        let covered = &self.covered;
+        self.front.runs.retain(|run| {
+            covered
+                .get(covered.partition_point(|own| own.last < run.last))
+                .is_none_or(|own| run.start < own.start)
+        });
+        let Some(state) = self.states.add(self.stop, parent, &self.front.runs) else { return };
+        self.layers[depth].made.push(state);
+        self.covered.extend(&self.front.runs);
+        if self.covered.len() > self.front.runs.len() {
+            self.covered.reverse();
+            self.covered.sort_by_key(|run| run.last);
+            self.covered.dedup_by_key(|run| run.last);
+        }
+        let (whole, point) = (&self.problem.whole, self.problem.cut.point(self.stop));
+        if self.may_end()
+            && self.front.finish(whole, point, self.radius).is_some()
+            && self.best.is_none_or(|best| self.states[best].kept < self.states[state].kept)
+        {
+            self.best = Some(state);
+        }
+    }
+
+    /// Lets later stops start from the states of this one.
+    fn close_stop(&mut self) {
+        for Layer { ladder, steppers, made } in &mut self.layers {
+            steppers.clear();
+            steppers.extend(made.drain(..).rev());
+            self.work += steppers.iter().map(|&state| ladder.add(&mut self.states, state)).sum::<usize>();
+        }
+        self.previous = self.stop;
+    }
+}
