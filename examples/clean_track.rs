@@ -35,7 +35,10 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     println!("as recorded: {:.0} m from the route", route.view().distance(&recording).run()?.upper);
 
     // `trim` lets the first fix go too; a shortcut alone has to keep both ends.
-    let result = route.view().shortcut_distance(&recording).trim(true).matching(true).run()?;
+    let asked = route.view().shortcut_distance(&recording).trim(true).matching(true);
+    let Some(result) = asked.within(20.0)? else {
+        return Err(format!("it cannot come closer than {:.0} m", asked.run()?.upper).into());
+    };
     println!("without {:?}: {:.0} m", result.dropped, result.upper);
 
     let mut gpx = Writer::new(Vec::new(), Format::Gpx, Space::Geographic)?;
@@ -45,7 +48,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     if let Some(path) = std::env::args_os().nth(1) {
         std::fs::write(
             path,
-            Plot::shortcut(route.view(), recording.view(), Cut::Query, &result)?.to_string(),
+            Plot::cleaning(route.view(), recording.view(), Cut::Query, &result)?.to_string(),
         )?;
     }
     Ok(())

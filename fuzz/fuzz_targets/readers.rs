@@ -30,6 +30,7 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     for format in [Format::Csv, Format::GeoJson, Format::Gpx, Format::Wkt] {
         let Ok(mut writer) = Writer::new(Vec::new(), format, curve.space()) else { continue };
         writer.write(name, curve).unwrap();
+        let is_whole = writer.left_out().is_empty();
         let text: Vec<u8> = writer.finish().unwrap();
         let reader: Reader = if curve.space() == jaywalk::Space::Geographic {
             Reader::new().geographic()
@@ -37,8 +38,17 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
             Reader::new().planar()
         };
         let (new_name, new): (String, Curve) = read(&reader, &text).unwrap().remove(0);
-        assert!(new.vertices().eq(curve.vertices()));
-        assert!(format == Format::Wkt || new.times().eq(curve.times()));
+        let is_wrapped = format == Format::Gpx && curve.vertices().any(|vertex| vertex[0].abs() >= 180.0);
+        assert!(is_wrapped || new.vertices().eq(curve.vertices()));
+        assert!(!is_whole || new.times().eq(curve.times()));
+        // A format may have another name for a column, and GPX counts segments without one.
+        let numbers = |curve: &Curve| {
+            let columns = curve.values().filter(|(name, _)| format != Format::Gpx || *name != "segment");
+            let mut all = Vec::from_iter(columns.flat_map(|(_, column)| column).copied().filter(|value| !value.is_nan()));
+            all.sort_by(f64::total_cmp);
+            all
+        };
+        assert!(!is_whole || numbers(&new) == numbers(curve));
         assert!(
             format == Format::Wkt
                 || new_name == *name

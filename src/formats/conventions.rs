@@ -2,15 +2,96 @@
 
 use quick_xml::escape::escape;
 
+use crate::Space;
+use crate::geometry::values::SEGMENT;
+
 /// The property in which converters from GPX put the times of the vertices.
 pub(super) const TIMES: &str = "coordTimes";
 /// Marks a point that was exported as a curve. Other points are places.
 pub(super) const ONE_VERTEX: &str = "oneVertexCurve";
 
-/// In files that jaywalk wrote, a track's name is the curve's. Elsewhere it is only a title.
+/// The property that holds the values of the vertices, by name.
+pub(super) const VALUES: &str = "coordinateProperties";
+
+/// The column of heights, in metres.
+pub(super) const ELEVATION: &str = "elevation";
+/// The column of the number that follows the height in a position, or WKT's M.
+pub(super) const MEASURE: &str = "measure";
+/// Values that several formats know, and what else they are called, in lower case and without marks.
+const USUAL_NAMES: [(&str, &[&str]); 6] = [
+    (ELEVATION, &["elevation", "ele", "elev", "altitude", "alt", "height", "heightabovemsl"]),
+    ("heart_rate", &["heartrate", "heartratebpm", "hr", "heart"]),
+    ("cadence", &["cadence", "cad", "cads"]),
+    ("temperature", &["temperature", "temp", "atemp", "atemps"]),
+    ("water_temperature", &["watertemperature", "wtemp", "wtemps"]),
+    ("power", &["power", "powers", "powerinwatts", "watts"]),
+];
+
+/// In files that jaywalk wrote, a track's name is the curve's, unless its extension `id` is. Elsewhere it is only a
+/// title.
 pub(super) const CREATOR: &str = "jaywalk";
 /// The children of a track that are kept as properties, in the order that the schema wants.
 pub(super) const PROPERTIES: [&str; 6] = ["name", "cmt", "desc", "src", "number", "type"];
+
+/// The usual name of a kind of value, if it has one, and else `name`. A height in another unit than metres has none.
+pub(super) fn usual_name(name: &str) -> &str {
+    let key = || name.bytes().filter(u8::is_ascii_alphanumeric).map(|byte| byte.to_ascii_lowercase());
+    let is_called = |usual: &str, other: &str| {
+        let units: &[&str] = if usual == ELEVATION { &["", "m", "meters", "metres"] } else { &[""] };
+        units.iter().any(|unit| key().eq(other.bytes().chain(unit.bytes())))
+    };
+    let known = USUAL_NAMES.iter().find(|(usual, others)| others.iter().any(|other| is_called(usual, other)));
+    known.filter(|_| name.is_ascii()).map_or(name, |(usual, _)| usual)
+}
+
+/// A choice among values. The default is all of them.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Choice(pub Option<Vec<String>>);
+
+impl Choice {
+    pub fn of(names: impl IntoIterator<Item = impl Into<String>>) -> Choice {
+        Choice(Some(names.into_iter().map(Into::into).filter(|name| name != "none").collect()))
+    }
+
+    /// Whether a column is asked for by name.
+    pub fn names(&self, name: &str) -> bool {
+        self.0.iter().flatten().any(|wanted| is_same_value(wanted, name))
+    }
+
+    /// Segments are a track's layout, and always stay.
+    pub fn keeps(&self, name: &str) -> bool {
+        self.0.is_none() || name == SEGMENT || self.names(name)
+    }
+
+    /// The first name that was asked for, and is none of `found`.
+    pub fn missing<'f>(&self, found: impl Iterator<Item = &'f str> + Clone) -> Option<&str> {
+        let is_missing = |wanted: &&String| !found.clone().any(|name| is_same_value(wanted, name));
+        self.0.iter().flatten().find(is_missing).map(String::as_str)
+    }
+}
+
+fn is_same_value(a: &str, b: &str) -> bool {
+    usual_name(a.trim()).eq_ignore_ascii_case(usual_name(b))
+}
+
+/// The titles that a table of curves starts with: the name, the coordinates and the time.
+pub(super) fn table_titles(space: Space) -> Vec<String> {
+    let axes = match space {
+        Space::Geographic => ["longitude", "latitude"].map(str::to_owned).to_vec(),
+        Space::Planar(dimension @ (2 | 3)) => ["x", "y", "z"].map(str::to_owned)[..dimension].to_vec(),
+        Space::Planar(dimension) => (1..=dimension).map(|axis| format!("x{axis}")).collect(),
+    };
+    [vec!["curve".to_owned()], axes, vec!["time".to_owned()]].concat()
+}
+
+/// `name`, with as many underscores after it as it takes to be free.
+pub(super) fn free_name(name: &str, is_taken: impl Fn(&str) -> bool) -> String {
+    let mut name = name.to_owned();
+    while is_taken(&name) {
+        name.push('_');
+    }
+    name
+}
 
 /// Text for an XML element. Characters that XML cannot hold become U+FFFD.
 pub(super) fn xml_text(text: &str) -> String {

@@ -9,11 +9,11 @@ use crate::{Error, Result};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Format {
-    /// A row for each vertex, with names and times, in any dimension.
+    /// A row for each vertex, with names, times and values, in any dimension.
     Csv,
-    /// A feature collection, with names, times and properties, in 2 or 3 dimensions.
+    /// A feature collection, with names, times, values and properties, in 2 or 3 dimensions.
     GeoJson,
-    /// A track for each geographic curve, with names and times.
+    /// A track for each geographic curve, with names, times, values and titles. Longitudes are wrapped.
     Gpx,
     /// A geometry a line, in 2 or 3 dimensions, without names or times.
     Wkt,

@@ -7,8 +7,7 @@ use std::sync::OnceLock;
 use serde::{Deserialize, Serialize};
 
 use super::vector::max;
-use super::{Point, earth};
-use super::{Space, Time};
+use super::{Point, Space, Time, Values, earth, values};
 use crate::{Error, Result};
 
 /// Sums of 16 squared differences of coordinates up to this size stay finite.
@@ -51,7 +50,7 @@ impl Properties {
     }
 }
 
-/// A polygonal curve in memory: one or more vertices, with optional times and properties.
+/// A polygonal curve in memory: one or more vertices, with optional times, values and properties.
 ///
 /// A *position* on it is a vertex number from 0; 2.5 is halfway along the edge from vertex 2 to
 /// vertex 3. Repeated points are kept.
@@ -74,6 +73,7 @@ pub struct Curve {
     pub(crate) times: Vec<i64>,
     /// Whether every vertex has a time, and none is earlier than the one before.
     pub(crate) times_are_ordered: bool,
+    pub(crate) values: Values,
     pub(crate) properties: Properties,
     /// The spine tree, left here by the first query that needs one.
     pub(crate) spines: OnceLock<Vec<f64>>,
@@ -100,6 +100,7 @@ impl Curve {
             centred,
             times: Vec::new(),
             times_are_ordered: false,
+            values: Values::default(),
             properties,
             spines: OnceLock::new(),
             long_edges: OnceLock::new(),
@@ -145,6 +146,53 @@ impl Curve {
         Ok(self)
     }
 
+    /// Sets a column of values, such as heights: an `f64` or an `Option<f64>` for each vertex. NaN stands for a missing
+    /// one too, and a column without any is removed. Values take no part in distances. O(n).
+    ///
+    /// Heights in metres are called `elevation`, and the numbers of a track's segments `segment`.
+    ///
+    /// ```
+    /// use jaywalk::Curve;
+    ///
+    /// let climb = Curve::planar([[0.0, 0.0], [80.0, 0.0]])?.with_values("elevation", [100.0, 110.0])?;
+    /// let end = climb.view().subcurve(0.5..)?.to_curve()?;
+    /// assert!(end.values().eq([("elevation", &[105.0, 110.0][..])]));
+    /// # Ok::<(), jaywalk::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// [`Error::Invalid`] unless there are as many as vertices, none is infinite, the name has 1 to 255 bytes, and
+    /// the curve is left with at most 256 columns.
+    pub fn with_values<T: Into<Option<f64>>>(
+        self,
+        name: impl Into<String>,
+        values: impl IntoIterator<Item = T>,
+    ) -> Result<Curve> {
+        let raw =
+            values.into_iter().take(self.vertex_count() + 1).map(|value| value.into().unwrap_or(f64::NAN));
+        self.with_column(name.into(), raw.collect())
+    }
+
+    fn with_column(mut self, name: String, column: Vec<f64>) -> Result<Curve> {
+        let vertices = self.vertex_count();
+        if column.len() != vertices {
+            let reason = format!("the curve's {vertices} vertices need one of {name:?} each");
+            return Err(Error::invalid("values", reason));
+        }
+        self.values.0.remove(&name);
+        if column.iter().any(|value| !value.is_nan()) {
+            values::check((&name, &column), self.values.0.len())?;
+            self.values.0.insert(name, column);
+        }
+        Ok(self)
+    }
+
+    /// Sets columns that may lack the missing values at their ends.
+    pub(crate) fn with_raw_values(self, mut values: Values) -> Result<Curve> {
+        values.complete(self.vertex_count());
+        values.0.into_iter().try_fold(self, |curve, (name, column)| curve.with_column(name, column))
+    }
+
     /// Sets a property.
     #[must_use]
     pub fn with_property(mut self, key: impl Into<String>, value: impl Into<Property>) -> Curve {
@@ -174,6 +222,11 @@ impl Curve {
     /// Each vertex's time, where it has one.
     pub fn times(&self) -> impl ExactSizeIterator<Item = Option<Time>> + DoubleEndedIterator + Clone {
         (0..self.vertex_count()).map(|vertex| self.times.get(vertex).copied().and_then(Time::from_raw))
+    }
+
+    /// The columns of values, by name. Each has a number for every vertex, which is NaN where the value is missing.
+    pub fn values(&self) -> impl ExactSizeIterator<Item = (&str, &[f64])> + Clone {
+        self.values.columns()
     }
 
     /// A copy of the properties.
@@ -242,8 +295,8 @@ impl Space {
 
 impl PartialEq for Curve {
     fn eq(&self, other: &Curve) -> bool {
-        (self.space, &self.coordinates, &self.times, &self.properties)
-            == (other.space, &other.coordinates, &other.times, &other.properties)
+        (self.space, &self.coordinates, &self.times, &self.values, &self.properties)
+            == (other.space, &other.coordinates, &other.times, &other.values, &other.properties)
     }
 }
 

@@ -63,7 +63,7 @@ pub(crate) fn lift(point: Point<3>) -> Point<3> {
     add_scaled(point, depth / (slope + (slope * slope + square * depth).sqrt()), up)
 }
 
-pub(super) fn wrap(longitude: f64) -> f64 {
+pub(crate) fn wrap(longitude: f64) -> f64 {
     // A remainder is slow, and the compiler would compute it for every longitude.
     #[cold]
     #[inline(never)]

@@ -8,6 +8,7 @@ mod interop;
 mod points;
 mod space;
 mod time;
+pub(crate) mod values;
 pub(crate) mod vector;
 
 pub use curve::{Curve, Property};
@@ -15,4 +16,5 @@ pub(crate) use curve::{LARGEST_COORDINATE, Properties};
 pub(crate) use points::{Points, with_width};
 pub use space::Space;
 pub use time::Time;
+pub(crate) use values::{Column, Values};
 pub(crate) use vector::Point;

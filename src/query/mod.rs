@@ -26,4 +26,6 @@ pub(crate) use search::{Library, Outlined, Shelf};
 pub use search::{Locate, Match, Occurrence, Search};
 pub use shortcut::{Cleaned, Cut, Shortcut, ShortcutQuery};
 pub use simplify::{Simplified, SimplifyQuery};
-pub(crate) use storage::{Section, Sections, Source, decode, encode};
+pub(crate) use storage::{
+    Section, Sections, Source, decode, decode_columns, decode_start, encode, encode_columns,
+};

@@ -117,7 +117,8 @@ impl Destination {
         let mut tracks = self.store.tracks()?;
         for track in remains {
             for chunk in recorded.chunks(track) {
-                tracks.append(&track.name, chunk.space(), chunk.points(), |_| Ok(()))?;
+                let columns = Vec::from_iter(chunk.values.columns());
+                tracks.append(&track.name, chunk.space(), chunk.points(), &columns, |_| Ok(()))?;
             }
         }
         tracks.sync()

@@ -22,6 +22,7 @@ mod numbered;
 mod open;
 mod pack;
 mod search;
+mod similar;
 mod snapshot;
 mod writer;
 

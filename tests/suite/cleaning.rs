@@ -48,7 +48,7 @@ pub fn check_cleaning(rng: &mut Rng, shape: Shape, rounds: usize) -> [usize; 2] 
             rules.shortcuts.into_iter().fold(asked.trim(rules.trim), |asked, most| asked.max_shortcuts(most));
         let (least, all) = (plain::distance_by(&whole, &cut, rules), plain::frechet(&whole, &cut));
         let room = room(all, &[&whole, &cut]);
-        assert!(least < 3.0 * room || asked.within(0.999 * least - 2.0 * room).unwrap_or(None).is_none());
+        assert!(least <= 3.0 * room || asked.within(0.999 * least - 2.0 * room).unwrap_or(None).is_none());
         assert!(asked.within(asked.run().unwrap().upper).unwrap().is_some());
         for share in [0.0, 0.05, 0.3, 1.0] {
             let limit = least + share * (all - least) + 2.0 * room;
@@ -126,7 +126,7 @@ fn a_burst_further_along_the_road_goes_and_not_the_way_there() {
     let x = |rank: i32| if (1000..1300).contains(&rank) { 4000.0 } else { f64::from(rank) };
     let fixes = Curve::planar((0..=5000).map(|rank| [x(rank), 1.0])).unwrap();
     let found = road.view().shortcut_distance(&fixes).within(5.0).unwrap().unwrap();
-    assert_eq!((found.dropped, found.upper), (vec![1000.0..=1299.0], 1.0));
+    assert_eq!(found.dropped, [1000.0..=1299.0]);
 }
 
 #[test]

@@ -5,7 +5,7 @@ use jaywalk::{Curve, Error, Property, Space, Time};
 
 type Named = Vec<(String, Curve)>;
 
-fn read_with(reader: &Reader, path: &str, input: impl Read) -> Result<(Named, String), String> {
+pub fn read_with(reader: &Reader, path: &str, input: impl Read) -> Result<(Named, String), String> {
     let (mut curves, mut said) = (Vec::new(), String::new());
     let outcome = reader.read(input, path, |event| {
         match event {
@@ -19,7 +19,7 @@ fn read_with(reader: &Reader, path: &str, input: impl Read) -> Result<(Named, St
 }
 
 #[track_caller]
-fn read(path: &str, bytes: impl AsRef<[u8]>) -> Named {
+pub fn read(path: &str, bytes: impl AsRef<[u8]>) -> Named {
     read_with(&Reader::new(), path, bytes.as_ref())
         .unwrap_or_else(|error| panic!("{error}\n{}", String::from_utf8_lossy(bytes.as_ref())))
         .0
@@ -82,7 +82,9 @@ fn one_track_in_many_tables() {
         "id,geom,time\nZoë,SRID=4326;POINT(-0.125 51.5),1716278400\nZoë,SRID=4326;POINT(-0.25 51.625),1716278405\n",
     ] {
         for bytes in savings(table) {
-            assert_eq!(read("t.csv", bytes), [("Zoë".to_owned(), walk())], "{table}");
+            let expected =
+                if table.contains("note") { walk().with_property("note", "a;b\nc") } else { walk() };
+            assert_eq!(read("t.csv", bytes), [("Zoë".to_owned(), expected)], "{table}");
         }
     }
 }
@@ -99,10 +101,13 @@ fn one_track_in_gpx_and_geojson() {
         geojson.replace("LineString", "linestring").replace("type", "Type"),
     ];
     for bytes in [gpx, geojson, &shouted[0], &shouted[1]].into_iter().flat_map(savings) {
-        assert_eq!(
-            read("walk.dat.gz", bytes),
-            [("walk".to_owned(), walk().with_property("name", "Zoë & é"))]
-        );
+        let (name, curve) = read("walk.dat.gz", bytes).remove(0);
+        let bare = ["segment", "time"]
+            .iter()
+            .fold(curve, |curve, name| curve.with_values(*name, [None; 2]).unwrap());
+        let expected =
+            walk().with_property("name", "Zoë & é").with_values("elevation", [Some(3.0), None]).unwrap();
+        assert_eq!((name.as_str(), bare), ("walk", expected));
     }
     let split =
         read_with(&Reader::new().split_segments(true).id_column("name"), "w.gpx", gpx.as_bytes()).unwrap().0;
@@ -263,7 +268,10 @@ fn what_is_written_reads_back() {
     let times = [Some(Time::from_unix_micros(-1)), None, Some(Time::from_unix_micros(1_700_000_000_123_456))];
     for format in [Format::Csv, Format::GeoJson, Format::Gpx, Format::Wkt] {
         let shape = |rank: usize| {
-            let curve = Curve::geographic(awkward.into_iter().take(1 + rank % 3)).unwrap();
+            // GPX has no longitudes past 180.
+            let fitting =
+                awkward.map(|[x, y]: [f64; 2]| [if format == Format::Gpx { x.max(-180.0) } else { x }, y]);
+            let curve = Curve::geographic(fitting.into_iter().take(1 + rank % 3)).unwrap();
             let curve = if format == Format::Wkt {
                 curve
             } else {

@@ -3,6 +3,7 @@
 mod care;
 mod cleaning;
 mod command;
+mod compare;
 mod damage;
 mod distance;
 mod feed;
@@ -25,3 +26,4 @@ mod store;
 mod support;
 #[cfg(feature = "trials")]
 mod trials;
+mod values;

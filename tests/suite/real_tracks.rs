@@ -151,7 +151,7 @@ fn cleaning_drops_the_fewest_vertices() {
             }
             let spiky = shapes::curve(&fixes);
             let asked = route.shortcut_distance(&spiky);
-            for limit in [1.001 * nearest.upper, 1.1 * asked.run().unwrap().upper] {
+            for limit in [nearest.upper, 1.1 * asked.run().unwrap().upper].map(|limit| limit + 0.01) {
                 dropped += fixes.len() - asked.within(limit).unwrap().unwrap().kept.len();
                 fewest +=
                     plain::fewest_dropped(&line(route), &fixes, limit, plain::Rules::default()).unwrap();

@@ -1,10 +1,10 @@
 //! Answering a request with the library.
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use jaywalk::{
-    Cut, Distance, DistanceQuery, Locate, Match, Method, Occurrence, Search, Shortcut, ShortcutQuery,
-    Simplified, SimplifyQuery,
+    Cleaned, Cut, Distance, DistanceQuery, Locate, Match, Method, Occurrence, Search, Shortcut,
+    ShortcutQuery, Simplified, SimplifyQuery,
 };
 
 use crate::args;
@@ -16,6 +16,9 @@ pub enum Answer {
     Distance(Distance),
     Within(bool),
     Shortcut(Shortcut),
+    Cleaned(Cleaned),
+    /// The distance that no cleaning comes within, and the shortcut distance.
+    OutOfReach(f64, Shortcut),
     Simplified(Simplified),
     Names(Vec<String>),
     Matches(Vec<Match>),
@@ -28,7 +31,7 @@ pub fn answer(request: &Request, curves: &Curves) -> Outcome<Answer> {
     Ok(match request.op {
         Op::Distance => Answer::Distance(distance(request, curves)?.run()?),
         Op::Within => Answer::Within(distance(request, curves)?.within(required(request.within, "within")?)?),
-        Op::Shortcut => Answer::Shortcut(shortcut(request, curves)?),
+        Op::Shortcut => shortcut(request, curves)?,
         Op::Simplify => Answer::Simplified(simplify(request, curves)?),
         Op::Search => search(request, curves)?,
         Op::Locate => locate(request, curves)?,
@@ -85,7 +88,7 @@ fn simplify(request: &Request, curves: &Curves) -> Outcome<Simplified> {
     }
 }
 
-fn shortcut(request: &Request, curves: &Curves) -> Outcome<Shortcut> {
+fn shortcut(request: &Request, curves: &Curves) -> Outcome<Answer> {
     let (curve, query) = (request.stretch(curves)?, request.query(curves)?);
     let asked = curve
         .shortcut_distance(query)
@@ -96,7 +99,14 @@ fn shortcut(request: &Request, curves: &Curves) -> Outcome<Shortcut> {
         .with(request.method()?, ShortcutQuery::method)
         .with(request.matching, ShortcutQuery::matching)
         .with(request.time_limit()?, ShortcutQuery::time_limit);
-    Ok(asked.run()?)
+    let (Some(distance), started) = (request.within, Instant::now()) else {
+        return Ok(Answer::Shortcut(asked.run()?));
+    };
+    if let Some(cleaned) = asked.within(distance)? {
+        return Ok(Answer::Cleaned(cleaned));
+    }
+    let rest = request.time_limit()?.map(|limit| limit.saturating_sub(started.elapsed()));
+    Ok(Answer::OutOfReach(distance, asked.matching(false).with(rest, ShortcutQuery::time_limit).run()?))
 }
 
 fn search(request: &Request, curves: &Curves) -> Outcome<Answer> {

@@ -5,6 +5,7 @@ use serde_json::json;
 
 use crate::args::{Append, Seal};
 use crate::console::{self, Console, count};
+use crate::curves::did_you_mean;
 use crate::failure::{Failure, Outcome};
 
 pub fn run(args: &Append, console: &mut Console) -> Outcome {
@@ -45,7 +46,13 @@ pub fn seal(args: &Seal, console: &mut Console) -> Outcome {
     let live = store.live()?;
     let mut tracks = live.list();
     if let Some(unknown) = args.names.iter().find(|name| !tracks.iter().any(|(track, _)| track == *name)) {
-        return Err(Failure::Other(format!("no live track is named {unknown:?}")));
+        let snapshot = store.live_snapshot()?;
+        let similar = snapshot
+            .similar_names(unknown)
+            .into_iter()
+            .filter(|name| tracks.iter().any(|(track, _)| track == name));
+        let hint = did_you_mean(similar.map(|name| format!("{name:?}")));
+        return Err(Failure::Other(format!("no live track is named {unknown:?}{hint}")));
     }
     tracks.retain(|(track, _)| args.all || args.names.contains(track));
     let mut outcome = Ok(());

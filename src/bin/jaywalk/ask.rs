@@ -1,57 +1,77 @@
 //! The commands that ask one question. Each builds the request that `batch` would read.
 
-use std::path::Path;
-
-use jaywalk::formats::{self, Export, Plot};
-use jaywalk::{Cut, Subcurve};
-
-use crate::answer::{Answer, answer};
-use crate::args::{self, Comparison, Lookup, Reading};
-use crate::console::{self, Console};
+use crate::args::{self, Cleaning, Comparison, Lookup, Pair, Reading};
+use crate::console::Console;
 use crate::curves::Curves;
+use crate::deliver::Delivery;
 use crate::failure::{Failure, Outcome};
-use crate::json::Reply;
-use crate::prose::Units;
-use crate::request::{Op, Request};
-use crate::{input, output, prose};
-
-/// A request, and what to do with its answer besides printing it.
-#[derive(Default)]
-struct Question<'a> {
-    request: Request,
-    query: Option<(&'a str, &'a Reading)>,
-    output: Option<&'a Path>,
-    plot: Option<&'a Path>,
-}
+use crate::input;
+use crate::request::{Op, Query, Request};
 
 pub fn distance(args: &args::Distance, console: &mut Console) -> Outcome {
-    let op = if args.within.is_some() { Op::Within } else { Op::Distance };
-    compare(&args.comparison, &args.reading, Request { op, within: args.within, ..Request::default() })
-        .ask(&args.comparison.store, console)
+    let delivery = Delivery::new(None, args.comparison.plot.as_deref(), &None)?;
+    ask_stored(&args.pair, &args.reading, plain(&args.comparison, args.within), &delivery, console)
 }
 
 pub fn shortcut(args: &args::Shortcut, console: &mut Console) -> Outcome {
-    let (cut, max_shortcuts, trim) = (args.cutting.cut, args.cutting.max_shortcuts, Some(args.trim));
-    let question = compare(
-        &args.comparison,
-        &args.reading,
-        Request { op: Op::Shortcut, cut, max_shortcuts, trim, ..Request::default() },
-    );
-    Question { output: args.output.as_deref(), ..question }.ask(&args.comparison.store, console)
+    let Comparison { plot, .. } = &args.comparison;
+    let delivery = Delivery::new(args.cleaning.output.as_deref(), plot.as_deref(), &args.reading.values)?;
+    let request = with_shortcuts(&args.comparison, &args.cleaning, args.within);
+    ask_stored(&args.pair, &args.reading, request, &delivery, console)
 }
 
-fn compare<'a>(args: &'a Comparison, reading: &'a Reading, request: Request) -> Question<'a> {
-    let request = Request {
-        curve: Some(args.name.clone()),
+pub fn compare(args: &args::Compare, console: &mut Console) -> Outcome {
+    let Cleaning { cutting, trim, output } = &args.cleaning;
+    let Comparison { eps, method, matching, plot, .. } = &args.comparison;
+    let implies_shortcuts =
+        cutting.cut.is_some() || cutting.max_shortcuts.is_some() || *trim || output.is_some();
+    let request = if args.shortcut || implies_shortcuts {
+        with_shortcuts(&args.comparison, &args.cleaning, args.within)
+    } else if args.within.is_some() && (eps.is_some() || method.is_some() || *matching || plot.is_some()) {
+        let reason = "without --shortcut, --within is a yes or a no, and takes no --eps, --method, --matching or --plot";
+        return Err(Failure::Usage(reason.to_owned()));
+    } else {
+        plain(&args.comparison, args.within)
+    };
+    let delivery = Delivery::new(output.as_deref(), plot.as_deref(), &args.reading.values)?;
+    let [(a, label_a), (b, label_b)] = input::pair(args)?;
+    let query = Some(Query::Curve(Box::new(b), Some(label_b)));
+    delivery.answer(Request { curve: Some(label_a), query, ..request }, &Curves::only(a), console)
+}
+
+fn plain(args: &Comparison, within: Option<f64>) -> Request {
+    Request {
+        op: if within.is_some() { Op::Within } else { Op::Distance },
+        within,
         from: args.stretch.from,
         to: args.stretch.to,
         eps: args.eps,
         method: args.method.map(|method| method.to_string()),
         matching: args.matching.then_some(true),
         time_limit: args.time_limit,
-        ..request
-    };
-    Question { request, query: Some((&args.query, reading)), output: None, plot: args.plot.as_deref() }
+        ..Request::default()
+    }
+}
+
+fn with_shortcuts(
+    args: &Comparison,
+    Cleaning { cutting, trim, .. }: &Cleaning,
+    within: Option<f64>,
+) -> Request {
+    let (cut, max_shortcuts, trim) = (cutting.cut, cutting.max_shortcuts, Some(*trim));
+    Request { op: Op::Shortcut, cut, max_shortcuts, trim, ..plain(args, within) }
+}
+
+fn ask_stored(
+    pair: &Pair,
+    reading: &Reading,
+    request: Request,
+    delivery: &Delivery<'_>,
+    console: &mut Console,
+) -> Outcome {
+    let curves = Curves::open(&pair.store)?;
+    let query = Some(input::query(&pair.query, reading, &curves)?);
+    delivery.answer(Request { curve: Some(pair.name.clone()), query, ..request }, &curves, console)
 }
 
 pub fn simplify(args: &args::Simplify, console: &mut Console) -> Outcome {
@@ -65,8 +85,8 @@ pub fn simplify(args: &args::Simplify, console: &mut Console) -> Outcome {
         time_limit: args.time_limit,
         ..Request::default()
     };
-    Question { request, query: None, output: args.output.as_deref(), plot: args.plot.as_deref() }
-        .ask(&args.store, console)
+    let delivery = Delivery::new(args.output.as_deref(), args.plot.as_deref(), &args.values)?;
+    delivery.answer(request, &Curves::open(&args.store)?, console)
 }
 
 pub fn search(args: &args::Search, console: &mut Console) -> Outcome {
@@ -88,7 +108,9 @@ pub fn locate(args: &args::Locate, console: &mut Console) -> Outcome {
 }
 
 fn look_up(args: &Lookup, reading: &Reading, request: Request, console: &mut Console) -> Outcome {
+    let curves = Curves::open(&args.store)?;
     let request = Request {
+        query: Some(input::query(&args.query, reading, &curves)?),
         within: args.within,
         nearest: args.nearest,
         eps: args.eps,
@@ -97,73 +119,5 @@ fn look_up(args: &Lookup, reading: &Reading, request: Request, console: &mut Con
         time_limit: args.time_limit,
         ..request
     };
-    Question { request, query: Some((&args.query, reading)), ..Question::default() }.ask(&args.store, console)
-}
-
-impl Question<'_> {
-    fn ask(mut self, store: &Path, console: &mut Console) -> Outcome {
-        self.output.map(output::format_of).transpose()?;
-        let curves = Curves::open(store)?;
-        self.request.query = self
-            .query
-            .map(|(argument, reading)| input::query(argument, reading, curves.space()))
-            .transpose()?;
-        // The picture needs the matching, even where it is not to be printed.
-        let only_for_plot =
-            self.plot.is_some() && self.request.matching.is_none() && self.request.op != Op::Simplify;
-        self.request.matching = self.request.matching.or(only_for_plot.then_some(true));
-        let mut answer = console::while_waiting(|| answer(&self.request, &curves))?;
-        let unwritten =
-            self.output.take_if(|_| matches!(&answer, Answer::Shortcut(found) if !found.complete));
-        if self.output.is_some() || self.plot.is_some() {
-            self.save(&answer, &curves)?;
-        }
-        match &mut answer {
-            Answer::Distance(found) if only_for_plot => found.matching = None,
-            Answer::Shortcut(found) if only_for_plot => found.matching = None,
-            _ => {}
-        }
-        match prose::describe(&answer, Units::of(curves.space(), self.resolution(&curves))) {
-            text if text.is_empty() && !console.json => console::tell("no curve matches"),
-            text => console.print(&Reply(None, &answer), text)?,
-        }
-        unwritten.map_or(Ok(()), |path| {
-            Err(Failure::at(path)(
-                "not written, since the query was stopped before it knew which vertices to keep",
-            ))
-        })
-    }
-
-    /// The finer of the two curves' resolutions: outliers make one's coarse, and take no part in the answer.
-    fn resolution(&self, curves: &Curves) -> f64 {
-        let both = [self.request.stretch(curves), self.request.query(curves)];
-        both.iter().flatten().map(Subcurve::resolution).reduce(f64::min).unwrap_or(0.0)
-    }
-
-    fn save(&self, answer: &Answer, curves: &Curves) -> Outcome {
-        let (curve, query) = (self.request.stretch(curves)?, self.request.query(curves));
-        let query = query.unwrap_or(curve);
-        if let Some(path) = self.output {
-            let (source, kept) = match answer {
-                Answer::Shortcut(found) => {
-                    (if self.request.cut() == Cut::Query { query } else { curve }, &found.kept)
-                }
-                Answer::Simplified(found) => (curve, &found.kept),
-                _ => return Ok(()),
-            };
-            let stem = path.file_prefix().unwrap_or_default().to_string_lossy();
-            let kept = source.select(kept.iter().copied())?;
-            Export::new([(source.name().unwrap_or(&stem), kept.view())]).save(path)?;
-        }
-        if let Some(path) = self.plot {
-            let plot = match answer {
-                Answer::Distance(found) => Plot::distance(curve, query, found)?,
-                Answer::Shortcut(found) => Plot::shortcut(curve, query, self.request.cut(), found)?,
-                Answer::Simplified(found) => Plot::simplification(curve, found)?,
-                _ => return Ok(()),
-            };
-            formats::save(path, |out| write!(out, "{plot}").map_err(Failure::at(path)))?;
-        }
-        Ok(())
-    }
+    Delivery::new(None, args.plot.as_deref(), &None)?.answer(request, &curves, console)
 }

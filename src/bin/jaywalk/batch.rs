@@ -150,7 +150,7 @@ fn reply(requests: &[u8], curves: &Curves) -> Replies {
             }
         };
         errors += usize::from(outcome.is_err());
-        let answer = outcome.unwrap_or_else(|failure| Answer::Error(failure.to_string()));
+        let answer = outcome.unwrap_or_else(|failure| Answer::Error(curves.explain(failure).to_string()));
         // Writing these types to memory cannot fail.
         let _ = serde_json::to_writer(&mut replies, &Reply(id, &answer));
         replies.push(b'\n');

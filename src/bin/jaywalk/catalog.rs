@@ -69,6 +69,7 @@ fn curve_fields(curve: &Subcurve<'_>) -> Outcome<Vec<(&'static str, Value)>> {
         ("vertices", json!(curve.vertex_count())),
         ("from_time", json!(curve.time_at(first)?.as_ref().map(Time::to_string))),
         ("to_time", json!(curve.time_at(last)?.as_ref().map(Time::to_string))),
+        ("values", json!(curve.value_names()?)),
         ("index_bytes", sizes.into_iter().filter(|&(name, bytes)| bytes > 0 || name == "spine").collect()),
         ("grid_eps", json!(indices.grid_eps)),
         ("grid_tables", json!(indices.grid_eps.map(|_| indices.grid_tables))),
@@ -89,6 +90,10 @@ fn print_fields(console: &mut Console, fields: Vec<(&str, Value)>) -> Outcome {
         let label = key.replace('_', " ");
         match value {
             Value::Null => {}
+            Value::Array(items) if items.is_empty() => {}
+            Value::Array(items) => {
+                lines.push(format!("{label:<19}{}", Vec::from_iter(items.iter().map(plain)).join(", ")));
+            }
             Value::Object(members) => {
                 let labels = std::iter::once(label.as_str()).chain(std::iter::repeat(""));
                 lines.extend(

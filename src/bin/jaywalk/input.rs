@@ -1,16 +1,21 @@
 //! Reading the files and inline geometries that the command line names.
 
+use std::borrow::Cow;
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
-use jaywalk::Space;
 use jaywalk::formats::{Event, Reader};
+use jaywalk::{Curve, Space};
 
-use crate::args::Reading;
+use crate::args::{self, Reading};
 use crate::console;
+use crate::curves::{Curves, did_you_mean};
 use crate::failure::{Failure, Outcome};
 use crate::request::{Query, Reference};
+
+/// Standard input is held in memory, since it may have to be read twice.
+const LONGEST_INPUT: u64 = 2 << 30;
 
 impl Reading {
     /// A reader with these flags.
@@ -23,44 +28,134 @@ impl Reading {
         reader = self.time_format.iter().fold(reader, Reader::time_format);
         reader = self.separator.into_iter().fold(reader, Reader::separator);
         reader = self.decimal.iter().flat_map(|mark| mark.chars()).fold(reader, Reader::decimal);
+        reader = self.values.iter().fold(reader, Reader::values);
         self.encoding.iter().fold(reader, Reader::encoding)
     }
 }
 
-/// A file, or standard input for `-`, with the name to read it under.
-fn open(path: &Path) -> Outcome<(Box<dyn Read>, &Path)> {
-    if path == "-" {
-        Ok((Box::new(io::stdin().lock()), Path::new("stdin")))
-    } else {
-        Ok((Box::new(File::open(path).map_err(Failure::at(path))?), path))
+/// What a `QUERY` argument, or one of `compare`, stands for.
+enum Source<'a> {
+    File(&'a Path),
+    /// Text, the name to read it under, and whether it came from the command line.
+    Text(Cow<'a, [u8]>, &'static str, bool),
+}
+
+impl<'a> Source<'a> {
+    fn of(argument: &'a str) -> Outcome<Source<'a>> {
+        let (path, inline) = (Path::new(argument), argument.trim());
+        let is_wkt = (inline.contains('(') && !Path::new(inline).extension().is_some_and(is_word))
+            || inline.to_uppercase().ends_with(" EMPTY");
+        Ok(if argument == "-" {
+            let mut bytes = Vec::new();
+            io::stdin()
+                .take(LONGEST_INPUT)
+                .read_to_end(&mut bytes)
+                .map_err(Failure::at(Path::new("stdin")))?;
+            if bytes.len() as u64 == LONGEST_INPUT {
+                return Err(Failure::Other(
+                    "stdin: a query may have 2 GiB there; pass it as a file".to_owned(),
+                ));
+            }
+            Source::Text(bytes.into(), "stdin", false)
+        } else if !path.exists() && inline.starts_with(['[', '{']) {
+            Source::Text(inline.as_bytes().into(), "query.json", true)
+        } else if !path.exists() && is_wkt {
+            Source::Text(inline.as_bytes().into(), "query.wkt", true)
+        } else {
+            Source::File(path)
+        })
+    }
+
+    fn path(&self) -> &Path {
+        match self {
+            Source::File(path) => path,
+            Source::Text(_, name, _) => Path::new(name),
+        }
+    }
+
+    /// What a plot calls the curve.
+    fn label(&self) -> Option<String> {
+        let Source::File(path) = self else { return None };
+        Some(path.file_name()?.to_string_lossy().into_owned())
+    }
+
+    /// The curve, and what the reader had to say.
+    fn read(&self, reader: &Reader, space: Option<Space>) -> (Outcome<Curve>, Vec<Event>) {
+        let mut remarks = Vec::new();
+        let remark = |event: Event| remarks.push(event);
+        let curve = match self {
+            Source::File(path) => File::open(path)
+                .map_err(Failure::at(path))
+                .and_then(|file| Ok(reader.read_one(file, path, space, remark)?)),
+            Source::Text(bytes, name, _) => {
+                reader.read_one(&**bytes, name, space, remark).map_err(Failure::from)
+            }
+        };
+        (curve, remarks)
+    }
+
+    fn tell(&self, (curve, remarks): (Outcome<Curve>, Vec<Event>)) -> Outcome<Curve> {
+        let is_told =
+            |event: &Event| !matches!(self, Source::Text(.., true)) || matches!(event, Event::Warning(_));
+        remarks.into_iter().filter(is_told).for_each(|event| console::remark(Some(self.path()), event));
+        curve
     }
 }
 
 /// The curve that a `QUERY` argument stands for.
-pub fn query(argument: &str, reading: &Reading, space: Option<Space>) -> Outcome<Query> {
-    let is_file = argument == "-" || Path::new(argument).exists();
-    if let Some(name) = argument.strip_prefix('@').filter(|_| !is_file) {
+pub fn query(args: &args::Query, reading: &Reading, curves: &Curves) -> Outcome<Query> {
+    let (argument, is_missing) =
+        (args.query.as_str(), matches!(Path::new(&args.query).try_exists(), Ok(false)));
+    if let Some(name) = argument.strip_prefix('@').filter(|_| !Path::new(argument).exists()) {
         return Ok(Query::Stored(Reference { curve: name.to_owned(), from: None, to: None }));
     }
-    let (input, path): (Box<dyn Read + '_>, &Path) = match argument.trim() {
-        inline if !is_file && inline.starts_with(['[', '{']) => {
-            (Box::new(inline.as_bytes()), Path::new("query.json"))
-        }
-        inline
-            if !is_file
-                && (inline.contains('(') && !Path::new(inline).extension().is_some_and(is_word)
-                    || inline.to_uppercase().ends_with(" EMPTY")) =>
-        {
-            (Box::new(inline.as_bytes()), Path::new("query.wkt"))
-        }
-        _ => open(Path::new(argument))?,
-    };
-    let curve = reading.reader().assume(Space::Planar(2)).read_one(input, path, space, |event| {
-        if is_file || matches!(event, Event::Warning(_)) {
-            console::remark(Some(path), event);
+    let source = Source::of(argument)?;
+    let reader = args.pick.iter().fold(reading.reader(), Reader::pick).assume(Space::Planar(2));
+    let curve = source.tell(source.read(&reader, curves.space())).map_err(|failure| {
+        let similar = if is_missing && argument != "-" { curves.similar_names(argument) } else { Vec::new() };
+        match similar.first() {
+            Some(&same) if same == argument => Failure::Other(format!(
+                "{argument}: there is no such file; for the stored curve, write @{argument}"
+            )),
+            _ => Failure::Other(format!(
+                "{failure}{}",
+                did_you_mean(similar.iter().map(|name| format!("@{name}")))
+            )),
         }
     })?;
-    Ok(Query::Curve(Box::new(curve)))
+    Ok(Query::Curve(Box::new(curve), source.label()))
+}
+
+/// The two curves of `compare`, with their labels. One that does not say what its coordinates are takes the other's
+/// kind.
+pub fn pair(args: &args::Compare) -> Outcome<[(Curve, String); 2]> {
+    if args.pick.len() > 2 || (args.a == "-" && args.b == "-") {
+        return Err(Failure::Usage("--pick may be given twice at most, and - once".to_owned()));
+    }
+    let [a, b] = [Source::of(&args.a)?, Source::of(&args.b)?];
+    let [reader_a, reader_b] = [args.pick.first(), args.pick.last()]
+        .map(|pick| pick.into_iter().fold(args.reading.reader(), Reader::pick));
+    let first = a.read(&reader_a.clone().assume(Space::Planar(2)), None);
+    let space = first.0.as_ref().map_or(Space::Planar(2), Curve::space);
+    let second = b.read(&reader_b.assume(space), None);
+    let is_outvoted =
+        space != Space::Geographic && second.0.as_ref().is_ok_and(|b| b.space() == Space::Geographic);
+    // A pipe cannot be read again.
+    let can_repeat = !matches!(a, Source::File(path) if !path.is_file());
+    let first =
+        if is_outvoted && can_repeat { a.read(&reader_a.assume(Space::Geographic), None) } else { first };
+    let (first, second) = (a.tell(first)?, b.tell(second)?);
+    if first.space() != second.space() {
+        let ([a, b], [first, second]) =
+            ([&a, &b].map(|side| side.path().display()), [first.space(), second.space()]);
+        return Err(Failure::Other(format!(
+            "wrong dimension or kind of coordinates: {a} is {first}, and {b} is {second}; \
+             see --columns, --planar and --geographic"
+        )));
+    } else if first.space() != Space::Geographic && !args.reading.planar {
+        console::tell("note: coordinates taken as planar (for longitude and latitude, pass --geographic)");
+    }
+    Ok([(first, a.label().unwrap_or("A".to_owned())), (second, b.label().unwrap_or("B".to_owned()))])
 }
 
 fn is_word(extension: &std::ffi::OsStr) -> bool {

@@ -1,5 +1,7 @@
 //! Answers as JSON. Programs rely on these fields: add, but never rename or remove.
 
+use std::ops::RangeInclusive;
+
 use jaywalk::{Matching, Time};
 use serde::ser::SerializeMap;
 use serde::{Serialize, Serializer};
@@ -53,11 +55,17 @@ impl Serialize for Reply<'_> {
             Answer::Within(within) => map.serialize_entry("within", within)?,
             Answer::Shortcut(found) => {
                 measured(&mut map, (found.lower, found.upper), found.complete, found.matching.as_ref())?;
-                map.serialize_entry("kept", &List(found.kept.iter().copied().map(Position)))?;
-                map.serialize_entry(
-                    "dropped",
-                    &List(found.dropped.iter().map(|run| [*run.start(), *run.end()].map(Position))),
-                )?;
+                route(&mut map, &found.kept, &found.dropped)?;
+            }
+            Answer::Cleaned(found) => {
+                map.serialize_entry("within", &true)?;
+                map.serialize_entry("upper", &found.upper)?;
+                matched(&mut map, found.matching.as_ref())?;
+                route(&mut map, &found.kept, &found.dropped)?;
+            }
+            Answer::OutOfReach(_, least) => {
+                map.serialize_entry("within", &false)?;
+                measured(&mut map, (least.lower, least.upper), least.complete, None)?;
             }
             Answer::Simplified(found) => {
                 map.serialize_entry("kept", &List(found.kept.iter().copied().map(Position)))?;
@@ -104,6 +112,19 @@ fn measured<M: SerializeMap>(
     map.serialize_entry("lower", &lower)?;
     map.serialize_entry("upper", &upper)?;
     map.serialize_entry("complete", &complete)?;
+    matched(map, matching)
+}
+
+fn route<M: SerializeMap>(
+    map: &mut M,
+    kept: &[f64],
+    dropped: &[RangeInclusive<f64>],
+) -> Result<(), M::Error> {
+    map.serialize_entry("kept", &List(kept.iter().copied().map(Position)))?;
+    map.serialize_entry("dropped", &List(dropped.iter().map(|run| [*run.start(), *run.end()].map(Position))))
+}
+
+fn matched<M: SerializeMap>(map: &mut M, matching: Option<&Matching>) -> Result<(), M::Error> {
     let Some(Matching { pairs, widest, .. }) = matching else { return Ok(()) };
     map.serialize_entry(
         "widest",

@@ -8,6 +8,7 @@ mod batch;
 mod catalog;
 mod console;
 mod curves;
+mod deliver;
 mod failure;
 mod import;
 mod input;
@@ -23,12 +24,18 @@ use clap::Parser;
 
 use args::{Cli, Command};
 use console::Console;
+use curves::Curves;
 use failure::{Failure, Outcome};
 
 fn main() -> ExitCode {
     let cli = Cli::parse();
     let mut console = Console::new(cli.json);
-    let outcome = run(cli.command, &mut console);
+    let outcome = run(&cli.command, &mut console).map_err(|failure| {
+        match cli.command.store_with_names().map(Curves::open) {
+            Some(Ok(curves)) => curves.explain(failure),
+            _ => failure,
+        }
+    });
     let flushed = console.flush();
     match outcome.and(flushed) {
         Ok(()) => ExitCode::SUCCESS,
@@ -39,24 +46,25 @@ fn main() -> ExitCode {
     }
 }
 
-fn run(command: Command, console: &mut Console) -> Outcome {
+fn run(command: &Command, console: &mut Console) -> Outcome {
     match command {
-        Command::Import(args) => import::run(&args, console),
-        Command::List(args) => catalog::list(&args, console),
-        Command::Info(args) => catalog::info(&args, console),
-        Command::Remove(args) => catalog::remove(&args, console),
-        Command::Distance(args) => ask::distance(&args, console),
-        Command::Shortcut(args) => ask::shortcut(&args, console),
-        Command::Simplify(args) => ask::simplify(&args, console),
-        Command::Search(args) => ask::search(&args, console),
-        Command::Locate(args) => ask::locate(&args, console),
-        Command::Export(args) => output::export(&args, console),
-        Command::Index(args) => upkeep::index(&args, console),
-        Command::Compact(args) => upkeep::compact(&args, console),
-        Command::Check(args) => upkeep::check(&args, console),
-        Command::Backup(args) => upkeep::backup(&args, console),
-        Command::Append(args) => append::run(&args, console),
-        Command::Seal(args) => append::seal(&args, console),
-        Command::Batch(args) => batch::run(&args, console),
+        Command::Compare(args) => ask::compare(args, console),
+        Command::Import(args) => import::run(args, console),
+        Command::List(args) => catalog::list(args, console),
+        Command::Info(args) => catalog::info(args, console),
+        Command::Remove(args) => catalog::remove(args, console),
+        Command::Distance(args) => ask::distance(args, console),
+        Command::Shortcut(args) => ask::shortcut(args, console),
+        Command::Simplify(args) => ask::simplify(args, console),
+        Command::Search(args) => ask::search(args, console),
+        Command::Locate(args) => ask::locate(args, console),
+        Command::Export(args) => output::export(args, console),
+        Command::Index(args) => upkeep::index(args, console),
+        Command::Compact(args) => upkeep::compact(args, console),
+        Command::Check(args) => upkeep::check(args, console),
+        Command::Backup(args) => upkeep::backup(args, console),
+        Command::Append(args) => append::run(args, console),
+        Command::Seal(args) => append::seal(args, console),
+        Command::Batch(args) => batch::run(args, console),
     }
 }

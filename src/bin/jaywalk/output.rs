@@ -11,11 +11,26 @@ use crate::curves::Curves;
 use crate::failure::{Failure, Outcome};
 use crate::{args, request};
 
+/// The most things that one warning names.
+const MOST_NAMED: usize = 20;
+
 /// The format that an output file's name asks for.
 pub fn format_of(path: &Path) -> Outcome<Format> {
     Format::of_path(path).ok_or_else(|| {
         Failure::Usage(format!("{}: the name must end in .csv, .geojson, .gpx or .wkt", path.display()))
     })
+}
+
+/// Says what the format of an output could not hold.
+pub fn warn_of_losses(Exported { left_out, .. }: &Exported) {
+    let (first, rest) = left_out.split_at(left_out.len().min(MOST_NAMED));
+    let more = if rest.is_empty() { String::new() } else { ", and more".to_owned() };
+    if !first.is_empty() {
+        console::tell(format_args!(
+            "warning: left out, since the format cannot hold it: {}{more}",
+            first.join(", ")
+        ));
+    }
 }
 
 pub fn export(args: &args::Export, console: &mut Console) -> Outcome {
@@ -26,7 +41,7 @@ pub fn export(args: &args::Export, console: &mut Console) -> Outcome {
         names => names.iter().map(String::as_str).collect(),
     };
     // Nothing is written unless every stretch exists.
-    let stretch = |name: &str| -> Outcome<Subcurve<'_>> {
+    let stretch = |name| -> Outcome<Subcurve<'_>> {
         let whole = if args.live { curves.live()?.track(name)? } else { curves.named(name)? };
         request::stretch(whole, args.stretch.from, args.stretch.to)
     };
@@ -37,13 +52,16 @@ pub fn export(args: &args::Export, console: &mut Console) -> Outcome {
     }
     let export =
         Export::new(names.into_iter().map(|name| Ok((name, stretch(name)?))).collect::<Outcome<Vec<_>>>()?);
+    let export = args.values.iter().fold(export, Export::values);
     let Some(path) = args.output.as_deref().filter(|path| *path != "-") else {
         let format = args.format.or(console.json.then_some(Format::GeoJson));
-        return Ok(format.into_iter().fold(export, Export::format).write(&mut console.out).map(drop)?);
+        warn_of_losses(&format.into_iter().fold(export, Export::format).write(&mut console.out)?);
+        return Ok(());
     };
     let format = args.format.map_or_else(|| format_of(path), Ok)?;
     let progress = console::mover(console::progress("exporting", "{human_pos}/{human_len} vertices"));
-    let Exported { curves, vertices, .. } = export.format(format).progress(progress).save(path)?;
+    let exported @ Exported { curves, vertices, .. } = export.format(format).progress(progress).save(path)?;
+    warn_of_losses(&exported);
     console.print(
         &json!({"curves": curves, "vertices": vertices}),
         format_args!("exported {} to {}", count(curves, "curve"), path.display()),

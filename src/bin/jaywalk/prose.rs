@@ -10,17 +10,19 @@ use crate::console::{count, shown};
 /// Long lists are cut after this many items; `--json` has them all.
 const MOST_LISTED: usize = 20;
 
-/// How to write lengths.
+/// How to write lengths, and what to call the two curves.
 #[derive(Clone, Copy)]
 pub struct Units {
     suffix: &'static str,
     /// A length up to this is rounding, and is written as 0.
     resolution: f64,
+    sides: [&'static str; 2],
 }
 
 impl Units {
-    pub fn of(space: Option<Space>, resolution: f64) -> Units {
-        Units { suffix: if space == Some(Space::Geographic) { " m" } else { "" }, resolution }
+    pub fn of(space: Option<Space>, resolution: f64, has_store: bool) -> Units {
+        let sides = if has_store { ["the stored curve", "the query"] } else { ["A", "B"] };
+        Units { suffix: if space == Some(Space::Geographic) { " m" } else { "" }, resolution, sides }
     }
 
     fn number(self, value: f64, round: fn(f64) -> f64) -> String {
@@ -57,23 +59,26 @@ pub fn describe(answer: &Answer, units: Units) -> String {
         .concat(),
         Answer::Within(within) => vec![if *within { "yes" } else { "no" }.to_owned()],
         Answer::Shortcut(result) => {
-            let run = |run: &RangeInclusive<f64>| {
-                if run.start() == run.end() {
-                    run.start().to_string()
-                } else {
-                    format!("{}-{}", run.start(), run.end())
-                }
-            };
-            let runs = format!(
-                "dropped {}{}",
-                count(result.dropped.len(), "run"),
-                listed(result.dropped.iter().map(run))
-            );
-            let main = vec![
-                format!("shortcut distance: {}", units.interval(result.lower, result.upper)),
-                format!("kept {}, {runs}", count(result.kept.len(), "vertex")),
-            ];
+            let distance = format!("shortcut distance: {}", units.interval(result.lower, result.upper));
+            let main = vec![distance, route(&result.kept, &result.dropped)];
             [main, extras(result.complete, result.matching.as_ref(), units)].concat()
+        }
+        Answer::Cleaned(result) => {
+            let distance = format!("cleaned to within {}", units.length(result.upper, f64::ceil));
+            let main = vec![distance, route(&result.kept, &result.dropped)];
+            [main, extras(true, result.matching.as_ref(), units)].concat()
+        }
+        Answer::OutOfReach(distance, least) => {
+            // Rounded up, it can be asked for as it stands.
+            let reached = units.length(least.upper, f64::ceil);
+            let least = match least.upper <= 1.011 * least.lower {
+                true => reached,
+                false => format!("{} to {reached}", units.number(least.lower.max(*distance), f64::floor)),
+            };
+            vec![format!(
+                "{distance}{} cannot be reached; the least distance that can is {least}",
+                units.suffix
+            )]
         }
         Answer::Simplified(result) => vec![
             format!("within {}", units.length(result.distance, f64::ceil)),
@@ -107,14 +112,21 @@ pub fn describe(answer: &Answer, units: Units) -> String {
     lines.join("\n")
 }
 
+fn route(kept: &[f64], dropped: &[RangeInclusive<f64>]) -> String {
+    let run = |run: &RangeInclusive<f64>| match run.clone().into_inner() {
+        (first, last) if first == last => first.to_string(),
+        (first, last) => format!("{first}-{last}"),
+    };
+    let runs = listed(dropped.iter().map(run));
+    format!("kept {}, dropped {}{runs}", count(kept.len(), "vertex"), count(dropped.len(), "run"))
+}
+
 fn extras(complete: bool, matching: Option<&Matching>, units: Units) -> Vec<String> {
     let mut lines = Vec::new();
     if let Some(Matching { pairs, widest, .. }) = matching {
-        let [stored, query] = widest.positions;
+        let ([stored, query], [first, second]) = (widest.positions, units.sides);
         let length = units.length(widest.length, f64::round);
-        lines.push(format!(
-            "widest leash: {length}, from {stored:.2} on the stored curve to {query:.2} on the query"
-        ));
+        lines.push(format!("widest leash: {length}, from {stored:.2} on {first} to {query:.2} on {second}"));
         lines.push(format!(
             "matching of {}{}",
             count(pairs.len(), "pair"),

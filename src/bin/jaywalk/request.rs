@@ -27,7 +27,9 @@ pub enum Op {
 #[derive(Clone, Copy, PartialEq, Deserialize, clap::ValueEnum)]
 #[serde(rename_all = "lowercase")]
 pub enum Side {
+    #[value(alias = "b", alias = "B")]
     Query,
+    #[value(alias = "a", alias = "A")]
     Stored,
 }
 
@@ -72,7 +74,7 @@ impl Request {
             ("query", self.query.is_some(), &[Distance, Within, Shortcut, Search, Locate]),
             ("eps", self.eps.is_some(), &[Distance, Shortcut, Search, Locate]),
             ("method", self.method.is_some(), &[Distance, Shortcut]),
-            ("within", self.within.is_some(), &[Within, Search, Locate]),
+            ("within", self.within.is_some(), &[Within, Shortcut, Search, Locate]),
             ("cut", self.cut.is_some(), &[Shortcut, Search]),
             ("max_shortcuts", self.max_shortcuts.is_some(), &[Shortcut, Search]),
             ("trim", self.trim.is_some(), &[Shortcut]),
@@ -95,14 +97,15 @@ impl Request {
     }
 
     /// The stored stretch that the request is about.
-    pub fn stretch<'s>(&self, curves: &'s Curves) -> Outcome<Subcurve<'s>> {
+    pub fn stretch<'s>(&'s self, curves: &'s Curves) -> Outcome<Subcurve<'s>> {
         stretch(curves.named(required(self.curve.as_ref(), "curve")?)?, self.from, self.to)
     }
 
     /// The query. A list of points becomes a curve first.
     pub fn query<'s>(&'s self, curves: &'s Curves) -> Outcome<Subcurve<'s>> {
         match required(self.query.as_ref(), "query")? {
-            Query::Curve(curve) => Ok(curve.view()),
+            Query::Curve(curve, None) => Ok(curve.view()),
+            Query::Curve(curve, Some(label)) => Ok(curve.view_as(label)),
             Query::Stored(stored) => stretch(curves.named(&stored.curve)?, stored.from, stored.to),
             Query::Points { .. } => Err(Failure::Other("the query's points have no space".to_owned())),
         }
@@ -118,7 +121,7 @@ impl Request {
             };
             let curve = Curve::new(space, std::mem::take(coordinates))
                 .map_err(|error| Failure::Other(format!("query: {error}")))?;
-            self.query = Some(Query::Curve(Box::new(curve)));
+            self.query = Some(Query::Curve(Box::new(curve), None));
         }
         Ok(())
     }
@@ -181,8 +184,12 @@ pub struct Reference {
 }
 
 pub enum Query {
-    Points { dimension: usize, coordinates: Vec<f64> },
-    Curve(Box<Curve>),
+    Points {
+        dimension: usize,
+        coordinates: Vec<f64>,
+    },
+    /// With the name of its file.
+    Curve(Box<Curve>, Option<String>),
     Stored(Reference),
 }
 

@@ -130,7 +130,7 @@ impl Run<'_, '_> {
         let id = self.feed.track.as_deref().unwrap_or(fix.id);
         match &mut self.trips {
             Some(trips) => trips.append(id, fix)?,
-            None => self.live.extend(id, fix.space, std::iter::once((fix.vertex, fix.time)))?,
+            None => fix.append_to(self.live, id)?,
         }
         self.feed.points += 1;
         Ok(())

@@ -101,7 +101,7 @@ impl Relay<'_> {
         let mut take = |fix: Fix<'_>| {
             let outcome = match self.given.get(rank) {
                 Some((id, space, vertex, time))
-                    if fix == (Fix { id, space: *space, vertex, time: *time }) =>
+                    if fix == (Fix { id, space: *space, vertex, time: *time, ..fix }) =>
                 {
                     Ok(())
                 }

@@ -93,15 +93,14 @@ impl<'s> Trips<'s> {
         let (arrived, seen, gap) = (self.now, self.clock.latest, self.gap);
         let goes_on =
             |trip: &Trip| !is_pause(trip.last_time, fix.time, gap) && !trip.is_left_behind(before, gap);
-        let point = std::iter::once((fix.vertex, fix.time));
         if let Some(trip) = self.open.get_mut(id).filter(|trip| goes_on(trip)) {
             (trip.last_time, trip.arrived, trip.seen) = (fix.time.or(trip.last_time), arrived, seen);
-            return self.live.extend(&trip.name, fix.space, point);
+            return fix.append_to(self.live, &trip.name);
         }
         self.end(id);
         let number = self.next_number(id)?;
         let trip = Trip { name: name(id, number), number, last_time: fix.time, arrived, seen };
-        self.live.extend(&trip.name, fix.space, point)?;
+        fix.append_to(self.live, &trip.name)?;
         self.open.insert(id.to_owned(), trip);
         Ok(())
     }

@@ -12,8 +12,8 @@ pub(super) const WIDTH: f64 = 900.0;
 const MARGIN: f64 = 24.0;
 const TOP: f64 = 56.0;
 const TALLEST: f64 = 600.0;
-/// The most segments in one path.
-const MOST_SEGMENTS: usize = 12_000;
+/// The most segments in one picture.
+pub(super) const MOST_SEGMENTS: usize = 36_000;
 
 /// A way to lay curves flat.
 pub(super) enum Projection {
@@ -83,7 +83,7 @@ impl Projection {
     }
 
     pub fn selection(&self, whole: &Subcurve<'_>, kept: &[f64]) -> Result<Vec<Xy>> {
-        let joined = whole.select(kept.iter().copied())?;
+        let joined = whole.shape(kept.iter().copied())?;
         Ok(self.line(&joined.view(), |rank| kept[rank.min(kept.len() - 1)], whole))
     }
 }
@@ -130,17 +130,17 @@ impl Canvas {
         (length, length * self.scale[1])
     }
 
-    /// Path data for some lines, as finely as the limit on segments allows.
-    pub fn path(&self, lines: &[Vec<Xy>]) -> String {
-        let is_short = lines.iter().map(Vec::len).sum::<usize>() <= MOST_SEGMENTS;
+    /// Path data for some lines, as finely as `most` segments allow.
+    pub fn path(&self, lines: &[Vec<Xy>], most: usize) -> String {
+        let is_short = lines.iter().map(Vec::len).sum::<usize>() <= most;
         (0..8)
-            .find_map(|doublings| self.trace(lines, f64::from(1 << doublings), is_short))
+            .find_map(|doublings| self.trace(lines, f64::from(1 << doublings), most, is_short))
             .unwrap_or_default()
     }
 
     /// Leaves out points within a `cell` of the last and, unless the lines are short, segments that
     /// only cross cells which are inked already.
-    fn trace(&self, lines: &[Vec<Xy>], cell: f64, is_short: bool) -> Option<String> {
+    fn trace(&self, lines: &[Vec<Xy>], cell: f64, most: usize, is_short: bool) -> Option<String> {
         let columns = (WIDTH / cell) as usize + 1;
         let mut inked = vec![false; columns * ((self.bottom / cell) as usize + 2)];
         let mut inks_more = |from: Xy, to: Xy| -> bool {
@@ -167,7 +167,7 @@ impl Canvas {
                     write!(data, " {:.1} {:.1}", next[0], next[1]).ok()?;
                     segments += 1 + usize::from(!is_down && !is_short);
                 }
-                if segments > MOST_SEGMENTS {
+                if segments > most {
                     return None;
                 }
                 (at, is_down) = (next, is_drawn);

@@ -2,5 +2,6 @@
 
 mod canvas;
 mod picture;
+mod results;
 
 pub use picture::Plot;

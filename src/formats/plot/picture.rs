@@ -1,18 +1,14 @@
-//! Pictures of results.
+//! A picture, and its SVG.
 
 use std::fmt::{self, Write};
-use std::ops::RangeInclusive;
 
 use super::canvas::{self, Canvas, Projection, Xy};
 use crate::formats::conventions::xml_text;
-use crate::{Cut, Distance, Leash, Matching, Result, Shortcut, Simplified, Space, Subcurve};
+use crate::{Leash, Matching, Result, Space, Subcurve};
 
-const FIRST: &str = "#1f6fb4";
-const SECOND: &str = "#e08a00";
-const DROPPED: &str = "#c8283c";
 const INK: &str = "#222";
 /// Longer names are cut, to keep the legend in the picture.
-const LONGEST_LABEL: usize = 60;
+pub(super) const LONGEST_LABEL: usize = 60;
 
 struct Layer {
     label: String,
@@ -22,14 +18,16 @@ struct Layer {
     lines: Vec<Vec<Xy>>,
 }
 
-/// An SVG picture of two curves, their widest leash and any dropped runs, with a scale and a legend.
+/// An SVG picture of two curves with their widest leash and any dropped runs, or of a query with its matches. It has a scale and a legend.
 /// Its `Display` is the SVG text, which stays under about 600 kB for curves of any length.
 ///
 /// Geographic curves are drawn with true distances and bearings from their middle, north up. Curves of
 /// more dimensions show their first two; those of one show their value against their position.
 pub struct Plot {
-    title: String,
-    unit: &'static str,
+    pub(super) title: String,
+    /// Whether later layers lie under earlier ones, and not over them.
+    pub(super) is_first_on_top: bool,
+    pub(super) unit: &'static str,
     /// Whether both axes are to one scale.
     is_map: bool,
     layers: Vec<Layer>,
@@ -37,103 +35,7 @@ pub struct Plot {
 }
 
 impl Plot {
-    /// The picture of a distance. It shows the leash if the result has a matching. O(n).
-    ///
-    /// # Errors
-    /// [`Error::WrongSpace`](crate::Error::WrongSpace).
-    pub fn distance(curve: Subcurve<'_>, query: Subcurve<'_>, result: &Distance) -> Result<Plot> {
-        let (mut plot, projection) = Plot::new(
-            "Fréchet distance",
-            (result.lower, result.upper),
-            [curve, query],
-            result.matching.as_ref(),
-        )?;
-        plot.add(
-            curve.name().unwrap_or("curve"),
-            FIRST,
-            "stroke-width=\"2.4\"",
-            vec![projection.stretch(&curve, &curve)],
-        );
-        plot.add(
-            query.name().unwrap_or("query"),
-            SECOND,
-            "stroke-width=\"1.4\"",
-            vec![projection.stretch(&query, &query)],
-        );
-        Ok(plot)
-    }
-
-    /// The picture of a shortcut distance in which `cut` was cut. O(n).
-    ///
-    /// # Errors
-    /// [`Error::WrongSpace`](crate::Error::WrongSpace), [`Error::Damaged`](crate::Error::Damaged), and
-    /// [`Error::PositionOutOfRange`](crate::Error::PositionOutOfRange) for the result of other curves.
-    pub fn shortcut(curve: Subcurve<'_>, query: Subcurve<'_>, cut: Cut, result: &Shortcut) -> Result<Plot> {
-        let (mut plot, projection) = Plot::new(
-            "Shortcut distance",
-            (result.lower, result.upper),
-            [curve, query],
-            result.matching.as_ref(),
-        )?;
-        let sides = [(curve, curve.name().unwrap_or("curve")), (query, query.name().unwrap_or("query"))];
-        let [(whole, whole_label), (cut, cut_label)] =
-            if cut == Cut::Query { sides } else { [sides[1], sides[0]] };
-        // A run is drawn from the kept vertex before it to the one after.
-        let detour = |run: &RangeInclusive<f64>| -> Result<Vec<Xy>> {
-            let (from, to) =
-                ((run.start() - 1.0).max(*cut.range().start()), (run.end() + 1.0).min(*cut.range().end()));
-            Ok(projection.stretch(&cut.subcurve(from..=to)?, &cut))
-        };
-        plot.add(whole_label, FIRST, "stroke-width=\"2.4\"", vec![projection.stretch(&whole, &whole)]);
-        let label = format!(
-            "dropped: {} {}",
-            result.dropped.len(),
-            if result.dropped.len() == 1 { "run" } else { "runs" }
-        );
-        plot.add(
-            &label,
-            DROPPED,
-            "stroke-dasharray=\"4 3\"",
-            result.dropped.iter().map(detour).collect::<Result<_>>()?,
-        );
-        plot.add(
-            &format!("{}, as kept", short(cut_label)),
-            SECOND,
-            "stroke-width=\"1.4\"",
-            vec![projection.selection(&cut, &result.kept)?],
-        );
-        Ok(plot)
-    }
-
-    /// The picture of a simplification. This measures it again, to find the leash.
-    ///
-    /// # Errors
-    /// As for [`Plot::shortcut`].
-    pub fn simplification(curve: Subcurve<'_>, result: &Simplified) -> Result<Plot> {
-        let simple = curve.select(result.kept.iter().copied())?;
-        let mut measured = curve.distance(&simple).matching(true).run()?;
-        if let Some(Matching { widest: Leash { positions: [_, rank], .. }, .. }) = &mut measured.matching {
-            *rank = crate::geometry::vector::interpolate(&result.kept, *rank);
-        }
-        let upper = measured.upper.min(result.distance);
-        let (mut plot, projection) =
-            Plot::new("Simplified to within", (upper, upper), [curve, curve], measured.matching.as_ref())?;
-        plot.add(
-            &format!("{}: {} vertices", short(curve.name().unwrap_or("curve")), curve.vertex_count()),
-            FIRST,
-            "",
-            vec![projection.stretch(&curve, &curve)],
-        );
-        plot.add(
-            &format!("kept: {} vertices", result.kept.len()),
-            SECOND,
-            "stroke-width=\"1.8\"",
-            vec![projection.selection(&curve, &result.kept)?],
-        );
-        Ok(plot)
-    }
-
-    fn new(
+    pub(super) fn new(
         kind: &str,
         (lower, upper): (f64, f64),
         curves: [Subcurve<'_>; 2],
@@ -155,14 +57,27 @@ impl Plot {
         };
         let leash = matching.map(|matching| (ends(&matching.widest), visible(matching.widest.length)));
         Ok((
-            Plot { title, unit, is_map: curves[0].space().dimension() > 1, layers: Vec::new(), leash },
+            Plot {
+                title,
+                is_first_on_top: false,
+                unit,
+                is_map: curves[0].space().dimension() > 1,
+                layers: Vec::new(),
+                leash,
+            },
             projection,
         ))
     }
 
-    fn add(&mut self, label: &str, colour: &'static str, style: &'static str, lines: Vec<Vec<Xy>>) {
+    pub(super) fn add(
+        &mut self,
+        label: &str,
+        colour: &'static str,
+        style: &'static str,
+        lines: Vec<Vec<Xy>>,
+    ) {
         self.layers.push(Layer {
-            label: label.chars().take(LONGEST_LABEL + 24).collect(),
+            label: label.chars().take(LONGEST_LABEL + 48).collect(),
             colour,
             style,
             lines,
@@ -186,10 +101,6 @@ impl Plot {
     }
 }
 
-fn short(name: &str) -> String {
-    name.chars().take(LONGEST_LABEL).collect()
-}
-
 impl fmt::Display for Plot {
     fn fmt(&self, svg: &mut fmt::Formatter<'_>) -> fmt::Result {
         let canvas =
@@ -206,8 +117,17 @@ impl fmt::Display for Plot {
             "<rect width=\"100%\" height=\"100%\" fill=\"#fff\"/>\n<text x=\"24\" y=\"30\" font-size=\"17\">{}</text>",
             self.title
         )?;
-        for Layer { colour, style, lines, .. } in &self.layers {
-            writeln!(svg, "<path fill=\"none\" stroke=\"{colour}\" {style} d=\"{}\"/>", canvas.path(lines))?;
+        let mut layers = Vec::from_iter(&self.layers);
+        if self.is_first_on_top {
+            layers.reverse();
+        }
+        let most = canvas::MOST_SEGMENTS / layers.len().max(3);
+        for Layer { colour, style, lines, .. } in layers {
+            writeln!(
+                svg,
+                "<path fill=\"none\" stroke=\"{colour}\" {style} d=\"{}\"/>",
+                canvas.path(lines, most)
+            )?;
         }
         if let Some((ends, _)) = self.leash {
             let [[x1, y1], [x2, y2]] = ends.map(|end| canvas.place(end));

@@ -1,14 +1,21 @@
 //! What every format does with its lines: decide their space, name them, and hand them on.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::path::Path;
 
-use super::fault::{Fault, NO_CURVE};
+use super::fault::{Fault, NO_CURVE, listed, no_such_values};
+use super::line::{Line, axis_name};
 use super::{Event, Reader};
 use crate::formats::format::without_gz;
-use crate::{Curve, Property, Space, Time};
+use crate::geometry::Column;
+use crate::geometry::values::MOST_COLUMNS;
+use crate::{Curve, Live, Property, Space, Time};
 
 const STOPPED: &str = "reading was stopped";
+pub(super) const LIVE_PROPERTIES: &str = "properties, which live tracks do not have";
+pub(super) const TOO_MANY_VALUES: &str = "values past the limits of 256 columns, and 255 bytes for a name";
+/// The most names that are gathered for a message.
+const MOST_NAMES: usize = 1000;
 
 /// What a file says about its coordinates.
 #[derive(Clone, Copy, PartialEq)]
@@ -20,15 +27,6 @@ pub(crate) enum Claim {
     Nothing,
 }
 
-/// A line as a file has it.
-#[derive(Default)]
-pub(crate) struct Line {
-    pub dimension: usize,
-    pub coordinates: Vec<f64>,
-    /// A raw time for each vertex, or none at all.
-    pub times: Vec<i64>,
-}
-
 /// One point of a feed.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) struct Fix<'a> {
@@ -37,6 +35,14 @@ pub(crate) struct Fix<'a> {
     pub space: Space,
     pub vertex: &'a [f64],
     pub time: Option<Time>,
+    /// Each has one value.
+    pub values: &'a [Column<'a>],
+}
+
+impl Fix<'_> {
+    pub fn append_to(self, live: Live<'_>, track: &str) -> crate::Result<()> {
+        live.extend(track, self.space, std::iter::once((self.vertex, self.time)), self.values)
+    }
 }
 
 /// Takes the points of a feed as they come; `false` ends the reading.
@@ -64,6 +70,10 @@ pub(crate) struct Collector<'a> {
     curves: usize,
     /// For each kind of thing skipped: the first line, and the count.
     skipped: Vec<(String, Option<u64>, usize)>,
+    /// What the file has that curves cannot hold.
+    left_out: BTreeSet<String>,
+    /// The names of the file's values, kept or not, if there is a choice among them.
+    offered: BTreeSet<String>,
 }
 
 impl<'a> Collector<'a> {
@@ -77,7 +87,7 @@ impl<'a> Collector<'a> {
             let unpacked = without_gz(path);
             unpacked.file_stem().map_or("curve".into(), |stem| stem.to_string_lossy().into_owned())
         });
-        let (taken, skipped) = Default::default();
+        let (taken, skipped, left_out, offered) = Default::default();
         Collector {
             options,
             fixes,
@@ -93,6 +103,8 @@ impl<'a> Collector<'a> {
             taken,
             curves: 0,
             skipped,
+            left_out,
+            offered,
         }
     }
 
@@ -111,10 +123,20 @@ impl<'a> Collector<'a> {
         geographic: bool,
         vertex: &[f64],
         time: Option<Time>,
+        values: &[Column<'_>],
     ) -> Result<(), Fault> {
         let space = if geographic { Space::Geographic } else { Space::Planar(vertex.len()) };
         let space = space.checked().map_err(|error| error.to_string())?;
-        let fix = Fix { id: id.unwrap_or(&self.stem), space, vertex: &vertex[..space.dimension()], time };
+        let (vertex, heights) = vertex.split_at(space.dimension());
+        let (name, mut all) = (axis_name(2), Vec::new());
+        let values = match heights.get(..1).filter(|_| self.keeps(&name)) {
+            Some(height) if values.len() < MOST_COLUMNS => {
+                all.extend([(&*name, height)].iter().chain(values));
+                &all
+            }
+            _ => values,
+        };
+        let fix = Fix { id: id.unwrap_or(&self.stem), space, vertex, time, values };
         self.curves = 1;
         if self.fixes.as_mut().is_some_and(|take| take(fix)) { Ok(()) } else { Err(STOPPED.to_owned()) }
     }
@@ -123,14 +145,38 @@ impl<'a> Collector<'a> {
         self.send(Event::Note(note))
     }
 
+    /// Whether the values of this name, which the file has, are wanted.
+    pub fn keeps(&mut self, name: &str) -> bool {
+        if self.options.values.0.is_some() && self.offered.len() < MOST_NAMES && !self.offered.contains(name)
+        {
+            self.offered.insert(name.to_owned());
+        }
+        self.options.values.keeps(name)
+    }
+
+    /// Names something for one note at the end, or for a feed at once.
+    pub fn leave_out(&mut self, what: &str) {
+        if self.left_out.len() < MOST_NAMES && !self.left_out.contains(what) {
+            self.left_out.insert(what.to_owned());
+            if self.is_feed() {
+                let _ = self.note(format!("left out: {what}"));
+            }
+        }
+    }
+
     /// Counts something towards one warning at the end. A feed has no end, and warns at the first.
     pub fn skip(&mut self, what: &str) {
+        self.skip_many(what, self.line, 1);
+    }
+
+    /// The same for several things, from this line on.
+    pub fn skip_many(&mut self, what: &str, line: Option<u64>, count: usize) {
         match self.skipped.iter_mut().find(|(kind, _, _)| kind == what) {
-            Some((_, _, count)) => *count += 1,
+            Some((_, _, known)) => *known += count,
             None => {
-                self.skipped.push((what.to_owned(), self.line, 1));
+                self.skipped.push((what.to_owned(), line, count));
                 if self.is_feed() {
-                    let _ = self.warn(what, self.line, 1);
+                    let _ = self.warn(what, line, count);
                 }
             }
         }
@@ -151,7 +197,7 @@ impl<'a> Collector<'a> {
         let geographic = match (claim, self.options.usual) {
             (Claim::Geographic, _) => true,
             (_, Some(Space::Geographic)) => {
-                self.note("coordinates taken as longitude and latitude, like the store's".to_owned())?;
+                self.note("coordinates taken as longitude and latitude, like the other curves'".to_owned())?;
                 true
             }
             (_, Some(_)) => false,
@@ -184,15 +230,17 @@ impl<'a> Collector<'a> {
         for (rank, line) in lines.into_iter().enumerate() {
             let curve = self.curve(claim, line)?;
             if self.is_feed() {
-                let geographic = curve.space() == Space::Geographic;
-                curve
-                    .vertices()
-                    .zip(curve.times())
-                    .try_for_each(|(vertex, time)| self.fix(id, geographic, vertex, time))?;
+                if !properties.is_empty() {
+                    self.leave_out(LIVE_PROPERTIES);
+                }
+                for (rank, (vertex, time)) in curve.vertices().zip(curve.times()).enumerate() {
+                    let values =
+                        Vec::from_iter(curve.values().map(|(name, column)| (name, &column[rank..=rank])));
+                    self.fix(id, curve.space() == Space::Geographic, vertex, time, &values)?;
+                }
                 continue;
             }
-            let curve =
-                properties.iter().fold(curve, |curve, (key, value)| curve.with_property(key, value.clone()));
+            let curve = with_properties(curve, properties);
             match id {
                 Some(id) if several => self.send_named(format!("{id}-{}", rank + 1), curve)?,
                 Some(id) => self.send_named(id.to_owned(), curve)?,
@@ -209,10 +257,13 @@ impl<'a> Collector<'a> {
             return Err("a geographic point needs a longitude and a latitude".to_owned());
         } else if line.dimension > space.dimension() {
             // Heights play no part in distances over the surface.
-            line.coordinates =
-                line.coordinates.chunks(line.dimension).flat_map(|vertex| [vertex[0], vertex[1]]).collect();
+            line.flatten();
         }
-        let curve = Curve::new(space, line.coordinates);
+        if line.has_lost_values {
+            self.skip(TOO_MANY_VALUES);
+        }
+        line.values.0.retain(|name, _| self.keeps(name));
+        let curve = Curve::new(space, line.coordinates).and_then(|curve| curve.with_raw_values(line.values));
         let curve = if line.times.is_empty() {
             curve
         } else {
@@ -260,8 +311,25 @@ impl<'a> Collector<'a> {
                 self.warn(&what, line, count)?;
             }
         }
-        if self.curves == 0 { Err(NO_CURVE.to_owned()) } else { Ok(()) }
+        if self.curves == 0 {
+            return Err(NO_CURVE.to_owned());
+        } else if !self.left_out.is_empty() && !self.is_feed() {
+            self.note(format!("left out: {}", listed(self.left_out.clone())))?;
+        }
+        let offered = || self.offered.iter().map(String::as_str);
+        match self.options.values.missing(offered()).filter(|_| !self.is_opening) {
+            Some(name) => self.send(Event::Warning(format!(
+                "{}: {}",
+                self.path.display(),
+                no_such_values(name, offered())
+            ))),
+            None => Ok(()),
+        }
     }
+}
+
+pub(crate) fn with_properties(curve: Curve, properties: &[(String, Property)]) -> Curve {
+    properties.iter().fold(curve, |curve, (key, value)| curve.with_property(key, value.clone()))
 }
 
 /// Refuses a vertex while the line that it is on is still known.

@@ -5,6 +5,7 @@ use crate::Curve;
 /// What reading a file turns up.
 #[derive(Debug)]
 #[non_exhaustive]
+#[allow(clippy::large_enum_variant, reason = "nearly all events are curves")]
 pub enum Event {
     /// A curve.
     #[non_exhaustive]

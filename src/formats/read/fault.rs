@@ -15,3 +15,20 @@ pub(crate) fn quoted(text: &str) -> String {
         None => format!("{text:?}"),
     }
 }
+
+/// The first few of some things, and the number of the rest.
+pub(crate) fn listed(items: impl IntoIterator<Item = String>) -> String {
+    let mut items = items.into_iter();
+    let first = Vec::from_iter(items.by_ref().take(12)).join(", ");
+    match items.count() {
+        0 => first,
+        more => format!("{first} and {more} more"),
+    }
+}
+
+pub(crate) fn no_such_values<'n>(wanted: &str, found: impl IntoIterator<Item = &'n str>) -> String {
+    match listed(found.into_iter().map(quoted)) {
+        found if found.is_empty() => format!("there are no values {}, nor any others", quoted(wanted)),
+        found => format!("there are no values {}, only {found}", quoted(wanted)),
+    }
+}

@@ -8,13 +8,14 @@ use serde::de::{self, DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visit
 use serde_json::{Map, Value};
 
 use super::clock::{self, Clock};
-use super::collector::{Claim, Collector, Line};
+use super::collector::{Claim, Collector};
 use super::fault::{DEEPEST, Fault, quoted};
+use super::line::{Line, axis_name};
 use super::number::{self, Decimal};
 use super::syntax::Syntax;
 use super::text::{LONGEST_GEOMETRY, Meter, Text};
 use crate::formats::Format;
-use crate::formats::conventions::{ONE_VERTEX, TIMES};
+use crate::formats::conventions::{ONE_VERTEX, TIMES, VALUES};
 use crate::{Property, Time};
 
 const GEOMETRIES: [&str; 7] =
@@ -147,6 +148,7 @@ fn feature(mut value: Value, out: &mut Collector<'_>) -> Result<(), Fault> {
     if take_times(&mut properties, &mut lines) == Some(false) {
         out.skip("times that do not match their line");
     }
+    take_values(&mut properties, &mut lines);
     let id = match out.options.id_column.as_deref() {
         None => Some(&own_id),
         Some(key) => properties.get(key).or((key == "id").then_some(&own_id)),
@@ -168,23 +170,45 @@ fn take_times(properties: &mut Value, lines: &mut [Line]) -> Option<bool> {
         .into_iter()
         .find(|(parent, key)| properties.pointer(parent).is_some_and(|parent| parent[key].is_array()))?;
     let holder = properties.pointer_mut(parent)?.as_object_mut()?;
-    let all = holder[key]
-        .as_array()?
-        .iter()
-        .flat_map(|item| item.as_array().map_or(std::slice::from_ref(item), Vec::as_slice));
-    let vertices = |line: &Line| line.coordinates.len() / line.dimension;
-    if all.clone().count() != lines.iter().map(vertices).sum::<usize>() {
-        return Some(false);
-    }
+    let Some(all) = of_vertices(&holder[key], lines) else { return Some(false) };
     let time = |value: &Value| -> Option<Time> {
         value
             .as_str()
             .map_or_else(|| clock::from_number(value.as_f64()?), |text| Clock::default().read(text.trim()))
     };
     let mut times = all.map(time).map(Time::to_raw);
-    lines.iter_mut().for_each(|line| line.times = times.by_ref().take(vertices(line)).collect());
+    lines.iter_mut().for_each(|line| line.times = times.by_ref().take(line.vertices()).collect());
+    drop(times);
     holder.remove(key);
     Some(true)
+}
+
+/// Moves the lists of numbers that have one for each vertex from the properties to the lines.
+fn take_values(properties: &mut Value, lines: &mut [Line]) {
+    let Some(Value::Object(holder)) = properties.get_mut(VALUES) else { return };
+    holder.retain(|name, list| {
+        let number = |item: &Value| item.as_f64().or(item.is_null().then_some(f64::NAN));
+        let Some(all) =
+            of_vertices(list, lines).and_then(|items| items.map(number).collect::<Option<Vec<f64>>>())
+        else {
+            return true;
+        };
+        let mut all = all.into_iter();
+        lines.iter_mut().for_each(|line| line.add(name, all.by_ref().take(line.vertices()).collect()));
+        false
+    });
+    if holder.is_empty() {
+        properties.as_object_mut().map(|properties| properties.remove(VALUES));
+    }
+}
+
+/// The items of a list, or of a list of lists, if there is one for each vertex of `lines`.
+fn of_vertices<'v>(list: &'v Value, lines: &[Line]) -> Option<impl Iterator<Item = &'v Value> + use<'v>> {
+    let all = list
+        .as_array()?
+        .iter()
+        .flat_map(|item| item.as_array().map_or(std::slice::from_ref(item), Vec::as_slice));
+    (all.clone().count() == lines.iter().map(Line::vertices).sum::<usize>()).then_some(all)
 }
 
 /// As `parse`, for the text of a table's cell.
@@ -267,5 +291,9 @@ fn line(positions: &[Position]) -> Result<Line, Fault> {
     }
     let coordinates: Vec<f64> =
         positions.iter().flat_map(|position| &position[..dimension]).copied().collect();
-    Ok(Line { dimension, coordinates, times: Vec::new() })
+    let mut line = Line { coordinates, ..Line::new(dimension) };
+    for (vertex, position) in positions.iter().enumerate() {
+        (dimension..position.len()).for_each(|axis| line.set(&axis_name(axis), vertex, position[axis]));
+    }
+    Ok(line)
 }

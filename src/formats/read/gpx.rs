@@ -5,13 +5,15 @@ use quick_xml::escape::resolve_predefined_entity;
 use quick_xml::events::{BytesStart, Event};
 
 use super::clock::Clock;
-use super::collector::{Claim, Collector, Line, check_vertex};
+use super::collector::{Claim, Collector, LIVE_PROPERTIES, check_vertex};
 use super::fault::{DEEPEST, Fault, quoted};
+use super::line::Line;
 use super::number::{self, Decimal};
 use super::syntax::Syntax;
 use super::text::{LONGEST_LINE, Text};
 use crate::formats::Format;
-use crate::formats::conventions::{CREATOR, PROPERTIES};
+use crate::formats::conventions::{CREATOR, ELEVATION, PROPERTIES, usual_name};
+use crate::geometry::values::SEGMENT;
 use crate::{Property, Time};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -21,7 +23,12 @@ enum Element {
     Segment,
     Point,
     Time,
+    /// Anything else inside a point.
+    Value,
     Property(&'static str),
+    /// Those of a track.
+    Extensions,
+    Id,
     Other,
 }
 
@@ -32,6 +39,13 @@ struct Parser {
     text: String,
     lines: Vec<Line>,
     properties: Vec<(String, Property)>,
+    /// The name of the track in a file of ours, where it has a title too.
+    own_id: Option<String>,
+    /// The name of the latest value.
+    field: String,
+    /// The number of the latest point's segment, and whether the next point starts another.
+    segment: f64,
+    is_at_break: bool,
 }
 
 pub(super) const SYNTAX: Syntax = Syntax {
@@ -51,8 +65,11 @@ fn read(text: Text<'_>, out: &mut Collector<'_>) -> Result<(), Fault> {
         buffer.clear();
         out.line = Some(meter.line());
         let event = xml.read_event_into(&mut buffer).map_err(|error| format!("invalid XML: {error}"))?;
-        let wants_text = matches!(parser.open.last(), Some(Element::Time | Element::Property(_)));
-        if !wants_text {
+        let wants_text = matches!(
+            parser.open.last(),
+            Some(Element::Time | Element::Value | Element::Property(_) | Element::Id)
+        );
+        if !wants_text || parser.text.is_empty() {
             meter.allow(LONGEST_LINE);
         }
         match event {
@@ -98,22 +115,31 @@ impl Parser {
             Some(Element::Root) if is("trk") || is("rte") => Element::Track,
             Some(Element::Track) if is("trkseg") => Element::Segment,
             Some(Element::Track | Element::Segment) if is("trkpt") || is("rtept") => Element::Point,
+            Some(Element::Track) if is("extensions") => Element::Extensions,
+            Some(Element::Extensions) if self.is_ours && is("id") => Element::Id,
             Some(Element::Track) => {
                 PROPERTIES.into_iter().find(|name| is(name)).map_or(Element::Other, Element::Property)
             }
             Some(Element::Point) if is("time") => Element::Time,
+            Some(Element::Point | Element::Value) => Element::Value,
             _ => Element::Other,
         };
         match element {
             Element::Root => {
                 self.is_ours = attribute(tag, "creator")?.is_some_and(|creator| creator == CREATOR)
             }
-            Element::Segment if out.options.split_segments => {
-                self.lines.push(Line { dimension: 2, ..Line::default() })
-            }
+            Element::Track => (self.segment, self.is_at_break) = (0.0, true),
+            Element::Segment if out.options.split_segments => self.lines.push(Line::new(2)),
+            Element::Segment => self.is_at_break = true,
             Element::Point => self.point(tag, out)?,
-            Element::Time | Element::Property(_) => self.text.clear(),
+            Element::Value => match is("value").then(|| attribute(tag, "name")).transpose()?.flatten() {
+                Some(name) => self.field = name,
+                None => usual_name(local.as_ref()).clone_into(&mut self.field),
+            },
             _ => {}
+        }
+        if element != Element::Other {
+            self.text.clear();
         }
         self.open.push(element);
         if self.open.len() > DEEPEST {
@@ -132,11 +158,39 @@ impl Parser {
         };
         let vertex = [degrees("lon")?, degrees("lat")?];
         check_vertex(&vertex, out.options.geographic != Some(false))?;
-        let mut line = self.lines.pop().unwrap_or(Line { dimension: 2, ..Line::default() });
+        let mut line = self.lines.pop().unwrap_or(Line::new(2));
         line.coordinates.extend(vertex);
         line.times.push(Time::to_raw(None));
         self.lines.push(line);
+        self.segment += f64::from(std::mem::take(&mut self.is_at_break));
         Ok(())
+    }
+
+    /// Takes the text of an element inside a point.
+    fn value(&mut self, out: &mut Collector<'_>) {
+        let (text, Some(line)) = (self.text.trim(), self.lines.last_mut()) else { return };
+        match number::value(text, Decimal::Either) {
+            Some(number) if self.field == SEGMENT && self.is_ours && !number.is_nan() => {
+                self.segment = number
+            }
+            Some(value) if self.field == SEGMENT => line.set("segment_", line.vertices() - 1, value),
+            Some(value) => line.set(&self.field, line.vertices() - 1, value),
+            None if text.is_empty() => {}
+            None if self.field == ELEVATION => out.skip("height that is no number"),
+            None => out.leave_out(&format!("the text in {} of points", quoted(&self.field))),
+        }
+        self.text.clear();
+    }
+
+    /// A track of one segment needs no numbers, and so gets them only with its second.
+    fn number_segment(&mut self) {
+        let Some(line) = self.lines.last_mut() else { return };
+        match line.values.0.contains_key(SEGMENT) {
+            false if self.segment == 1.0 => return,
+            false => line.add(SEGMENT, vec![1.0; line.vertices()]),
+            true => {}
+        }
+        line.set(SEGMENT, line.vertices() - 1, self.segment);
     }
 
     fn close(&mut self, out: &mut Collector<'_>) -> Result<(), Fault> {
@@ -155,24 +209,31 @@ impl Parser {
                 self.properties
                     .push((key.to_owned(), if self.is_ours { &self.text } else { self.text.trim() }.into()));
             }
-            // The id may follow the points.
-            Some(Element::Point)
-                if out.is_feed() && (self.id_key(out).is_none() || self.id(out).is_some()) =>
-            {
-                self.hand_on(out)?;
+            Some(Element::Value) => self.value(out),
+            Some(Element::Id) => self.own_id = Some(self.text.clone()),
+            Some(Element::Point) => {
+                self.number_segment();
+                // The id may follow the points.
+                if out.is_feed() && (self.id_key(out).is_none() || self.id(out).is_some()) {
+                    self.hand_on(out)?;
+                }
             }
             Some(Element::Track) => {
                 if out.is_feed() {
                     self.hand_on(out)?;
                 }
                 let id = self.id(out);
-                self.properties.retain(|(key, _)| !self.is_ours || key != "name");
+                if self.own_id.take().is_none() && self.is_ours {
+                    self.properties.retain(|(key, _)| key != "name");
+                }
                 let (lines, properties) =
                     (std::mem::take(&mut self.lines), std::mem::take(&mut self.properties));
                 if lines.is_empty() {
                     out.skip("empty curve");
                 } else if !out.is_feed() {
                     out.feature(id.as_deref(), Claim::Geographic, lines, &properties)?;
+                } else if !properties.is_empty() {
+                    out.leave_out(LIVE_PROPERTIES);
                 }
             }
             _ => {}
@@ -183,9 +244,7 @@ impl Parser {
     /// Gives a feed the points that it does not have yet.
     fn hand_on(&mut self, out: &mut Collector<'_>) -> Result<(), Fault> {
         let waiting = self.lines.iter_mut().filter(|line| !line.times.is_empty());
-        let waiting = Vec::from_iter(
-            waiting.map(|line| std::mem::replace(line, Line { dimension: 2, ..Line::default() })),
-        );
+        let waiting = Vec::from_iter(waiting.map(|line| std::mem::replace(line, Line::new(2))));
         out.feature(self.id(out).as_deref(), Claim::Geographic, waiting, &[])
     }
 
@@ -196,6 +255,9 @@ impl Parser {
     }
 
     fn id(&self, out: &Collector<'_>) -> Option<String> {
+        if self.own_id.is_some() && out.options.id_column.is_none() {
+            return self.own_id.clone();
+        }
         let key = self.id_key(out);
         self.properties.iter().find_map(|property| match property {
             (name, Property::Text(text)) if Some(name.as_str()) == key => Some(text.clone()),

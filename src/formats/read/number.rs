@@ -32,6 +32,17 @@ pub(crate) fn coordinate(cell: &str, decimal: Decimal) -> Result<(f64, Option<Be
     dressed(cell, decimal).map_err(|hint| format!("{} is not a number{hint}", quoted(cell)))
 }
 
+/// Reads a value of a vertex: a number without letters, NaN if it is marked so, and else `None`.
+#[inline]
+pub(crate) fn value(cell: &str, decimal: Decimal) -> Option<f64> {
+    let quick = cell.parse().ok().filter(|_| !matches!(decimal, Decimal::Given(',') | Decimal::Seen(',')));
+    let may_be_number =
+        || cell.len() < 400 && cell.ends_with(|c: char| !c.is_alphabetic() || c == 'N' || c == 'n');
+    quick
+        .or_else(|| may_be_number().then(|| plain(&cell.replace('\u{2212}', "-"), decimal).ok())?)
+        .filter(|value: &f64| !value.is_infinite())
+}
+
 fn dressed(cell: &str, decimal: Decimal) -> Result<(f64, Option<Bearing>), &'static str> {
     let cell: String = cell.trim().replace(['\u{2212}', '\u{2013}'], "-");
     if let Ok(value) = plain(&cell, decimal) {

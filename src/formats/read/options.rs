@@ -1,6 +1,7 @@
 //! The options for reading a file.
 
 use crate::Space;
+use crate::formats::conventions::Choice;
 
 /// Reads curves from GPX, GeoJSON, WKT, CSV or plain text, gzipped or not.
 ///
@@ -20,6 +21,8 @@ pub struct Reader {
     pub(crate) decimal: Option<char>,
     pub(crate) split_segments: bool,
     pub(crate) encoding: Option<String>,
+    pub(crate) values: Choice,
+    pub(crate) pick: Option<String>,
 }
 
 impl Reader {
@@ -82,6 +85,17 @@ impl Reader {
     /// The encoding of a file without a byte-order mark, such as `"shift_jis"`.
     pub fn encoding(self, label: impl Into<String>) -> Reader {
         Reader { encoding: Some(label.into()), ..self }
+    }
+
+    /// Keeps only these values of the vertices, by name or by a table's column; `"none"` for none. The breaks between
+    /// segments stay. The default is all.
+    pub fn values(self, names: impl IntoIterator<Item = impl Into<String>>) -> Reader {
+        Reader { values: Choice::of(names), ..self }
+    }
+
+    /// The curve that [`Reader::read_one`] takes from a file with several: its name, its title, or its number from 1.
+    pub fn pick(self, curve: impl Into<String>) -> Reader {
+        Reader { pick: Some(curve.into()), ..self }
     }
 
     /// Makes a curve of each segment of a GPX track, instead of joining them.

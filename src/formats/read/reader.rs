@@ -10,7 +10,7 @@ use super::fault::Fault;
 use super::registry::detect;
 use super::text::Text;
 use super::{Event, Reader};
-use crate::{Curve, Error, Space};
+use crate::{Error, Space};
 
 impl Reader {
     /// Reads `input` to its end and hands each [`Event`] to `sink`. `path` is not opened: it gives the
@@ -34,40 +34,6 @@ impl Reader {
             .text(Box::new(input), path, false)
             .and_then(|text| self.parse(text, &mut Collector::new(self, path, &mut sink, None)));
         refused.map_or_else(|| outcome.map_err(E::from), Err)
-    }
-
-    /// As [`Reader::read`], for a file with one curve, such as a query. `remark` gets the notes and warnings.
-    ///
-    /// # Errors
-    /// [`Error::Input`], also for several curves, and for one that is not in `space`; [`Error::Invalid`].
-    pub fn read_one(
-        &self,
-        input: impl Read,
-        path: impl AsRef<Path>,
-        space: Option<Space>,
-        mut remark: impl FnMut(Event),
-    ) -> Result<Curve, Error> {
-        let refused = |reason: String| Error::Input { path: path.as_ref().to_owned(), line: None, reason };
-        let mut found: Option<Curve> = None;
-        space.into_iter().fold(self.clone(), Reader::assume).read(input, &path, |event| {
-            match event {
-                Event::Curve { .. } if found.is_some() => {
-                    return Err(refused("the file holds several curves, and a query is one".to_owned()));
-                }
-                Event::Curve { curve, .. } => found = Some(curve),
-                other => remark(other),
-            }
-            Ok(())
-        })?;
-        let curve = found.ok_or(Error::EmptyCurve)?;
-        match space.filter(|&space| space != curve.space()) {
-            Some(space) => Err(refused(format!(
-                "wrong dimension or kind of coordinates: the store is {space}, and the query is {}; {}",
-                curve.space(),
-                space_hint(space, curve.space())
-            ))),
-            None => Ok(curve),
-        }
     }
 
     /// Checks the options, and starts decoding.

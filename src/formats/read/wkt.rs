@@ -5,11 +5,13 @@ use std::io::BufRead;
 use wkt::Wkt;
 use wkt::types::Coord;
 
-use super::collector::{Claim, Collector, Line};
+use super::collector::{Claim, Collector};
 use super::fault::{DEEPEST, Fault, quoted};
+use super::line::Line;
 use super::syntax::Syntax;
 use super::text::{LONGEST_GEOMETRY, Text, too_long};
 use crate::formats::Format;
+use crate::formats::conventions::MEASURE;
 
 const KEYWORDS: [&str; 8] = [
     "POINT",
@@ -128,5 +130,9 @@ fn line(coords: &[Coord<f64>]) -> Line {
     let dimension = 2 + usize::from(coords.first().is_some_and(|coord| coord.z.is_some()));
     let coordinates: Vec<f64> =
         coords.iter().flat_map(|coord| [Some(coord.x), Some(coord.y), coord.z]).flatten().collect();
-    Line { dimension, coordinates, times: Vec::new() }
+    let mut line = Line { coordinates, ..Line::new(dimension) };
+    if coords.iter().any(|coord| coord.m.is_some()) {
+        line.add(MEASURE, coords.iter().map(|coord| coord.m.unwrap_or(f64::NAN)).collect());
+    }
+    line
 }

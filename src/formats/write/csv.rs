@@ -3,34 +3,51 @@
 use std::borrow::Cow;
 use std::io::{self, Write};
 
-use super::layout::Layout;
-use crate::formats::conventions::needs_guard;
-use crate::{Curve, Space};
+use super::layout::{Contents, Layout};
+use crate::Curve;
+use crate::formats::conventions::{free_name, needs_guard, table_titles};
 
 pub(super) const LAYOUT: Layout = Layout { holds: |_| true, header, curve: write, between: "", footer: "" };
 
-fn header(out: &mut dyn Write, space: Space) -> io::Result<()> {
-    let axes = match space {
-        Space::Geographic => "longitude,latitude".to_owned(),
-        Space::Planar(dimension @ (2 | 3)) => ["x", "y", "z"][..dimension].join(","),
-        Space::Planar(dimension) => {
-            (1..=dimension).map(|axis| format!("x{axis}")).collect::<Vec<String>>().join(",")
-        }
-    };
-    writeln!(out, "curve,{axes},time")
+fn header(out: &mut dyn Write, contents: &Contents) -> io::Result<()> {
+    let own = table_titles(contents.space);
+    out.write_all(own.join(",").as_bytes())?;
+    for name in &contents.columns {
+        let is_taken = |title: &str| {
+            own.iter().any(|own| own == title)
+                || (title != name && contents.columns.iter().any(|other| other == title))
+        };
+        let title = free_name(name, is_taken);
+        let is_plain = title.chars().all(|c| c.is_alphanumeric() || c == '_');
+        write!(out, ",{}", if is_plain { title } else { quoted(&title) })?;
+    }
+    writeln!(out)
 }
 
-fn write(out: &mut dyn Write, name: &str, curve: &Curve) -> io::Result<()> {
+fn quoted(name: &str) -> String {
     let name: Cow<'_, str> = if needs_guard(name) { format!("'{name}").into() } else { name.into() };
+    format!("\"{}\"", name.replace('"', "\"\""))
+}
+
+fn write(out: &mut dyn Write, name: &str, curve: &Curve, contents: &mut Contents) -> io::Result<()> {
+    let columns = Vec::from_iter(contents.columns.iter().map(|name| curve.values.0.get(name)));
     // Quoted always: a spreadsheet set to another separator must not find a formula inside it.
-    let name = format!("\"{}\"", name.replace('"', "\"\""));
-    for (vertex, time) in curve.vertices().zip(curve.times()) {
+    let name = quoted(name);
+    for (rank, (vertex, time)) in curve.vertices().zip(curve.times()).enumerate() {
         out.write_all(name.as_bytes())?;
         vertex.iter().try_for_each(|value| write!(out, ",{value:?}"))?;
-        match time {
-            Some(time) => writeln!(out, ",{time}")?,
-            None => writeln!(out, ",")?,
+        out.write_all(b",")?;
+        time.iter().try_for_each(|time| write!(out, "{time}"))?;
+        for value in columns.iter().map(|column| column.map_or(f64::NAN, |column| column[rank])) {
+            if value.is_nan() { out.write_all(b",")? } else { write!(out, ",{value:?}")? }
+        }
+        out.write_all(b"\n")?;
+    }
+    for (name, _) in curve.values() {
+        if !contents.columns.iter().any(|column| column == name) {
+            contents.leave_out_values(name);
         }
     }
+    curve.properties.0.keys().for_each(|key| contents.leave_out_property(key));
     Ok(())
 }

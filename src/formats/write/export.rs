@@ -1,14 +1,17 @@
 //! Writing many stretches in one go.
 
+use std::collections::BTreeSet;
 use std::fmt;
 use std::io::{self, Write};
 use std::path::Path;
 
 use super::{Writer, save};
 use crate::formats::Format;
+use crate::formats::conventions::Choice;
+use crate::formats::read::fault::no_such_values;
 use crate::{Error, Result, Space, Subcurve};
 
-/// Writes named curves, or stretches of them, with their times and properties.
+/// Writes named curves, or stretches of them, with their times, values and properties.
 ///
 /// ```
 /// use jaywalk::Curve;
@@ -23,29 +26,38 @@ use crate::{Error, Result, Space, Subcurve};
 pub struct Export<'a> {
     curves: Vec<(&'a str, Subcurve<'a>)>,
     format: Option<Format>,
+    values: Choice,
     progress: Box<dyn Fn(u64, u64) + Send + Sync + 'a>,
 }
 
 /// What an [`Export`] wrote.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Exported {
     /// The number of curves.
     pub curves: usize,
     /// Their vertices.
     pub vertices: u64,
+    /// What the format could not hold, in words: `times`, `the property "colour"`.
+    pub left_out: Vec<String>,
 }
 
 impl<'a> Export<'a> {
     /// An export of one or more curves of one space.
     pub fn new(curves: impl IntoIterator<Item = (&'a str, Subcurve<'a>)>) -> Self {
-        Export { curves: curves.into_iter().collect(), format: None, progress: Box::new(|_, _| ()) }
+        let (curves, values) = (curves.into_iter().collect(), Choice::default());
+        Export { curves, format: None, values, progress: Box::new(|_, _| ()) }
     }
 
     /// Sets the format. By default a file's name decides; other output is GeoJSON for geographic curves, and
     /// CSV for planar ones.
     pub fn format(self, format: Format) -> Self {
         Export { format: Some(format), ..self }
+    }
+
+    /// Writes only these values, and the breaks between segments. The default is all.
+    pub fn values(self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        Export { values: Choice::of(names), ..self }
     }
 
     /// Reports the vertices done and the vertices in all.
@@ -65,16 +77,18 @@ impl<'a> Export<'a> {
                 format!("the name {} must end in .csv, .geojson, .gpx or .wkt", path.display()),
             )
         })?;
-        save(path, |out| self.fill(out, format, path)).map(|()| self.totals())
+        let mut exported = self.totals();
+        save(path, |out| self.fill(out, format, path).map(|done| exported = done)).map(|()| exported)
     }
 
     /// Writes to anything else. It makes many small writes, so give it a buffer.
     ///
     /// # Errors
-    /// [`Error::Invalid`] without a curve, or if the format cannot hold one; [`Error::Damaged`] and [`Error::Io`].
+    /// [`Error::Invalid`] without a curve, if the format cannot hold one, or if none has a value that is asked for;
+    /// [`Error::Damaged`] and [`Error::Io`].
     pub fn write(&self, mut out: impl Write) -> Result<Exported> {
         let usual = if self.space()? == Space::Geographic { Format::GeoJson } else { Format::Csv };
-        self.fill(&mut out, self.format.unwrap_or(usual), Path::new("the output")).map(|()| self.totals())
+        self.fill(&mut out, self.format.unwrap_or(usual), Path::new("the output"))
     }
 
     fn space(&self) -> Result<Space> {
@@ -88,22 +102,36 @@ impl<'a> Export<'a> {
         Exported {
             curves: self.curves.len(),
             vertices: self.curves.iter().map(|(_, curve)| curve.vertex_count() as u64).sum(),
+            left_out: Vec::new(),
         }
     }
 
-    fn fill(&self, out: &mut dyn Write, format: Format, path: &Path) -> Result<()> {
+    fn fill(&self, out: &mut dyn Write, format: Format, path: &Path) -> Result<Exported> {
         let failed = |cause: io::Error| match cause.kind() {
             io::ErrorKind::InvalidInput => Error::invalid("format", cause.to_string()),
             _ => Error::Io { path: path.to_owned(), cause },
         };
-        let mut writer = Writer::new(out, format, self.space()?).map_err(failed)?;
+        let mut writer = Writer::new(out, format, self.space()?).map_err(failed)?.columns(self.columns()?);
         let (mut done, total) = (0, self.totals().vertices);
         for (name, curve) in &self.curves {
-            writer.write(name, &curve.to_curve()?).map_err(failed)?;
+            let mut copy = curve.to_curve()?;
+            copy.values.0.retain(|name, _| self.values.keeps(name));
+            writer.write(name, &copy).map_err(failed)?;
             done += curve.vertex_count() as u64;
             (self.progress)(done, total);
         }
-        writer.finish().map(drop).map_err(failed)
+        let left_out = writer.left_out();
+        writer.finish().map(|_| Exported { left_out, ..self.totals() }).map_err(failed)
+    }
+
+    /// The names of the values that are to be written, of any curve.
+    fn columns(&self) -> Result<Vec<&'a str>> {
+        let mut names = BTreeSet::new();
+        self.curves.iter().try_for_each(|(_, curve)| curve.value_names().map(|own| names.extend(own)))?;
+        match self.values.missing(names.iter().copied()) {
+            Some(name) => Err(Error::invalid("values", no_such_values(name, names))),
+            None => Ok(names.into_iter().filter(|name| self.values.keeps(name)).collect()),
+        }
     }
 }
 

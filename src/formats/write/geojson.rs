@@ -4,9 +4,9 @@ use std::io::{self, Write};
 
 use serde_json::{Map, Value};
 
-use super::layout::Layout;
-use crate::formats::conventions::{ONE_VERTEX, TIMES};
-use crate::{Curve, Property};
+use super::layout::{Contents, Layout, full_column};
+use crate::formats::conventions::{ELEVATION, ONE_VERTEX, TIMES, VALUES, free_name};
+use crate::{Curve, Property, Space};
 
 pub(super) const LAYOUT: Layout = Layout {
     holds: |space| matches!(space.dimension(), 2 | 3),
@@ -16,7 +16,7 @@ pub(super) const LAYOUT: Layout = Layout {
     footer: "\n]}\n",
 };
 
-fn write(out: &mut dyn Write, name: &str, curve: &Curve) -> io::Result<()> {
+fn write(out: &mut dyn Write, name: &str, curve: &Curve, contents: &mut Contents) -> io::Result<()> {
     let value = |property: Property| match property {
         Property::Json(text) => serde_json::from_str(&text).unwrap_or(Value::String(text)),
         Property::Text(text) => Value::String(text),
@@ -24,8 +24,18 @@ fn write(out: &mut dyn Write, name: &str, curve: &Curve) -> io::Result<()> {
     let mut properties: Map<String, Value> =
         curve.properties().into_iter().map(|(key, property)| (key, value(property))).collect();
     if curve.times().any(|time| time.is_some()) {
-        properties
-            .insert(TIMES.to_owned(), curve.times().map(|time| time.map(|time| time.to_string())).collect());
+        let times = curve.times().map(|time| time.map(|time| time.to_string())).collect();
+        properties.insert(TIMES.to_owned(), times).inspect(|_| contents.leave_out_property(TIMES));
+    }
+    let heights = full_column(curve, ELEVATION).filter(|_| curve.space() == Space::Geographic);
+    for (name, column) in curve.values().filter(|(name, _)| heights.is_none() || *name != ELEVATION) {
+        let holder = properties.entry(VALUES).or_insert(Value::Null);
+        if !holder.is_object() && !std::mem::replace(holder, Map::new().into()).is_null() {
+            contents.leave_out_property(VALUES);
+        }
+        // `times` is where other programs put those, and NaN becomes null.
+        let key = free_name(name, |key| key == "times" || holder.get(key).is_some());
+        holder[key] = column.into();
     }
     write!(
         out,
@@ -33,7 +43,12 @@ fn write(out: &mut dyn Write, name: &str, curve: &Curve) -> io::Result<()> {
         Value::from(name),
         Value::Object(properties)
     )?;
-    let vertices: Vec<&[f64]> = curve.vertices().collect();
+    let raised: Option<Vec<[f64; 3]>> = heights
+        .map(|heights| curve.vertices().zip(heights).map(|(at, &height)| [at[0], at[1], height]).collect());
+    let vertices: Vec<&[f64]> = match &raised {
+        Some(raised) => raised.iter().map(<[f64; 3]>::as_slice).collect(),
+        None => curve.vertices().collect(),
+    };
     if let [only] = vertices[..] {
         write!(
             out,

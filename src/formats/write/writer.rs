@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::layout::Layout;
+use super::layout::{Contents, Layout};
 use super::{csv, geojson, gpx, wkt};
 use crate::formats::Format;
 use crate::{Curve, Space};
@@ -22,16 +22,16 @@ fn layout(format: Format) -> Layout {
 pub struct Writer<W: Write> {
     out: W,
     format: Format,
-    space: Space,
-    is_first: bool,
+    contents: Contents,
+    has_columns: bool,
 }
 
 impl<W: Write> Writer<W> {
     /// Starts a file.
     ///
     /// # Errors
-    /// Those of `out`, and `InvalidInput` if the format cannot hold curves of this space.
-    pub fn new(mut out: W, format: Format, space: Space) -> io::Result<Writer<W>> {
+    /// `InvalidInput` if the format cannot hold curves of this space.
+    pub fn new(out: W, format: Format, space: Space) -> io::Result<Writer<W>> {
         if !(layout(format).holds)(space) {
             let name = format!("{format:?}").to_uppercase();
             return Err(io::Error::new(
@@ -39,8 +39,16 @@ impl<W: Write> Writer<W> {
                 format!("{name} cannot hold {space} curves; use CSV"),
             ));
         }
-        (layout(format).header)(&mut out, space)?;
-        Ok(Writer { out, format, space, is_first: true })
+        let contents = Contents { space, columns: Vec::new(), curves: 0, left_out: Default::default() };
+        Ok(Writer { out, format, contents, has_columns: false })
+    }
+
+    /// Names the values for which a table has columns, before the first curve. By default they are that curve's.
+    pub fn columns(mut self, names: impl IntoIterator<Item = impl Into<String>>) -> Writer<W> {
+        if self.contents.curves == 0 {
+            (self.contents.columns, self.has_columns) = (names.into_iter().map(Into::into).collect(), true);
+        }
+        self
     }
 
     /// Adds a curve. The name is only ever written as text. O(n).
@@ -48,13 +56,26 @@ impl<W: Write> Writer<W> {
     /// # Errors
     /// Those of the output, and `InvalidInput` for a curve of another space.
     pub fn write(&mut self, name: &str, curve: &Curve) -> io::Result<()> {
-        self.space
+        let (layout, contents) = (layout(self.format), &mut self.contents);
+        contents
+            .space
             .require(curve.space())
             .map_err(|error| io::Error::new(io::ErrorKind::InvalidInput, error))?;
-        if !std::mem::take(&mut self.is_first) {
-            self.out.write_all(layout(self.format).between.as_bytes())?;
+        if !std::mem::replace(&mut self.has_columns, true) {
+            contents.columns = curve.values.0.keys().cloned().collect();
         }
-        (layout(self.format).curve)(&mut self.out, name, curve)
+        match contents.curves {
+            0 => (layout.header)(&mut self.out, contents)?,
+            _ => self.out.write_all(layout.between.as_bytes())?,
+        }
+        let outcome = (layout.curve)(&mut self.out, name, curve, contents);
+        contents.curves += 1;
+        outcome
+    }
+
+    /// What the format could not hold of the curves so far, in words: `times`, `the property "colour"`.
+    pub fn left_out(&self) -> Vec<String> {
+        self.contents.left_out.iter().cloned().collect()
     }
 
     /// Ends the file, flushes it, and gives the output back.
@@ -62,6 +83,9 @@ impl<W: Write> Writer<W> {
     /// # Errors
     /// Those of the output.
     pub fn finish(mut self) -> io::Result<W> {
+        if self.contents.curves == 0 {
+            (layout(self.format).header)(&mut self.out, &self.contents)?;
+        }
         self.out.write_all(layout(self.format).footer.as_bytes())?;
         self.out.flush()?;
         Ok(self.out)

@@ -1,7 +1,9 @@
-//! The view of a curve that every query starts from, with its positions and times.
+//! The view of a curve that every query starts from, with its positions, times and values.
 
+mod copy;
 pub(super) mod ruler;
 mod subcurve;
 mod times;
+mod values;
 
 pub use subcurve::Subcurve;

@@ -6,12 +6,12 @@ use std::ops::{Bound, RangeBounds, RangeInclusive};
 
 use super::ruler::Ruler;
 use crate::frechet::RESOLUTION;
-use crate::geometry::{Points, Properties, geodesic, vector, with_width};
+use crate::geometry::{Points, Properties, with_width};
 use crate::index::long_edges;
 use crate::index::spine::{self, SpineTree, Spot, Track};
 use crate::query::{Section, Source, decode};
 use crate::thresholds::WORTH_A_TREE;
-use crate::{Curve, Error, Property, Result, Space, Time, parallel};
+use crate::{Curve, Error, Property, Result, Space, parallel};
 
 /// A borrowed stretch of a curve, stored or in memory. Copying one is free.
 ///
@@ -41,7 +41,8 @@ impl Curve {
         Subcurve::whole(self.space(), self.points(), &[], Source::Memory(self, None))
     }
 
-    pub(crate) fn view_named<'a>(&'a self, name: &'a str) -> Subcurve<'a> {
+    /// As [`Curve::view`], under a name, which a plot shows.
+    pub fn view_as<'a>(&'a self, name: &'a str) -> Subcurve<'a> {
         Subcurve { source: Source::Memory(self, Some(name)), ..self.view() }
     }
 }
@@ -76,7 +77,7 @@ impl<'a> Subcurve<'a> {
         if from > to { Err(Error::FromAfterTo { from, to }) } else { Ok(Subcurve { from, to, ..*self }) }
     }
 
-    /// The name of the stored curve or live track; `None` for a [`Curve`].
+    /// The name of the stored curve or live track; for a [`Curve`], that of [`Curve::view_as`].
     pub fn name(&self) -> Option<&'a str> {
         match self.source {
             Source::Memory(_, name) => name,
@@ -112,47 +113,6 @@ impl<'a> Subcurve<'a> {
     /// [`Error::Damaged`].
     pub fn properties(&self) -> Result<BTreeMap<String, Property>> {
         Ok(self.raw_properties()?.into_map())
-    }
-
-    /// A copy of this stretch, with its times and the curve's properties. Vertices come back as they
-    /// were given. O(n).
-    ///
-    /// # Errors
-    /// [`Error::Damaged`].
-    pub fn to_curve(&self) -> Result<Curve> {
-        self.select((0..self.vertex_count()).map(|rank| self.position_of(rank)))
-    }
-
-    /// The curve through the given positions, with their times and the curve's properties: the way
-    /// from the `kept` of a shortcut or a simplification to a curve. O(k).
-    ///
-    /// # Errors
-    /// [`Error::PositionOutOfRange`], [`Error::EmptyCurve`] and [`Error::Damaged`].
-    pub fn select(&self, positions: impl IntoIterator<Item = f64>) -> Result<Curve> {
-        let (given, dimension) = (self.given()?, self.space.dimension());
-        let vertex = |index: usize| -> &[f64] { &given[index * dimension..][..dimension] };
-        let raw_times = self.raw_times()?.0;
-        let mut coordinates = Vec::new();
-        let mut times = Vec::new();
-        for position in positions {
-            let (index, fraction) = (self.checked(position)? as usize, position.fract());
-            if fraction == 0.0 {
-                coordinates.extend(vertex(index));
-            } else if let (Space::Geographic, &[x, y], &[u, v]) =
-                (self.space, vertex(index), vertex(index + 1))
-            {
-                coordinates.extend(geodesic::interpolate([x, y], [u, v], fraction, !self.ruler.0.is_empty()));
-            } else {
-                let pairs = vertex(index).iter().zip(vertex(index + 1));
-                coordinates.extend(pairs.flat_map(|(&a, &b)| vector::lerp([a], [b], fraction)));
-            }
-            if !raw_times.is_empty() {
-                times.push(Time::interpolate(raw_times, position));
-            }
-        }
-        let mut curve = Curve::new(self.space, coordinates)?;
-        curve.properties = self.raw_properties()?;
-        if times.is_empty() { Ok(curve) } else { curve.with_times(times) }
     }
 
     pub(crate) fn checked(&self, position: f64) -> Result<f64> {
@@ -256,16 +216,7 @@ impl<'a> Subcurve<'a> {
         }
     }
 
-    /// The coordinates as the user gave them.
-    fn given(&self) -> Result<&'a [f64]> {
-        match (self.source, self.space) {
-            (Source::Memory(curve, _), _) => Ok(curve.coordinates()),
-            (_, Space::Geographic) => Ok(bytemuck::cast_slice(self.section(Section::Degrees)?)),
-            _ => Ok(self.points),
-        }
-    }
-
-    fn raw_properties(&self) -> Result<Properties> {
+    pub(super) fn raw_properties(&self) -> Result<Properties> {
         match (self.source, self.section(Section::Properties)?) {
             (Source::Memory(curve, _), _) => Ok(curve.properties.clone()),
             (_, []) => Ok(Properties::default()),

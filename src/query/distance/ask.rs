@@ -157,7 +157,7 @@ impl<'a> DistanceQuery<'a> {
         if let Some(Matching { widest, .. }) = &mut matching {
             // Above a long chord, a point is not quite at its position.
             for (side, curve) in [&self.curve, &self.query].into_iter().enumerate() {
-                widest.points[side] = curve.select([widest.positions[side]])?.coordinates().to_vec();
+                widest.points[side] = curve.shape([widest.positions[side]])?.coordinates().to_vec();
             }
         }
         Ok(Distance {

@@ -44,7 +44,7 @@ impl<'a> Scope<'a> {
             non_negative("distance", distance)?;
         }
         let backwards = (0..self.query.vertex_count()).rev().map(|rank| self.query.position_of(rank));
-        self.either_direction.then(|| self.query.select(backwards)).transpose()
+        self.either_direction.then(|| self.query.shape(backwards)).transpose()
     }
 
     /// The query in each direction.

@@ -1,8 +1,8 @@
-//! The bytes of properties, manifests and live points.
+//! The bytes of properties, values, manifests and live points.
 
-use serde::Serialize;
-use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
 
+use crate::geometry::{Column, Values};
 use crate::{Error, Result};
 
 /// The most bytes that one encoded value may take.
@@ -21,7 +21,35 @@ pub(crate) fn encode(what: &'static str, value: &impl Serialize) -> Result<Vec<u
     }
 }
 
-pub(crate) fn decode<T: DeserializeOwned>(bytes: &[u8]) -> Option<T> {
-    let (value, used) = bincode::serde::decode_from_slice(bytes, encoding()).ok()?;
-    (used == bytes.len()).then_some(value)
+pub(crate) fn decode<'a, T: Deserialize<'a>>(bytes: &'a [u8]) -> Option<T> {
+    decode_start(bytes).and_then(|(value, rest)| rest.is_empty().then_some(value))
+}
+
+/// The value that `bytes` start with, and what follows it.
+pub(crate) fn decode_start<'a, T: Deserialize<'a>>(bytes: &'a [u8]) -> Option<(T, &'a [u8])> {
+    let (value, used) = bincode::serde::borrow_decode_from_slice(bytes, encoding()).ok()?;
+    Some((value, &bytes[used..]))
+}
+
+/// The names, padded, and then each column. Nothing if there is none.
+pub(crate) fn encode_columns(values: &Values) -> Result<Vec<u8>> {
+    if values.0.is_empty() {
+        return Ok(Vec::new());
+    }
+    let mut bytes = encode("values", &Vec::from_iter(values.0.keys()))?;
+    bytes.resize(bytes.len().next_multiple_of(8), 0);
+    values.columns().for_each(|(_, column)| bytes.extend_from_slice(bytemuck::cast_slice(column)));
+    Ok(bytes)
+}
+
+/// The columns in aligned bytes, read in place.
+pub(crate) fn decode_columns(bytes: &[u8], vertices: usize) -> Option<Vec<Column<'_>>> {
+    if bytes.is_empty() {
+        return Some(Vec::new());
+    }
+    let (names, rest): (Vec<&str>, &[u8]) = decode_start(bytes)?;
+    let numbers: &[f64] =
+        bytemuck::try_cast_slice(bytes.get((bytes.len() - rest.len()).next_multiple_of(8)..)?).ok()?;
+    (Some(numbers.len()) == names.len().checked_mul(vertices) && names.is_sorted_by(|a, b| a < b))
+        .then(|| names.into_iter().zip(numbers.chunks_exact(vertices.max(1))).collect())
 }

@@ -18,10 +18,11 @@ pub(crate) enum Section {
     NodePermutations = 9,
     Grid = 10,
     LongEdges = 11,
+    Values = 12,
 }
 
 impl Section {
-    pub const ALL: [Section; 11] = {
+    pub const ALL: [Section; 12] = {
         use Section::*;
         [
             Points,
@@ -31,6 +32,7 @@ impl Section {
             Degrees,
             OrderedTimes,
             LooseTimes,
+            Values,
             Properties,
             Permutation,
             NodePermutations,
@@ -55,6 +57,7 @@ impl Section {
             Section::Anchors => "vertex numbers",
             Section::Degrees => "longitudes and latitudes",
             Section::OrderedTimes | Section::LooseTimes => "times",
+            Section::Values => "values",
             Section::Properties => "properties",
             Section::Permutation => "vertex permutation",
             Section::NodePermutations => "per-node permutations",

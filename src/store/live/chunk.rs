@@ -6,7 +6,8 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-use crate::query::{decode, encode};
+use crate::geometry::{Column, Values, values};
+use crate::query::{decode, decode_start, encode};
 use crate::store::{code_space, space_code};
 use crate::{Curve, Result, Space, Time};
 
@@ -14,8 +15,8 @@ use crate::{Curve, Result, Space, Time};
 pub(super) const FRAME: [u8; 4] = *b"JWLP";
 /// A chunk is full at about this many numbers, which bounds what one bad byte can cost.
 const FULL: usize = 256;
-/// More than the bytes of a full chunk with the longest name.
-pub(super) const LONGEST: usize = 8 << 10;
+/// More than the bytes of a full chunk with the longest name, and the most values under the longest names.
+const LONGEST: usize = 80 << 10;
 
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
 pub(in crate::store) struct Chunk {
@@ -27,12 +28,15 @@ pub(in crate::store) struct Chunk {
     coordinates: Vec<f64>,
     /// A raw time for each point.
     times: Vec<i64>,
+    /// They follow the rest, if there are any.
+    #[serde(skip)]
+    pub values: Values,
 }
 
 impl Chunk {
     pub fn new(id: u64, first: u64, name: &str, space: Space) -> Chunk {
-        let (coordinates, times) = Default::default();
-        Chunk { id, first, name: name.to_owned(), space: space_code(space), coordinates, times }
+        let (coordinates, times, values) = Default::default();
+        Chunk { id, first, name: name.to_owned(), space: space_code(space), coordinates, times, values }
     }
 
     pub fn space(&self) -> Space {
@@ -49,8 +53,9 @@ impl Chunk {
         self.first + self.len()
     }
 
-    pub fn is_full(&self) -> bool {
-        self.coordinates.len() + self.times.len() >= FULL
+    /// For a track with this many columns of values.
+    pub fn is_full(&self, columns: usize) -> bool {
+        self.coordinates.len() + (1 + columns) * self.times.len() >= FULL
     }
 
     pub fn points(&self) -> impl DoubleEndedIterator<Item = (&[f64], Option<Time>)> {
@@ -59,12 +64,21 @@ impl Chunk {
             .zip(self.times.iter().copied().map(Time::from_raw))
     }
 
-    pub fn push(&mut self, vertex: &[f64], time: Option<Time>) {
+    /// Adds a point, whose values are number `rank` in `columns`.
+    pub fn push(&mut self, vertex: &[f64], time: Option<Time>, columns: &[Column<'_>], rank: usize) {
+        for (name, column) in columns {
+            self.values.set(name, self.times.len(), column.get(rank).copied().unwrap_or(f64::NAN));
+        }
         self.coordinates.extend(vertex);
         self.times.push(Time::to_raw(time));
     }
 
     pub fn append(&mut self, next: &Chunk) {
+        for (name, column) in next.values.columns() {
+            let own = self.values.0.entry(name.to_owned()).or_default();
+            own.resize(self.times.len(), f64::NAN);
+            own.extend(column);
+        }
         self.coordinates.extend(&next.coordinates);
         self.times.extend(&next.times);
     }
@@ -74,15 +88,19 @@ impl Chunk {
         self.first = self.end();
         self.coordinates.clear();
         self.times.clear();
+        self.values.0.clear();
     }
 
     pub fn into_curve(self) -> Result<Curve> {
-        Curve::new(self.space(), self.coordinates)?.with_raw_times(self.times)
+        Curve::new(self.space(), self.coordinates)?.with_raw_times(self.times)?.with_raw_values(self.values)
     }
 
     /// Adds this chunk's frame to `bytes`, and returns where that is.
     pub fn frame_into(&self, bytes: &mut Vec<u8>) -> Result<Range<usize>> {
-        let (body, start) = (encode("points", self)?, bytes.len());
+        let (mut body, start) = (encode("points", self)?, bytes.len());
+        if !self.values.0.is_empty() {
+            body.extend(encode("values", &self.values)?);
+        }
         bytes.extend(FRAME);
         bytes.extend((body.len() as u32 + 4).to_le_bytes());
         bytes.extend(&body);
@@ -93,9 +111,16 @@ impl Chunk {
     /// The chunk in an encoding that is followed by its checksum.
     pub fn unseal(sealed: &[u8]) -> Option<Chunk> {
         let (body, checksum) = sealed.split_last_chunk::<4>()?;
-        let chunk: Chunk =
-            decode(Some(body).filter(|body| crc32fast::hash(body).to_le_bytes() == *checksum)?)?;
-        let is_whole = chunk.coordinates.len() == code_space(chunk.space)?.dimension() * chunk.times.len();
+        let (mut chunk, rest): (Chunk, &[u8]) =
+            decode_start(Some(body).filter(|body| crc32fast::hash(body).to_le_bytes() == *checksum)?)?;
+        if !rest.is_empty() {
+            chunk.values = decode(rest)?;
+        }
+        let fits = |(others, column): (usize, Column<'_>)| {
+            column.1.len() <= chunk.times.len() && values::check(column, others).is_ok()
+        };
+        let is_whole = chunk.coordinates.len() == code_space(chunk.space)?.dimension() * chunk.times.len()
+            && chunk.values.columns().enumerate().all(fits);
         (is_whole && chunk.len() > 0 && chunk.id.max(chunk.first) < 1 << 62).then_some(chunk)
     }
 

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use parking_lot::{MappedMutexGuard, MutexGuard};
 
 use super::tracks::Tracks;
+use crate::geometry::Column;
 use crate::store::Store;
 use crate::store::batch::check_name;
 use crate::{Curve, Error, Result, Space, Time};
@@ -61,25 +62,31 @@ impl Store {
 }
 
 impl Live<'_> {
-    /// Adds the vertices and times of `points` to the end of a track, which starts if it is new. Their
+    /// Adds the vertices, times and values of `points` to the end of a track, which starts if it is new. Their
     /// properties are ignored. O(1) a point; it syncs whenever 8 MiB have gathered.
     ///
     /// # Errors
     /// [`Error::DuplicateName`] if a new track would have the name of a stored curve,
-    /// [`Error::WrongSpace`], [`Error::Damaged`], and [`Error::Invalid`] for the name. After an [`Error::Io`]
+    /// [`Error::WrongSpace`], [`Error::Damaged`], and [`Error::Invalid`] for the name or for over 256 columns of values. After an [`Error::Io`]
     /// the points have been added, and the next sync tries again to make them durable.
     pub fn append(&self, name: &str, points: &Curve) -> Result<()> {
-        self.extend(name, points.space(), points.vertices().zip(points.times()))
+        self.extend(
+            name,
+            points.space(),
+            points.vertices().zip(points.times()),
+            &Vec::from_iter(points.values()),
+        )
     }
 
-    /// As `append`, for valid vertices.
+    /// As `append`, for valid vertices and values.
     pub(crate) fn extend<'p>(
         &self,
         name: &str,
         space: Space,
         points: impl Iterator<Item = (&'p [f64], Option<Time>)>,
+        columns: &[Column<'_>],
     ) -> Result<()> {
-        self.store.tracks()?.append(name, space, points, |tracks| {
+        self.store.tracks()?.append(name, space, points, columns, |tracks| {
             check_name(name)?;
             let stored = self.store.snapshot();
             stored.space().or_else(|| tracks.space()).map_or(Ok(()), |fixed| fixed.require(space))?;

@@ -6,7 +6,7 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use super::buffer::guarded;
-use super::chunk::{self, Chunk};
+use super::chunk::Chunk;
 use super::marks::Marks;
 use crate::error::AtPath;
 use crate::store::disk::Disk;
@@ -14,6 +14,8 @@ use crate::store::{code_space, mapping};
 use crate::{Error, Result};
 
 const FOLDER: &str = "live";
+/// No name or list in a chunk of format 1 is this long.
+const LONGEST_LIST: u64 = 8 << 10;
 
 /// Chunks by their track's id and their first point.
 type Chunks = BTreeMap<(u64, u64), Chunk>;
@@ -121,7 +123,7 @@ fn carve(store: &Path, files: &[PathBuf], marks: &Marks) -> Result<Chunks> {
 fn chunk_at(bytes: &[u8]) -> Option<Chunk> {
     let count = |at: usize| {
         let count = u64::from_le_bytes(*bytes.get(at..)?.first_chunk()?);
-        (1..chunk::LONGEST as u64).contains(&count).then_some(count as usize)
+        (1..LONGEST_LIST).contains(&count).then_some(count as usize)
     };
     let space = 24 + count(16)?;
     code_space(u32::from_le_bytes(*bytes.get(space..)?.first_chunk()?))?;

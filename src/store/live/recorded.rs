@@ -2,7 +2,7 @@
 //!
 //! The writer, other processes and the check all start from this. It takes no lock and writes nothing.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashSet};
 use std::io::ErrorKind;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
@@ -13,6 +13,7 @@ use super::chunk::{self, Chunk};
 use super::journal::{self, JOURNALS};
 use super::marks::{self, Extent, Marks, SYNCED, Synced};
 use super::old_log;
+use crate::geometry::values::MOST_COLUMNS;
 use crate::{Curve, Error, Result, Space, Time};
 
 pub(in crate::store) struct Recorded {
@@ -39,6 +40,8 @@ pub(in crate::store) struct Remains {
     /// `None` if all of them are lost.
     pub space: Option<Space>,
     pub last_time: Option<Time>,
+    /// The names of its values.
+    pub columns: BTreeSet<String>,
     /// Where the intact frames are, in order.
     pub frames: Vec<Range<usize>>,
     /// The points that those lack, and the number of points up to their end.
@@ -184,8 +187,19 @@ impl Recorded {
     /// Verifies the journal. Returns what is left of each of `open_tracks`, and any damage to the file.
     pub fn survey(&self, ended: &[u64]) -> (Vec<Remains>, Option<Error>) {
         let start = |(id, name, points): (u64, String, u64)| {
-            let (space, last_time, frames, lost, end) = Default::default();
-            Remains { id, name, points, space, last_time, frames, lost, end, is_doubtful: self.is_doubtful }
+            let (space, last_time, columns, frames, lost, end) = Default::default();
+            Remains {
+                id,
+                name,
+                points,
+                space,
+                last_time,
+                columns,
+                frames,
+                lost,
+                end,
+                is_doubtful: self.is_doubtful,
+            }
         };
         let mut tracks = Vec::from_iter(self.open_tracks(ended).into_iter().map(start));
         let ranks = BTreeMap::from_iter(tracks.iter().enumerate().map(|(rank, track)| (track.id, rank)));
@@ -224,10 +238,14 @@ impl Recorded {
 
 impl Remains {
     fn take(&mut self, chunk: &Chunk, frame: Range<usize>) {
-        let fits = self.end <= chunk.first && chunk.end() <= self.points;
+        let new = Vec::from_iter(chunk.values.0.keys().filter(|name| !self.columns.contains(*name)));
+        let fits = self.end <= chunk.first
+            && chunk.end() <= self.points
+            && self.columns.len() + new.len() <= MOST_COLUMNS;
         if fits && *self.space.get_or_insert(chunk.space()) == chunk.space() {
             self.lost.extend(Some(self.end..chunk.first).filter(|gap| !gap.is_empty()));
             self.last_time = chunk.points().rev().find_map(|(_, time)| time).or(self.last_time);
+            self.columns.extend(new.into_iter().cloned());
             self.end = chunk.end();
             self.frames.push(frame);
         }

@@ -60,7 +60,7 @@ impl LiveSnapshot {
             Some(curve) => curve,
             None => self.recorded.curve(&self.remains()[rank]).map(|curve| read.get_or_init(|| curve))?,
         };
-        Ok(curve.view_named(name))
+        Ok(curve.view_as(name))
     }
 
     /// The stored curve of this name, or else the live track.

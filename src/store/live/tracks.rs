@@ -3,7 +3,7 @@
 //! A track's points are in the journal, synced or pending, and then in its tail. The buffer only repeats
 //! the journal.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use super::buffer::Buffer;
@@ -12,6 +12,7 @@ use super::journal::{JOURNALS, Journal};
 use super::marks::Marks;
 use super::recorded::{Recorded, Remains, damaged};
 use super::reserve;
+use crate::geometry::{Column, values};
 use crate::store::disk::Disk;
 use crate::{Curve, Error, Result, Space, Time};
 
@@ -29,6 +30,8 @@ pub(super) struct Track {
     /// The size of its frames.
     bytes: u64,
     pub last_time: Option<Time>,
+    /// The names of its values.
+    columns: BTreeSet<String>,
     /// Why it can only be discarded or salvaged.
     damage: Option<String>,
     /// The whole track, until it next grows.
@@ -122,9 +125,8 @@ impl Tracks {
             let tail =
                 Chunk::new(found.id, found.points, &found.name, found.space.unwrap_or(Space::Geographic));
             let bytes = found.frames.iter().map(|frame| frame.len() as u64).sum();
-            let track =
-                Track { tail, bytes, last_time: found.last_time, damage: found.damage(), curve: None };
-            (found.name, track)
+            let (last_time, damage) = (found.last_time, found.damage());
+            (found.name, Track { tail, bytes, last_time, columns: found.columns, damage, curve: None })
         };
         if recorded.is_as_stated() {
             JOURNALS.discard_all(disk, |journal| journal == recorded.extent.journal)?;
@@ -156,12 +158,13 @@ impl Tracks {
         self.by_name.get(name).ok_or_else(|| Error::UnknownCurve { name: name.to_owned() })
     }
 
-    /// Adds points to a track. One that is new starts, if `may_start` allows it.
+    /// Adds points, and their valid values, to a track. One that is new starts, if `may_start` allows it.
     pub fn append<'p>(
         &mut self,
         name: &str,
         space: Space,
         points: impl Iterator<Item = (&'p [f64], Option<Time>)>,
+        columns: &[Column<'_>],
         may_start: impl FnOnce(&Tracks) -> Result<()>,
     ) -> Result<()> {
         let track = match self.by_name.get_mut(name) {
@@ -174,6 +177,7 @@ impl Tracks {
                     tail,
                     bytes: 0,
                     last_time: None,
+                    columns: BTreeSet::new(),
                     damage: None,
                     curve: None,
                 })
@@ -181,11 +185,20 @@ impl Tracks {
         };
         track.require_whole()?;
         track.tail.space().require(space)?;
+        let new = Vec::from_iter(
+            columns.iter().map(|(name, _)| *name).filter(|name| !track.columns.contains(*name)),
+        );
+        if let Some(last) = new.last() {
+            values::check_room(last, track.columns.len() + new.len() - 1)?;
+            // The earlier points would each need a place in the new columns.
+            self.log.take(track)?;
+            track.columns.extend(new.into_iter().map(str::to_owned));
+        }
         (track.curve, self.has_changed) = (None, true);
-        for (vertex, time) in points {
-            track.tail.push(vertex, time);
+        for (rank, (vertex, time)) in points.enumerate() {
+            track.tail.push(vertex, time, columns, rank);
             track.last_time = time.or(track.last_time);
-            if track.tail.is_full() {
+            if track.tail.is_full(track.columns.len()) {
                 self.log.take(track)?;
             }
         }

@@ -4,11 +4,11 @@
 use bytemuck::{Pod, Zeroable};
 
 use super::layout::padding;
-use crate::geometry::LARGEST_COORDINATE;
+use crate::geometry::{LARGEST_COORDINATE, values};
 use crate::index::grid::Tables;
 use crate::index::permutation::{NodePermutations, Permutation};
 use crate::index::{long_edges, spine};
-use crate::query::{Section, Source};
+use crate::query::{Section, Source, decode_columns};
 use crate::{Space, Subcurve, Time};
 
 pub(super) const MAGIC: [u8; 4] = *b"JWCV";
@@ -204,6 +204,11 @@ impl<'a> Record<'a> {
                 length == 8 * self.vertices(space) && Time::first_out_of_order(self.words(section)).is_none()
             }
             Section::LooseTimes => length == 8 * self.vertices(space),
+            Section::Values => {
+                decode_columns(self.section(section), self.vertices(space)).is_some_and(|all| {
+                    all.into_iter().enumerate().all(|(others, column)| values::check(column, others).is_ok())
+                })
+            }
             Section::Properties => true,
             Section::Permutation => {
                 length == 8 * self.vertices(space)

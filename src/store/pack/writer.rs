@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::layout::{BLOCK, Footer, Header, MAGIC, PACKS, Slot, padding, records_checksum};
 use super::{Pack, record};
 use crate::index::{long_edges, search};
-use crate::query::{Section, encode};
+use crate::query::{Section, encode, encode_columns};
 use crate::store::disk::{Disk, Draft};
 use crate::store::{VERSION, space_code};
 use crate::{Curve, Error, Result, Space, parallel};
@@ -66,6 +66,7 @@ impl PackWriter {
     ) -> Result<usize> {
         let properties =
             if curve.properties.0.is_empty() { Vec::new() } else { encode("properties", &curve.properties)? };
+        let values = encode_columns(&curve.values)?;
         let degrees = if curve.space() == Space::Geographic { curve.coordinates() } else { &[] };
         let mut sections = vec![
             (Section::Spines, bytemuck::cast_slice(curve.view().spines(parallel::cores()))),
@@ -74,6 +75,7 @@ impl PackWriter {
                 if curve.times_are_ordered { Section::OrderedTimes } else { Section::LooseTimes },
                 bytemuck::cast_slice(&curve.times),
             ),
+            (Section::Values, &values),
             (Section::Properties, &properties),
         ];
         sections.extend(optional.iter().map(|(kind, bytes)| (*kind, bytes.as_slice())));

@@ -151,8 +151,8 @@ fn record(bytes: &[u8], extent: Range<usize>) -> (String, BTreeMap<usize, Range<
     (name, sections)
 }
 
-/// A live track's name, coordinates and times.
-pub type Track = (String, Vec<f64>, Vec<i64>);
+/// A live track's name, coordinates, times and values.
+pub type Track = (String, Vec<f64>, Vec<i64>, BTreeMap<String, Vec<f64>>);
 
 /// The live tracks of format 2, by id, ended or not. `file` gives the bytes of one of the store's files.
 pub fn live_tracks(file: impl Fn(&str) -> Vec<u8>) -> BTreeMap<usize, Track> {
@@ -160,8 +160,8 @@ pub fn live_tracks(file: impl Fn(&str) -> Vec<u8>) -> BTreeMap<usize, Track> {
     let mut at = open_envelope(&synced, b"JAYWALKL");
     let [number, length, _has_old_log] = [8, 8, 1].map(|width| at.number(width));
     let marks = at.list(|at| (at.number(8), at.text(), at.number(8)));
-    let mut tracks =
-        BTreeMap::from_iter(marks.iter().map(|(id, name, _)| (*id, (name.clone(), Vec::new(), Vec::new()))));
+    let start = |name: &String| -> Track { (name.clone(), Vec::new(), Vec::new(), BTreeMap::new()) };
+    let mut tracks = BTreeMap::from_iter(marks.iter().map(|(id, name, _)| (*id, start(name))));
 
     let journal = file(&format!("{number:08}.journal"));
     let mut at = Cursor(&journal[..length], 0);
@@ -172,10 +172,16 @@ pub fn live_tracks(file: impl Fn(&str) -> Vec<u8>) -> BTreeMap<usize, Track> {
         let mut chunk = Cursor(at.take(size - 4), 0);
         assert_eq!(at.number(4), crc(chunk.0) as usize);
         let (id, first, name, _space) = (chunk.number(8), chunk.number(8), chunk.text(), chunk.number(4));
-        if let Some((own_name, coordinates, times)) = tracks.get_mut(&id) {
+        if let Some((own_name, coordinates, times, values)) = tracks.get_mut(&id) {
             assert_eq!((&*own_name, times.len()), (&name, first));
             coordinates.extend(chunk.list(Cursor::float));
             times.extend(chunk.list(|at| at.number(8) as i64));
+            if chunk.1 < chunk.0.len() {
+                for (name, numbers) in chunk.list(|at| (at.text(), at.list(Cursor::float))) {
+                    values.entry(name).or_insert_with(|| vec![f64::NAN; first]).extend(numbers);
+                }
+            }
+            values.values_mut().for_each(|column| column.resize(times.len(), f64::NAN));
         }
     }
     assert!(marks.iter().all(|(id, _, points)| tracks[id].2.len() == *points));

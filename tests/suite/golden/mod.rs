@@ -67,7 +67,7 @@ fn floats(bytes: &[u8]) -> Vec<f64> {
     bytes.as_chunks().0.iter().map(|word| f64::from_le_bytes(*word)).collect()
 }
 
-fn curve_of(bytes: &[u8], space: usize, record: &Record) -> Curve {
+pub fn curve_of(bytes: &[u8], space: usize, record: &Record) -> Curve {
     let section = |kind| record.sections.get(&kind).map(|range| &bytes[range.clone()]);
     let mut curve = match space {
         0x102 => Curve::new(Space::Geographic, floats(section(4).unwrap())).unwrap(),
@@ -78,6 +78,13 @@ fn curve_of(bytes: &[u8], space: usize, record: &Record) -> Curve {
         curve = curve
             .with_times(micros.map(|micros| (micros != i64::MIN).then(|| Time::from_unix_micros(micros))))
             .unwrap();
+    }
+    if let Some(mut at) = section(12).map(|bytes| Cursor(bytes, 0)) {
+        let (names, vertices) = (at.list(Cursor::text), curve.vertex_count());
+        at.1 = at.1.next_multiple_of(8);
+        for name in names {
+            curve = curve.with_values(name, floats(at.take(8 * vertices))).unwrap();
+        }
     }
     let properties = section(7)
         .map_or(Vec::new(), |bytes| Cursor(bytes, 0).list(|at| (at.text(), at.number(1), at.text())));
@@ -206,8 +213,8 @@ fn writing_upgrades_a_store_and_the_separate_reader_follows() {
         .into_iter()
         .map(|record| (record.name.clone(), curve_of(&bytes, space, &record)));
     assert!(bytes[8] == 2 && curves.eq(before));
-    let walking =
-        ("walking".to_owned(), vec![10.0, 50.0, 10.001, 50.0, 10.002, 50.0], vec![i64::MIN, i64::MIN, 7]);
+    let coordinates = vec![10.0, 50.0, 10.001, 50.0, 10.002, 50.0];
+    let walking = ("walking".to_owned(), coordinates, vec![i64::MIN, i64::MIN, 7], [].into());
     assert_eq!(Vec::from_iter(format::live_tracks(file).into_values()), [walking]);
 }
 

@@ -56,6 +56,9 @@ pub struct Reading {
     /// The text encoding, such as windows-1251
     #[arg(long, value_name = "NAME")]
     pub encoding: Option<String>,
+    /// The values of the vertices to keep, such as elevation,heart_rate, or `none` [default: all]
+    #[arg(long, value_name = "NAME,..", value_delimiter = ',')]
+    pub values: Option<Vec<String>>,
     /// Make a curve of each segment of a GPX track
     #[arg(long)]
     pub split_segments: bool,

@@ -4,6 +4,8 @@ mod common;
 mod queries;
 mod upkeep;
 
+use std::path::Path;
+
 use clap::{Parser, Subcommand};
 
 pub use self::common::*;
@@ -16,9 +18,10 @@ pub use self::upkeep::*;
     name = "jaywalk",
     version,
     after_help = "Examples:
+  jaywalk compare monday.gpx tuesday.gpx
   jaywalk import tracks.jw rides/
   jaywalk distance tracks.jw monday tuesday.gpx
-  jaywalk shortcut tracks.jw monday noisy.gpx --output clean.gpx
+  jaywalk shortcut tracks.jw monday noisy.gpx --within 20 --output clean.gpx
   jaywalk search tracks.jw route.geojson --within 50
 
 A position is a vertex number from 0; 2.5 is halfway from vertex 2 to vertex 3.
@@ -34,6 +37,12 @@ pub struct Cli {
 
 #[derive(Subcommand)]
 pub enum Command {
+    /// Give the distance between two files, or clean one against the other; it needs no store
+    #[command(after_help = "Examples:
+  jaywalk compare monday.gpx tuesday.gpx --plot both.svg
+  jaywalk compare route.gpx noisy.gpx --within 20 --trim --output clean.gpx
+  jaywalk compare trips.csv trips.csv --pick 7 --pick 12 --shortcut")]
+    Compare(Compare),
     /// Add the curves in files and folders, in one commit; the first import creates the store
     #[command(after_help = "Examples:
   jaywalk import tracks.jw rides/ coast.geojson.gz
@@ -55,9 +64,9 @@ pub enum Command {
   jaywalk distance tracks.jw monday tuesday.gpx --eps 0
   jaywalk distance pen.jw a 'LINESTRING(0 0, 10 0)' --from 12.5 --to 90")]
     Distance(Distance),
-    /// The same, where one curve may skip vertices, such as outliers
+    /// The same, where one curve may skip vertices; with --within, this cleans it of outliers
     #[command(after_help = "Examples:
-  jaywalk shortcut tracks.jw route noisy.gpx --output clean.gpx --plot clean.svg
+  jaywalk shortcut tracks.jw route noisy.gpx --within 20 --output clean.gpx --plot clean.svg
   jaywalk shortcut tracks.jw noisy route.gpx --cut stored --max-shortcuts 3")]
     Shortcut(Shortcut),
     /// Keep a curve's most important vertices
@@ -113,4 +122,21 @@ list, export and compare the tracks; `search` and `locate` find them once they a
     /// Copy the curves and live tracks to a new store, even while they are being written to
     #[command(after_help = "Example:\n  jaywalk backup tracks.jw /backups/tracks.jw")]
     Backup(Backup),
+}
+
+impl Command {
+    /// The store, if this command names curves in it.
+    pub fn store_with_names(&self) -> Option<&Path> {
+        Some(match self {
+            Command::Distance(Distance { pair, .. }) | Command::Shortcut(Shortcut { pair, .. }) => {
+                &pair.store
+            }
+            Command::Search(Search { lookup, .. }) | Command::Locate(Locate { lookup, .. }) => &lookup.store,
+            Command::Info(Info { store, .. })
+            | Command::Export(Export { store, .. })
+            | Command::Simplify(Simplify { store, .. }) => store,
+            Command::Remove(Remove { target, .. }) | Command::Index(Index { target, .. }) => &target.store,
+            _ => return None,
+        })
+    }
 }

@@ -9,15 +9,30 @@ use jaywalk::Method;
 use super::{Reading, Stretch};
 use crate::request::Side;
 
-/// What `distance` and `shortcut` share.
+/// The curve to ask with.
 #[derive(Args)]
-pub struct Comparison {
+pub struct Query {
+    /// A file, - for standard input, inline WKT, or @NAME for a stored curve
+    pub query: String,
+    /// The curve to take from a file with several: its name, its title, or its number from 1
+    #[arg(long, value_name = "CURVE")]
+    pub pick: Option<String>,
+}
+
+/// The two curves of `distance` and `shortcut`.
+#[derive(Args)]
+pub struct Pair {
     /// The store's folder
     pub store: PathBuf,
     /// The stored curve, or live track
     pub name: String,
-    /// A file with one curve, - for standard input, inline WKT, or @NAME for a stored curve
-    pub query: String,
+    #[command(flatten)]
+    pub query: Query,
+}
+
+/// What `distance`, `shortcut` and `compare` share.
+#[derive(Args)]
+pub struct Comparison {
     #[command(flatten)]
     pub stretch: Stretch,
     /// The upper bound is at most 1 + E times the lower; 0 is exact [default: 0.01]
@@ -40,6 +55,8 @@ pub struct Comparison {
 #[derive(Args)]
 pub struct Distance {
     #[command(flatten)]
+    pub pair: Pair,
+    #[command(flatten)]
     pub comparison: Comparison,
     /// Only say whether the distance is at most D
     #[arg(long, value_name = "D", allow_negative_numbers = true, conflicts_with_all = ["eps", "method", "matching", "plot"])]
@@ -51,7 +68,44 @@ pub struct Distance {
 #[derive(Args)]
 pub struct Shortcut {
     #[command(flatten)]
+    pub pair: Pair,
+    /// Clean: drop as little as possible to come within D, or else give the least distance that can be reached
+    #[arg(long, value_name = "D", allow_negative_numbers = true)]
+    pub within: Option<f64>,
+    #[command(flatten)]
+    pub cleaning: Cleaning,
+    #[command(flatten)]
     pub comparison: Comparison,
+    #[command(flatten)]
+    pub reading: Reading,
+}
+
+#[derive(Args)]
+pub struct Compare {
+    /// A file, - for standard input, or inline WKT; it stands for the stored curve, and --from and --to are on it
+    pub a: String,
+    /// Another, which stands for the query
+    pub b: String,
+    /// The curve to take from a file with several: its name, title or number from 1; twice for A and then B
+    #[arg(long, value_name = "CURVE")]
+    pub pick: Vec<String>,
+    /// Use the shortcut distance; --cut, --max-shortcuts, --trim and --output imply this
+    #[arg(long)]
+    pub shortcut: bool,
+    /// Only say whether the distance is at most D; with shortcuts, drop as little as possible to come within it
+    #[arg(long, value_name = "D", allow_negative_numbers = true)]
+    pub within: Option<f64>,
+    #[command(flatten)]
+    pub cleaning: Cleaning,
+    #[command(flatten)]
+    pub comparison: Comparison,
+    #[command(flatten)]
+    pub reading: Reading,
+}
+
+/// What `shortcut` and `compare` share.
+#[derive(Args)]
+pub struct Cleaning {
     #[command(flatten)]
     pub cutting: Cutting,
     /// Let the cut curve also drop vertices at its start and end
@@ -60,8 +114,6 @@ pub struct Shortcut {
     /// Write the cut curve as kept: .geojson, .gpx, .csv or .wkt
     #[arg(long, short, value_name = "FILE")]
     pub output: Option<PathBuf>,
-    #[command(flatten)]
-    pub reading: Reading,
 }
 
 #[derive(Args)]
@@ -92,6 +144,9 @@ pub struct Simplify {
     /// Fail after this long
     #[arg(long, value_name = "SECONDS", allow_negative_numbers = true)]
     pub time_limit: Option<f64>,
+    /// The values of the vertices to write, or `none` [default: all]
+    #[arg(long, value_name = "NAME,..", value_delimiter = ',', requires = "output")]
+    pub values: Option<Vec<String>>,
     /// Write the result: .geojson, .gpx, .csv or .wkt
     #[arg(long, short, value_name = "FILE")]
     pub output: Option<PathBuf>,
@@ -106,8 +161,8 @@ pub struct Simplify {
 pub struct Lookup {
     /// The store's folder
     pub store: PathBuf,
-    /// A file with one curve, - for standard input, inline WKT, or @NAME for a stored curve
-    pub query: String,
+    #[command(flatten)]
+    pub query: Query,
     /// All that are within D
     #[arg(long, value_name = "D", group = "wanted", allow_negative_numbers = true)]
     pub within: Option<f64>,
@@ -126,6 +181,9 @@ pub struct Lookup {
     /// Fail after this long
     #[arg(long, value_name = "SECONDS", allow_negative_numbers = true)]
     pub time_limit: Option<f64>,
+    /// Draw the query and its matches
+    #[arg(long, value_name = "FILE.svg")]
+    pub plot: Option<PathBuf>,
 }
 
 #[derive(Args)]

@@ -72,6 +72,9 @@ pub struct Export {
     pub live: bool,
     #[command(flatten)]
     pub stretch: Stretch,
+    /// The values of the vertices to write, such as elevation,heart_rate, or `none` [default: all]
+    #[arg(long, value_name = "NAME,..", value_delimiter = ',')]
+    pub values: Option<Vec<String>>,
     /// geojson, gpx, csv or wkt [default: by the file's name; else geojson if geographic, csv if not]
     #[arg(long)]
     pub format: Option<Format>,

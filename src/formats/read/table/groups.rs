@@ -9,8 +9,8 @@ use std::io::{self, BufRead, BufReader, BufWriter, Read, Seek, Write};
 use std::ops::Range;
 
 use crate::Time;
-use crate::formats::read::collector::Line;
 use crate::formats::read::fault::Fault;
+use crate::formats::read::line::Line;
 
 /// Words held in memory before they go to a file: 64 MiB.
 const BUFFER_WORDS: usize = if cfg!(test) { 64 } else { 8 << 20 };
@@ -26,7 +26,9 @@ pub(super) struct Groups {
     last_id: String,
     timed: bool,
     dimension: usize,
-    /// For each row: the bits of its coordinates, and of its time if there are times.
+    /// The number of values in a row.
+    columns: usize,
+    /// For each row: the bits of its coordinates, of its values, and of its time if there are times.
     words: Vec<u64>,
     stretches: Vec<Stretch>,
     /// Each holds stretches in order: the curve, the number of words, and the words.
@@ -38,16 +40,14 @@ fn spill_fault(error: io::Error) -> Fault {
 }
 
 impl Groups {
-    pub fn new(timed: bool) -> Groups {
+    pub fn new(timed: bool, columns: usize) -> Groups {
         let (numbers, last_id, words, stretches, spilled) = Default::default();
-        Groups { numbers, last_id, timed, dimension: 0, words, stretches, spilled }
+        Groups { numbers, last_id, timed, dimension: 0, columns, words, stretches, spilled }
     }
 
+    /// Turns to the curve of this id, for the next row, and returns its number.
     #[inline]
-    pub fn push(&mut self, id: &str, vertex: &[f64], time: Option<Time>) -> Result<(), Fault> {
-        if self.dimension != vertex.len() && std::mem::replace(&mut self.dimension, vertex.len()) != 0 {
-            return Err("the point has another dimension than those before it".to_owned());
-        }
+    pub fn select(&mut self, id: &str) -> usize {
         if self.stretches.is_empty() || id != self.last_id {
             let next = self.numbers.len();
             let curve = self
@@ -55,10 +55,19 @@ impl Groups {
                 .get(id)
                 .copied()
                 .unwrap_or_else(|| *self.numbers.entry(id.into()).or_insert(next));
-            self.stretches.push(Stretch { curve, words: self.words.len()..0 });
+            self.stretches.push(Stretch { curve, words: self.words.len()..self.words.len() });
             id.clone_into(&mut self.last_id);
         }
+        self.stretches[self.stretches.len() - 1].curve
+    }
+
+    #[inline]
+    pub fn push(&mut self, vertex: &[f64], values: &[f64], time: Option<Time>) -> Result<(), Fault> {
+        if self.dimension != vertex.len() && std::mem::replace(&mut self.dimension, vertex.len()) != 0 {
+            return Err("the point has another dimension than those before it".to_owned());
+        }
         self.words.extend(vertex.iter().map(|value| value.to_bits()));
+        self.words.extend(values.iter().map(|value| value.to_bits()));
         self.words.extend(self.timed.then(|| Time::to_raw(time) as u64));
         let last = self.stretches.len() - 1;
         self.stretches[last].words.end = self.words.len();
@@ -82,8 +91,11 @@ impl Groups {
         Ok(())
     }
 
-    /// Hands on each curve, in the order of their first rows.
-    pub fn drain(mut self, mut sink: impl FnMut(String, Line) -> Result<(), Fault>) -> Result<(), Fault> {
+    /// Hands on each curve with its number and its values, in the order of their first rows.
+    pub fn drain(
+        mut self,
+        mut sink: impl FnMut(usize, String, Line, Vec<Vec<f64>>) -> Result<(), Fault>,
+    ) -> Result<(), Fault> {
         let mut names: Vec<(Box<str>, usize)> = self.numbers.into_iter().collect();
         names.sort_unstable_by_key(|(_, curve)| *curve);
         self.stretches.sort_by_key(|stretch| stretch.curve);
@@ -93,11 +105,14 @@ impl Groups {
             heads.collect::<io::Result<_>>().map_err(spill_fault)?;
         let mut read_back: Vec<u64> = Vec::new();
         for (name, curve) in names {
-            let mut line: Line = Line { dimension: self.dimension, ..Line::default() };
+            let (mut line, mut columns) = (Line::new(self.dimension), vec![Vec::new(); self.columns]);
             let mut add = |words: &[u64]| {
-                for row in words.chunks_exact(self.dimension + usize::from(self.timed)) {
+                for row in words.chunks_exact(self.dimension + self.columns + usize::from(self.timed)) {
                     line.coordinates.extend(row[..self.dimension].iter().map(|&bits| f64::from_bits(bits)));
-                    line.times.extend(row.get(self.dimension).map(|&raw| raw as i64));
+                    for (column, &bits) in columns.iter_mut().zip(&row[self.dimension..]) {
+                        column.push(f64::from_bits(bits));
+                    }
+                    line.times.extend(row.get(self.dimension + self.columns).map(|&raw| raw as i64));
                 }
             };
             for (head, file) in &mut files {
@@ -111,7 +126,7 @@ impl Groups {
             while let Some(stretch) = stretches.next_if(|stretch| stretch.curve == curve) {
                 add(&self.words[stretch.words]);
             }
-            sink(name.into(), line)?;
+            sink(curve, name.into(), line, columns)?;
         }
         Ok(())
     }
@@ -133,11 +148,12 @@ mod tests {
     #[test]
     fn spilled_rows_come_back_in_order() {
         let mut rng = fastrand::Rng::with_seed(1);
-        let mut groups = Groups::new(true);
+        let mut groups = Groups::new(true, 1);
         let mut expected = Vec::new();
         for row in 0..500 {
             let (id, time) = (rng.u8(0..9).to_string(), rng.bool().then(|| Time::from_unix_micros(row)));
-            groups.push(&id, &[row as f64, -1.0], time).unwrap();
+            groups.select(&id);
+            groups.push(&[row as f64, -1.0], &[-row as f64], time).unwrap();
             if !expected.iter().any(|(name, _, _)| *name == id) {
                 expected.push((id.clone(), Vec::new(), Vec::new()));
             }
@@ -147,7 +163,8 @@ mod tests {
         }
         assert!(groups.spilled.len() > 10);
         let mut found = Vec::new();
-        let sink = |name, line: Line| {
+        let sink = |_, name, line: Line, columns: Vec<Vec<f64>>| {
+            assert!(line.coordinates.iter().step_by(2).map(|x| -x).eq(columns[0].iter().copied()));
             found.push((name, line.coordinates, line.times));
             Ok(())
         };

@@ -1,19 +1,22 @@
 //! CSV, TSV and plain text.
 
+mod extras;
 mod groups;
 mod meaning;
 mod syntax;
 
 use csv::StringRecord;
 
+use self::extras::Extras;
 use self::groups::Groups;
 use self::meaning::columns::{Columns, Shape};
 use self::meaning::{ids, titles};
 use self::syntax::cells::{cell, is_missing, is_number};
 use self::syntax::dialect::{Hints, Sample};
 use self::syntax::rows::Rows;
-use super::collector::{Claim, Collector, Line, check_vertex};
+use super::collector::{Claim, Collector, check_vertex, with_properties};
 use super::fault::{Fault, quoted};
+use super::line::Line;
 use super::number::{self, Bearing};
 use super::syntax::Syntax;
 use super::text::Text;
@@ -31,8 +34,10 @@ pub(super) const SYNTAX: Syntax =
 
 fn read(mut text: Text<'_>, out: &mut Collector<'_>) -> Result<(), Fault> {
     let start = text.peek(SAMPLE_BYTES, SAMPLE_LINES).map_err(|error| error.to_string())?;
+    let titles = start.lines().next().unwrap_or_default().split(',').take(18).map(str::to_owned);
+    let is_ours = titles::own_dimension(&Vec::from_iter(titles)).is_some();
     let hints = Hints {
-        separator: out.options.separator,
+        separator: out.options.separator.or(is_ours.then_some(',')),
         has_one_axis: out.options.columns.len() == 1,
         names_coordinates: &|row| titles::names_coordinates(row, out.options),
     };
@@ -44,11 +49,13 @@ fn read(mut text: Text<'_>, out: &mut Collector<'_>) -> Result<(), Fault> {
         Shape::Points(_) => out.is_geographic(columns.claim, &Line::default())?,
         Shape::Geometry(_) => false,
     };
-    let groups = Groups::new(columns.time.is_some());
+    let extras = Extras::new(&columns.others, out);
+    let groups = Groups::new(columns.time.is_some(), extras.count());
     let counter =
         ids::row_counter(&sample).filter(|_| columns.id.is_none() && out.options.id_column.is_none());
     let mut table = Table {
-        columns,
+        columns: &columns,
+        extras,
         sample: &sample,
         geographic,
         counter,
@@ -75,20 +82,23 @@ fn read(mut text: Text<'_>, out: &mut Collector<'_>) -> Result<(), Fault> {
         }
     }
     out.line = None;
-    let (claim, has_id) = (table.columns.claim, table.columns.id.is_some());
-    table.groups.drain(|name, line| {
-        if has_id {
-            let curve =
-                out.curve(claim, line).map_err(|fault| format!("curve {}: {fault}", quoted(&name)))?;
-            out.send_curve(name, curve)
+    table.extras.settle(out)?;
+    table.groups.drain(|number, name, mut line, values| {
+        let properties = table.extras.finish(number, values, &mut line);
+        if columns.id.is_some() {
+            let curve = out
+                .curve(columns.claim, line)
+                .map_err(|fault| format!("curve {}: {fault}", quoted(&name)))?;
+            out.send_curve(name, with_properties(curve, &properties))
         } else {
-            out.feature(None, claim, vec![line], &[])
+            out.feature(None, columns.claim, vec![line], &properties)
         }
     })
 }
 
 struct Table<'s> {
-    columns: Columns,
+    columns: &'s Columns,
+    extras: Extras<'s>,
     sample: &'s Sample,
     geographic: bool,
     /// See `ids::row_counter`.
@@ -154,6 +164,9 @@ impl Table<'_> {
                     return out.feature(Some(id), claim, lines, &self.properties(row, *column));
                 };
                 self.geographic = out.is_geographic(claim, &point)?;
+                if !point.values.0.is_empty() {
+                    out.leave_out("the M of points");
+                }
                 self.vertex = point.coordinates;
             }
         }
@@ -175,9 +188,11 @@ impl Table<'_> {
         let time = self.time(row, out)?;
         self.has_rows = true;
         if out.is_feed() {
-            out.fix(self.columns.id.map(|_| id), self.geographic, &self.vertex, time)
+            self.extras.take(row, 0, out);
+            out.fix(self.columns.id.map(|_| id), self.geographic, &self.vertex, time, &self.extras.of_row())
         } else {
-            self.groups.push(id, &self.vertex, time)
+            self.extras.take(row, self.groups.select(id), out);
+            self.groups.push(&self.vertex, &self.extras.numbers, time)
         }
     }
 

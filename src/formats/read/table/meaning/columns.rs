@@ -1,12 +1,14 @@
 //! Finding the columns of coordinates and times.
 
 use super::ids;
-use super::titles::{LATITUDES, LONGITUDES, likeness, named_axes, same_title, words};
+use super::marks::usual_mark;
+use super::others::{self, Other};
+use super::titles::{LATITUDES, LONGITUDES, likeness, named_axes, own_dimension, same_title, words};
 use crate::formats::Reader;
 use crate::formats::read::clock::Clock;
 use crate::formats::read::collector::Claim;
 use crate::formats::read::fault::{Fault, quoted};
-use crate::formats::read::number::{self, Bearing, Decimal, Mark};
+use crate::formats::read::number::{self, Bearing, Decimal};
 use crate::formats::read::table::syntax::cells::{is_geometry, is_number};
 use crate::formats::read::table::syntax::dialect::Sample;
 
@@ -51,18 +53,27 @@ pub(crate) struct Columns {
     /// A column, or a date and a time of day.
     pub time: Option<(usize, Option<usize>)>,
     pub clock: Clock,
+    pub others: Vec<Other>,
 }
 
 impl Columns {
     pub fn choose(sample: &Sample, options: &Reader) -> Result<Columns, Fault> {
         let header = sample.header.as_deref().unwrap_or_default();
-        let time = choose_time(sample, options)?;
+        // The values in a table of ours may be called anything.
+        let own = own_dimension(header).filter(|_| options.columns.is_empty());
+        let time = match own {
+            Some(dimension) if options.time_column.is_none() => Some((dimension + 1, None)),
+            _ => choose_time(sample, options)?,
+        };
         let given_id =
             options.id_column.as_ref().map(|name| optional(sample, name, "--id-column")).transpose()?;
+        let given_id = given_id.or(own.map(|_| Some(0)));
         let mut spoken_for: Vec<usize> =
             time.iter().flat_map(|&(first, second)| [Some(first), second]).flatten().collect();
         spoken_for.extend(given_id.flatten());
-        let mut chosen = if options.columns.is_empty() {
+        let mut chosen = if let Some(dimension) = own {
+            (1..=dimension).collect()
+        } else if options.columns.is_empty() {
             guess_coordinates(sample, &spoken_for)?
         } else {
             options
@@ -120,11 +131,16 @@ impl Columns {
         let one_row_a_curve =
             is_lines && !sample.values(chosen[0]).all(|text| text.to_ascii_lowercase().contains("point"));
         let time = time.filter(|(column, _)| !one_row_a_curve && !chosen.contains(column));
-        spoken_for.extend(chosen);
+        spoken_for.extend(&chosen);
         let id = given_id.map_or_else(|| ids::choose(sample, &spoken_for, one_row_a_curve), Ok)?;
         let mut clock = Clock { format: options.time_format.clone(), day_first: None };
         time.iter().flat_map(|&(column, _)| sample.values(column)).for_each(|text| clock.study(text));
-        Ok(Columns { shape, claim, decimal, id, time, clock })
+        spoken_for.extend(id);
+        if let Shape::Points(axes) = &shape {
+            spoken_for.extend(axes.iter().flat_map(|axis| axis.hemisphere));
+        }
+        let others = others::choose(sample, &spoken_for, &chosen, options, own.is_some());
+        Ok(Columns { shape, claim, decimal, id, time, clock, others })
     }
 
     pub fn describe(&self, sample: &Sample) -> String {
@@ -209,17 +225,6 @@ fn choose_time(sample: &Sample, options: &Reader) -> Result<Option<(usize, Optio
         Some(date) if sample.values(column).next().is_some_and(is_of_day) => Some((date, Some(column))),
         _ => Some((column, None)),
     })
-}
-
-/// The decimal mark that the coordinates show, or else the one that goes with the separator.
-fn usual_mark(sample: &Sample, columns: &[usize]) -> char {
-    let marks = || columns.iter().flat_map(|&column| sample.values(column)).map(number::decimal_mark);
-    let sure = marks().find_map(|mark| if let Mark::Sure(mark) = mark { Some(mark) } else { None });
-    let only_commas = || {
-        marks().any(|mark| matches!(mark, Mark::Unsure(',')))
-            && !marks().any(|mark| matches!(mark, Mark::Unsure('.')))
-    };
-    sure.unwrap_or_else(|| if sample.separator == b';' && only_commas() { ',' } else { '.' })
 }
 
 fn hemisphere(sample: &Sample, column: usize, rank: usize, geographic: bool) -> Option<usize> {

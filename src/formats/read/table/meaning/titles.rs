@@ -1,6 +1,8 @@
 //! What the titles of columns say.
 
+use crate::Space;
 use crate::formats::Reader;
+use crate::formats::conventions::table_titles;
 use crate::formats::read::table::syntax::cells::{is_geometry, is_number};
 
 pub(super) const LONGITUDES: &[&str] =
@@ -69,10 +71,21 @@ pub(super) fn named_axes(header: &[String]) -> Option<Vec<Vec<usize>>> {
     })
 }
 
+/// The number of coordinates, if a header starts as those do that jaywalk writes.
+pub(crate) fn own_dimension(header: &[String]) -> Option<usize> {
+    let dimension = header.iter().take(18).position(|title| title == "time")?.checked_sub(1)?;
+    [Space::Geographic, Space::Planar(dimension)]
+        .into_iter()
+        .any(|space| dimension > 0 && header.starts_with(&table_titles(space)))
+        .then_some(dimension)
+}
+
 /// Whether a row, taken as a header, says where the coordinates are.
 pub(crate) fn names_coordinates(titles: &[String], options: &Reader) -> bool {
     let by_name = || options.columns.iter().filter(|name| name.parse::<usize>().is_err());
-    if by_name().next().is_some() && by_name().all(|name| titles.iter().any(|title| same_title(title, name)))
+    if own_dimension(titles).is_some()
+        || (by_name().next().is_some()
+            && by_name().all(|name| titles.iter().any(|title| same_title(title, name))))
     {
         return true;
     }

@@ -1,0 +1,180 @@
+//! What is drawn for each kind of result.
+
+use std::ops::RangeInclusive;
+
+use super::canvas::{self, Xy};
+use super::picture::{LONGEST_LABEL, Plot};
+use crate::{Cleaned, Cut, Distance, Leash, Matching, Result, Shortcut, Simplified, Subcurve};
+
+const FIRST: &str = "#1f6fb4";
+const SECOND: &str = "#e08a00";
+const DROPPED: &str = "#c8283c";
+/// The first matches of a search each have a colour, and the rest share one.
+const MATCHES: [&str; 6] = [FIRST, SECOND, "#2e9e5b", DROPPED, "#8a5cc2", "#18a5b5"];
+const OTHER_MATCHES: &str = "#b9bec4";
+
+impl Plot {
+    /// The picture of a distance. It shows the leash if the result has a matching. O(n).
+    ///
+    /// # Errors
+    /// [`Error::WrongSpace`](crate::Error::WrongSpace).
+    pub fn distance(curve: Subcurve<'_>, query: Subcurve<'_>, result: &Distance) -> Result<Plot> {
+        let (mut plot, projection) = Plot::new(
+            "Fréchet distance",
+            (result.lower, result.upper),
+            [curve, query],
+            result.matching.as_ref(),
+        )?;
+        plot.add(
+            curve.name().unwrap_or("curve"),
+            FIRST,
+            "stroke-width=\"2.4\"",
+            vec![projection.stretch(&curve, &curve)],
+        );
+        plot.add(
+            query.name().unwrap_or("query"),
+            SECOND,
+            "stroke-width=\"1.4\"",
+            vec![projection.stretch(&query, &query)],
+        );
+        Ok(plot)
+    }
+
+    /// The picture of a shortcut distance in which `cut` was cut. O(n).
+    ///
+    /// # Errors
+    /// [`Error::WrongSpace`](crate::Error::WrongSpace), [`Error::Damaged`](crate::Error::Damaged), and
+    /// [`Error::PositionOutOfRange`](crate::Error::PositionOutOfRange) for the result of other curves.
+    pub fn shortcut(curve: Subcurve<'_>, query: Subcurve<'_>, cut: Cut, result: &Shortcut) -> Result<Plot> {
+        let Shortcut { lower, upper, kept, dropped, matching, .. } = result;
+        Plot::of_cut(
+            "Shortcut distance",
+            (*lower, *upper),
+            [curve, query],
+            cut,
+            (kept, dropped),
+            matching.as_ref(),
+        )
+    }
+
+    /// The picture of a cleaning in which `cut` was cut. O(n).
+    ///
+    /// # Errors
+    /// As for [`Plot::shortcut`].
+    pub fn cleaning(curve: Subcurve<'_>, query: Subcurve<'_>, cut: Cut, result: &Cleaned) -> Result<Plot> {
+        let Cleaned { upper, kept, dropped, matching } = result;
+        Plot::of_cut(
+            "Cleaned to within",
+            (*upper, *upper),
+            [curve, query],
+            cut,
+            (kept, dropped),
+            matching.as_ref(),
+        )
+    }
+
+    /// The picture of a query and its matches, closest first: whole curves or stretches, each with its distance. O(n).
+    ///
+    /// # Errors
+    /// [`Error::WrongSpace`](crate::Error::WrongSpace).
+    pub fn matches(query: Subcurve<'_>, matches: &[(Subcurve<'_>, f64)]) -> Result<Plot> {
+        matches.iter().try_for_each(|(found, _)| query.space().require(found.space()))?;
+        let range =
+            [matches.first(), matches.last()].map(|found| found.map_or(0.0, |(_, distance)| *distance));
+        let kind = if matches.len() == 1 {
+            "1 match, at".to_owned()
+        } else {
+            format!("{} matches, at", matches.len())
+        };
+        let (mut plot, projection) = Plot::new(&kind, range.into(), [query, query], None)?;
+        if matches.is_empty() {
+            plot.title = "No curve matches".to_owned();
+        }
+        plot.add(
+            query.name().unwrap_or("query"),
+            "#000",
+            "stroke-dasharray=\"5 3\" stroke-width=\"1.4\"",
+            vec![projection.stretch(&query, &query)],
+        );
+        for ((found, distance), colour) in matches.iter().zip(MATCHES) {
+            let (from, to) = found.range().into_inner();
+            let part = if found.is_whole() { String::new() } else { format!(", {from:.0} to {to:.0}") };
+            let distance = canvas::figure(if *distance <= query.resolution() { 0.0 } else { *distance });
+            let label = format!("{}{part}: {distance}{}", short(found.name().unwrap_or("curve")), plot.unit);
+            plot.add(&label, colour, "stroke-width=\"2\"", vec![projection.stretch(found, found)]);
+        }
+        if let Some(others @ [_, ..]) = matches.get(MATCHES.len()..) {
+            let lines = others.iter().map(|(found, _)| projection.stretch(found, found));
+            plot.add(&format!("{} more", others.len()), OTHER_MATCHES, "", lines.collect());
+        }
+        plot.is_first_on_top = true;
+        Ok(plot)
+    }
+
+    fn of_cut(
+        kind: &str,
+        bounds: (f64, f64),
+        [curve, query]: [Subcurve<'_>; 2],
+        cut: Cut,
+        (kept, dropped): (&[f64], &[RangeInclusive<f64>]),
+        matching: Option<&Matching>,
+    ) -> Result<Plot> {
+        let (mut plot, projection) = Plot::new(kind, bounds, [curve, query], matching)?;
+        let sides = [(curve, curve.name().unwrap_or("curve")), (query, query.name().unwrap_or("query"))];
+        let [(whole, whole_label), (cut, cut_label)] =
+            if cut == Cut::Query { sides } else { [sides[1], sides[0]] };
+        // A run is drawn from the kept vertex before it to the one after.
+        let detour = |run: &RangeInclusive<f64>| -> Result<Vec<Xy>> {
+            let (from, to) =
+                ((run.start() - 1.0).max(*cut.range().start()), (run.end() + 1.0).min(*cut.range().end()));
+            Ok(projection.stretch(&cut.subcurve(from..=to)?, &cut))
+        };
+        plot.add(whole_label, FIRST, "stroke-width=\"2.4\"", vec![projection.stretch(&whole, &whole)]);
+        let label = format!("dropped: {} {}", dropped.len(), if dropped.len() == 1 { "run" } else { "runs" });
+        plot.add(
+            &label,
+            DROPPED,
+            "stroke-dasharray=\"4 3\"",
+            dropped.iter().map(detour).collect::<Result<_>>()?,
+        );
+        plot.add(
+            &format!("{}, as kept", short(cut_label)),
+            SECOND,
+            "stroke-width=\"1.4\"",
+            vec![projection.selection(&cut, kept)?],
+        );
+        Ok(plot)
+    }
+
+    /// The picture of a simplification. This measures it again, to find the leash.
+    ///
+    /// # Errors
+    /// As for [`Plot::shortcut`].
+    pub fn simplification(curve: Subcurve<'_>, result: &Simplified) -> Result<Plot> {
+        let simple = curve.shape(result.kept.iter().copied())?;
+        let mut measured = curve.distance(&simple).matching(true).run()?;
+        if let Some(Matching { widest: Leash { positions: [_, rank], .. }, .. }) = &mut measured.matching {
+            *rank = crate::geometry::vector::interpolate(&result.kept, *rank);
+        }
+        let upper = measured.upper.min(result.distance);
+        let (mut plot, projection) =
+            Plot::new("Simplified to within", (upper, upper), [curve, curve], measured.matching.as_ref())?;
+        plot.add(
+            &format!("{}: {} vertices", short(curve.name().unwrap_or("curve")), curve.vertex_count()),
+            FIRST,
+            "",
+            vec![projection.stretch(&curve, &curve)],
+        );
+        plot.add(
+            &format!("kept: {} vertices", result.kept.len()),
+            SECOND,
+            "stroke-width=\"1.8\"",
+            vec![projection.selection(&curve, &result.kept)?],
+        );
+        Ok(plot)
+    }
+}
+
+fn short(name: &str) -> String {
+    name.chars().take(LONGEST_LABEL).collect()
+}

@@ -1,0 +1,165 @@
+//! Reading the other columns of a table of points. Only the last row settles which of them are properties.
+
+use csv::StringRecord;
+
+use super::meaning::others::{Other, is_code};
+use super::syntax::cells::{cell, is_missing};
+use crate::Property;
+use crate::formats::read::collector::{Collector, TOO_MANY_VALUES};
+use crate::formats::read::fault::{Fault, listed, quoted};
+use crate::formats::read::line::Line;
+use crate::formats::read::number;
+use crate::geometry::Column;
+use crate::geometry::values::check_room;
+
+/// A column, and what its cells have shown so far.
+struct Extra<'o> {
+    other: &'o Other,
+    /// Whether its numbers are kept.
+    is_read: bool,
+    /// Each curve's cell, for as long as no curve has had two different ones.
+    constants: Option<Vec<Box<str>>>,
+    /// Whether some curve has a cell in one row and none in another.
+    has_gaps: bool,
+    filled: usize,
+    /// The cells that should have been numbers, and the line of the first.
+    unreadable: (usize, Option<u64>),
+}
+
+pub(super) struct Extras<'o> {
+    columns: Vec<Extra<'o>>,
+    /// Those of the latest row, one for each column that is read.
+    pub numbers: Vec<f64>,
+}
+
+impl<'o> Extras<'o> {
+    pub fn new(others: &'o [Other], out: &mut Collector<'_>) -> Self {
+        let mut read = 0;
+        let extra = |other: &'o Other| {
+            let is_wanted = other.decimal.is_some()
+                && (other.title.is_some() || other.is_always_value)
+                && out.keeps(&other.name);
+            let is_read = is_wanted && check_room(&other.name, read).is_ok();
+            if is_wanted && !is_read {
+                out.skip(TOO_MANY_VALUES);
+            }
+            read += usize::from(is_read);
+            let may_be_property =
+                other.title.is_some() && !out.is_feed() && !(is_read && other.is_always_value);
+            let constants = may_be_property.then(Vec::new);
+            Extra { other, is_read, constants, has_gaps: false, filled: 0, unreadable: (0, None) }
+        };
+        Extras { columns: others.iter().map(extra).collect(), numbers: Vec::new() }
+    }
+
+    /// The columns whose numbers are kept.
+    fn read(&self) -> impl Iterator<Item = &Extra<'o>> {
+        self.columns.iter().filter(|extra| extra.is_read)
+    }
+
+    pub fn count(&self) -> usize {
+        self.read().count()
+    }
+
+    /// Takes a row of the curve with this number. Curves are numbered as they first come.
+    #[inline]
+    pub fn take(&mut self, row: &StringRecord, curve: usize, out: &mut Collector<'_>) {
+        self.numbers.clear();
+        for extra in &mut self.columns {
+            let text =
+                Some(cell(row, extra.other.column)).filter(|text| !is_missing(text)).unwrap_or_default();
+            extra.filled += usize::from(!text.is_empty());
+            extra.compare(text, curve);
+            if let Some(decimal) = extra.other.decimal.filter(|_| extra.is_read) {
+                let value = if text.is_empty() { Some(f64::NAN) } else { number::value(text, decimal) };
+                let value = value.filter(|_| !is_code(text));
+                if value.is_none() {
+                    extra.unreadable = (extra.unreadable.0 + 1, extra.unreadable.1.or(out.line));
+                }
+                self.numbers.push(value.unwrap_or(f64::NAN));
+            }
+            if out.is_feed() {
+                extra.report(out);
+            }
+        }
+    }
+
+    /// The values of the latest row.
+    pub fn of_row(&self) -> Vec<Column<'_>> {
+        let all = self.read().map(|extra| extra.other.name.as_str()).zip(self.numbers.chunks(1));
+        all.filter(|(_, value)| !value[0].is_nan()).collect()
+    }
+
+    /// Settles what each column is, once all rows have been taken, and says so.
+    pub fn settle(&mut self, out: &mut Collector<'_>) -> Result<(), Fault> {
+        self.columns.iter_mut().filter(|extra| extra.filled == 0).for_each(|extra| extra.constants = None);
+        for extra in &mut self.columns {
+            // A number that only some rows have belongs to those rows.
+            if extra.has_gaps && extra.other.decimal.is_some() && 2 * extra.unreadable.0 <= extra.filled {
+                extra.constants = None;
+            }
+            if extra.constants.is_none() && !out.is_feed() {
+                extra.report(out);
+            }
+        }
+        let values =
+            self.read().filter(|extra| extra.constants.is_none() && extra.filled > extra.unreadable.0);
+        let values = values.map(|Extra { other, .. }| match &other.title {
+            Some(title) if *title != other.name => format!("{} (as {})", quoted(title), other.name),
+            _ => quoted(&other.name),
+        });
+        let properties = self.columns.iter().filter(|extra| extra.constants.is_some());
+        let properties = properties.flat_map(|extra| extra.other.title.as_deref().map(quoted));
+        let parts = [("values", listed(values)), ("properties", listed(properties))];
+        let parts =
+            parts.iter().filter(|(_, list)| !list.is_empty()).map(|(kind, list)| format!("{kind} in {list}"));
+        match Vec::from_iter(parts).join("; ") {
+            note if note.is_empty() || out.is_opening => Ok(()),
+            note => out.note(note),
+        }
+    }
+
+    /// Gives a curve's line the `columns` that were read for it, and returns its properties.
+    pub fn finish(&self, curve: usize, columns: Vec<Vec<f64>>, line: &mut Line) -> Vec<(String, Property)> {
+        for (extra, column) in self.read().zip(columns).filter(|(extra, _)| extra.constants.is_none()) {
+            line.add(&extra.other.name, column);
+        }
+        let property = |extra: &Extra<'_>| {
+            let text = extra.constants.as_ref()?.get(curve).filter(|text| !text.is_empty())?;
+            Some((extra.other.title.clone()?, Property::from(&**text)))
+        };
+        self.columns.iter().filter_map(property).collect()
+    }
+}
+
+impl Extra<'_> {
+    #[inline]
+    fn compare(&mut self, text: &str, curve: usize) {
+        let Some(constants) = &mut self.constants else { return };
+        match constants.get_mut(curve) {
+            None => constants.push(text.into()),
+            Some(known) if **known == *text => {}
+            Some(_) if text.is_empty() => self.has_gaps = true,
+            Some(known) if known.is_empty() => (*known, self.has_gaps) = (text.into(), true),
+            Some(_) => self.constants = None,
+        }
+    }
+
+    /// Says what has been lost of a column that is no property, since this was last called.
+    fn report(&mut self, out: &mut Collector<'_>) {
+        let title = || self.other.title.as_deref().map_or_else(|| self.other.name.clone(), quoted);
+        if let (count @ 1.., line) = self.unreadable {
+            out.skip_many(&format!("cell in column {} that is no number", title()), line, count);
+            (self.filled, self.unreadable) = (self.filled - count, (0, None));
+        } else if self.filled > 0 && !self.is_read && out.options.values.0.is_none() {
+            match self.other.decimal {
+                Some(_) if self.other.title.is_none() => {
+                    out.leave_out(&format!("column {} (see --values)", title()))
+                }
+                Some(_) => {}
+                None => out.leave_out(&format!("the text in column {}", title())),
+            }
+            self.filled = 0;
+        }
+    }
+}

@@ -1,0 +1,70 @@
+//! The columns that are neither coordinates, nor times, nor ids: values and properties.
+
+use super::marks::usual_mark;
+use crate::formats::Reader;
+use crate::formats::conventions::{ELEVATION, free_name, needs_guard, usual_name};
+use crate::formats::read::number::{self, Decimal};
+use crate::formats::read::table::syntax::dialect::Sample;
+
+pub(crate) struct Other {
+    pub column: usize,
+    /// Its key as a property; `None` without a title.
+    pub title: Option<String>,
+    /// Its name as values.
+    pub name: String,
+    /// How to read it, if it holds numbers or nothing yet.
+    pub decimal: Option<Decimal>,
+    /// Whether it stays a column of values, even if it is the same all along each curve.
+    pub is_always_value: bool,
+}
+
+/// `spoken_for` are the columns that mean something else. In a table that jaywalk wrote, all others are values.
+pub(super) fn choose(
+    sample: &Sample,
+    spoken_for: &[usize],
+    axes: &[usize],
+    options: &Reader,
+    is_ours: bool,
+) -> Vec<Other> {
+    let header = sample.header.as_deref().unwrap_or_default();
+    let free = || (0..sample.width()).filter(|column| !spoken_for.contains(column));
+    let title = |column: usize| {
+        let title = header.get(column).filter(|title| !title.is_empty())?;
+        Some(title.strip_prefix('\'').filter(|bare| needs_guard(bare)).unwrap_or(title).to_owned())
+    };
+    let decimal = |column: usize| {
+        let seen = || Decimal::Seen(usual_mark(sample, &[&[column], axes].concat()));
+        Some(options.decimal.map_or_else(seen, Decimal::Given))
+            .filter(|&decimal| is_numeric(sample, column, decimal))
+    };
+    let is_height = |&column: &usize| {
+        title(column).is_some_and(|title| title == ELEVATION || (!is_ours && usual_name(&title) == ELEVATION))
+            && decimal(column).is_some()
+    };
+    let heights = free().filter(is_height).min_by_key(|&column| header[column] != ELEVATION);
+    let mut taken = std::collections::HashSet::<String>::from_iter(heights.map(|_| ELEVATION.to_owned()));
+    let other = |column: usize| {
+        let (title, number) = (title(column), (column + 1).to_string());
+        let name = match title.as_deref().unwrap_or(&number) {
+            _ if Some(column) == heights => ELEVATION.to_owned(),
+            // Past the limit on names, it no longer matters which is taken.
+            name => free_name(name, |name| name.len() < 256 && taken.contains(name)),
+        };
+        taken.insert(name.clone());
+        let is_always_value = is_ours || Some(column) == heights || options.values.names(&name);
+        Other { column, title, name, decimal: decimal(column), is_always_value }
+    };
+    free().map(other).collect()
+}
+
+/// Whether most cells of a column are numbers, and none of those is a code that a number would garble.
+fn is_numeric(sample: &Sample, column: usize, decimal: Decimal) -> bool {
+    let cells = || sample.values(column).take(200);
+    2 * cells().filter(|text| number::value(text, decimal).is_some()).count() >= cells().count()
+        && !cells().any(is_code)
+}
+
+/// Whether a whole number has more digits than an `f64` holds.
+pub(crate) fn is_code(text: &str) -> bool {
+    text.len() > 15 && text.parse::<i128>().is_ok_and(|number| number as f64 as i128 != number)
+}

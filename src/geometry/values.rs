@@ -1,0 +1,86 @@
+//! Named columns of numbers, with one value a vertex.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use crate::{Error, Result};
+
+/// The most columns of one curve.
+pub(crate) const MOST_COLUMNS: usize = 256;
+const LONGEST_NAME: usize = 255;
+/// The column that numbers a track's segments. It steps at a vertex, where the others are interpolated.
+pub(crate) const SEGMENT: &str = "segment";
+
+/// A name, and a value for each vertex; NaN where that is missing.
+pub(crate) type Column<'a> = (&'a str, &'a [f64]);
+
+/// Columns by name. While they are being filled, each may lack the missing values at its end.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Values(pub BTreeMap<String, Vec<f64>>);
+
+impl Values {
+    pub fn columns(&self) -> impl ExactSizeIterator<Item = Column<'_>> + Clone {
+        self.0.iter().map(|(name, values)| (name.as_str(), values.as_slice()))
+    }
+
+    /// Sets one value, unless it is missing.
+    pub fn set(&mut self, name: &str, vertex: usize, value: f64) {
+        if value.is_nan() {
+            return;
+        }
+        let column = match self.0.get_mut(name) {
+            Some(column) => column,
+            None => self.0.entry(name.to_owned()).or_default(),
+        };
+        column.resize(column.len().max(vertex + 1), f64::NAN);
+        column[vertex] = value;
+    }
+
+    /// Gives each column a value for every vertex, and drops those that have none.
+    pub fn complete(&mut self, vertices: usize) {
+        self.0.retain(|_, column| column.iter().any(|value| !value.is_nan()));
+        self.0.values_mut().for_each(|column| column.resize(vertices, f64::NAN));
+    }
+}
+
+/// Missing values are equal.
+impl PartialEq for Values {
+    fn eq(&self, other: &Values) -> bool {
+        let is_same = |(a, b): (&Vec<f64>, &Vec<f64>)| {
+            a.len() == b.len() && a.iter().zip(b).all(|(a, b)| a == b || (a.is_nan() && b.is_nan()))
+        };
+        self.0.keys().eq(other.0.keys()) && self.0.values().zip(other.0.values()).all(is_same)
+    }
+}
+
+/// Refuses to add a column of this name to so many `others`.
+pub(crate) fn check_room(name: &str, others: usize) -> Result<()> {
+    if !(1..=LONGEST_NAME).contains(&name.len()) {
+        let reason = format!("a name has {} bytes, and must have 1 to {LONGEST_NAME}", name.len());
+        Err(Error::invalid("values", reason))
+    } else if others >= MOST_COLUMNS {
+        Err(Error::invalid("values", format!("a curve holds at most {MOST_COLUMNS} columns of them")))
+    } else {
+        Ok(())
+    }
+}
+
+/// Refuses a column that no curve with so many `others` could have.
+pub(crate) fn check((name, values): Column<'_>, others: usize) -> Result<()> {
+    check_room(name, others)?;
+    match values.iter().position(|value| value.is_infinite()) {
+        Some(vertex) => Err(Error::invalid("values", format!("{name:?} is infinite at vertex {vertex}"))),
+        None => Ok(()),
+    }
+}
+
+/// The value at a position; NaN if it is missing at either end of the edge.
+pub(crate) fn interpolate((name, values): Column<'_>, position: f64) -> f64 {
+    let (before, share) = (values[position as usize], position.fract());
+    match values[position.ceil() as usize] {
+        after if after == before || share == 0.0 || name == SEGMENT => before,
+        after if after.is_nan() || before.is_nan() => f64::NAN,
+        after => ((1.0 - share) * before + share * after).clamp(before.min(after), before.max(after)),
+    }
+}
