@@ -171,6 +171,6 @@ fn matches_are_drawn() {
             && svg.contains(">2 more<")
             && svg.matches("fill=\"none\"").count() == 9
     );
-    assert!(picture("locate s [[50,0],[100,0]] --nearest 2").1.contains("&lt;1&gt;, 1 to 2: 1<"));
+    assert!(picture("locate s [[50,0],[100,0]] --nearest 2 --eps 0").1.contains("&lt;1&gt;, 1 to 2: 1<"));
     assert!(picture("search s [[900,0]] --within 1").1.contains("No curve matches"));
 }

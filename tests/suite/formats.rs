@@ -78,13 +78,11 @@ fn one_track_in_many_tables() {
         "trip\tlatitude\tlongitude\tdatetime\nZoë\t51.5N\t0.125W\t5/21/2024 8:00 AM\nZoë\tN 51°37'30\"\t0° 15' W\t5/21/2024 8:00:05 AM\n",
         "id,lat,N/S,lon,E/W,utc\n-,degrees_north,,[°],,ms\nZoë,51.5,N,0.125,W,1716278400000\nZoë,51.625,N,0.25,W,1716278405000\n",
         "# logger 7, firmware 2.1\nid lon lat time\nZoë  -0.125 51.5 2024-05-21T09:00+01\n# pause\nid lon lat time\nZoë -0.25\t51.625 2024-05-21T08:00:05\n",
-        "\"id\",\"location-long\",\"location-lat\",\"timestamp\",\"note\"\n\"Zoë\",\"-0,125\",\"51,5\",\"2024-05-21 08:00\",\"a;b\nc\"\n\"Zoë\",,,,\n\"Zoë\",\"-0,25\",\"51,625\",\"2024-05-21 08:00:05\",\n",
+        "\"id\",\"location-long\",\"location-lat\",\"timestamp\",\"note\"\n\"Zoë\",\"-0,125\",\"51,5\",\"2024-05-21 08:00\",\"a;b\nc\"\n\"Zoë\",,,,\n\"Zoë\",\"-0,25\",\"51,625\",\"2024-05-21 08:00:05\",d\n",
         "id,geom,time\nZoë,SRID=4326;POINT(-0.125 51.5),1716278400\nZoë,SRID=4326;POINT(-0.25 51.625),1716278405\n",
     ] {
         for bytes in savings(table) {
-            let expected =
-                if table.contains("note") { walk().with_property("note", "a;b\nc") } else { walk() };
-            assert_eq!(read("t.csv", bytes), [("Zoë".to_owned(), expected)], "{table}");
+            assert_eq!(read("t.csv", bytes), [("Zoë".to_owned(), walk())], "{table}");
         }
     }
 }

@@ -11,7 +11,7 @@ use self::extras::Extras;
 use self::groups::Groups;
 use self::meaning::columns::{Columns, Shape};
 use self::meaning::{ids, titles};
-use self::syntax::cells::{cell, is_missing, is_number};
+use self::syntax::cells::{cell, is_missing, is_number, unguarded};
 use self::syntax::dialect::{Hints, Sample};
 use self::syntax::rows::Rows;
 use super::collector::{Claim, Collector, check_vertex, with_properties};
@@ -22,7 +22,6 @@ use super::syntax::Syntax;
 use super::text::Text;
 use super::{geojson, wkt};
 use crate::formats::Format;
-use crate::formats::conventions::needs_guard;
 use crate::{Property, Time};
 
 /// The start of a table, from which its layout is worked out.
@@ -240,10 +239,4 @@ fn geometry(cell: &str) -> Result<(Claim, Vec<Line>, bool), Fault> {
     } else {
         wkt::parse(cell)
     }
-}
-
-/// An id, without the apostrophe that marks it as text.
-fn unguarded(row: &StringRecord, column: usize) -> &str {
-    let guarded = row.get(column).and_then(|raw| raw.strip_prefix('\''));
-    guarded.filter(|name| needs_guard(name)).unwrap_or_else(|| cell(row, column))
 }

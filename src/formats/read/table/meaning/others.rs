@@ -2,7 +2,7 @@
 
 use super::marks::usual_mark;
 use crate::formats::Reader;
-use crate::formats::conventions::{ELEVATION, free_name, needs_guard, usual_name};
+use crate::formats::conventions::{ELEVATION, free_name, usual_name};
 use crate::formats::read::number::{self, Decimal};
 use crate::formats::read::table::syntax::dialect::Sample;
 
@@ -28,10 +28,7 @@ pub(super) fn choose(
 ) -> Vec<Other> {
     let header = sample.header.as_deref().unwrap_or_default();
     let free = || (0..sample.width()).filter(|column| !spoken_for.contains(column));
-    let title = |column: usize| {
-        let title = header.get(column).filter(|title| !title.is_empty())?;
-        Some(title.strip_prefix('\'').filter(|bare| needs_guard(bare)).unwrap_or(title).to_owned())
-    };
+    let title = |column: usize| header.get(column).filter(|title| !title.is_empty()).cloned();
     let decimal = |column: usize| {
         let seen = || Decimal::Seen(usual_mark(sample, &[&[column], axes].concat()));
         Some(options.decimal.map_or_else(seen, Decimal::Given))

@@ -2,6 +2,7 @@
 
 use csv::StringRecord;
 
+use crate::formats::conventions::needs_guard;
 use crate::formats::read::number::{self, Decimal};
 use crate::formats::read::{geojson, wkt};
 
@@ -29,4 +30,10 @@ pub(crate) fn is_number(text: &str) -> bool {
 pub(crate) fn is_geometry(text: &str) -> bool {
     (wkt::starts_geometry(text) && text.ends_with([')', 'Y', 'y']))
         || (geojson::starts_geometry(text) && text.ends_with([']', '}']))
+}
+
+/// A name, without the apostrophe that marks it as text.
+pub(crate) fn unguarded(row: &StringRecord, column: usize) -> &str {
+    let guarded = row.get(column).and_then(|raw| raw.strip_prefix('\''));
+    guarded.filter(|name| needs_guard(name)).unwrap_or_else(|| cell(row, column))
 }

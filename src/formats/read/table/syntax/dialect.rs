@@ -2,7 +2,7 @@
 
 use csv::StringRecord;
 
-use super::cells::{cell, is_geometry, is_missing, is_number};
+use super::cells::{cell, is_geometry, is_missing, is_number, unguarded};
 use super::rows::Rows;
 use crate::formats::read::fault::{Fault, NO_CURVE, quoted};
 
@@ -185,7 +185,7 @@ fn find_header(rows: &[Numbered], hints: &Hints<'_>) -> Option<usize> {
 
 /// A row as a header, which may be commented out.
 fn titles(row: &StringRecord) -> Vec<String> {
-    let mut titles: Vec<String> = (0..row.len()).map(|column| cell(row, column).to_owned()).collect();
+    let mut titles: Vec<String> = (0..row.len()).map(|column| unguarded(row, column).to_owned()).collect();
     if let Some(first) = titles.first_mut().filter(|first| first.len() > 1) {
         *first = first.trim_start_matches(['#', ' ']).to_owned();
     }
