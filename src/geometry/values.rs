@@ -12,6 +12,9 @@ const LONGEST_NAME: usize = 255;
 /// The column that numbers a track's segments. It steps at a vertex, where the others are interpolated.
 pub(crate) const SEGMENT: &str = "segment";
 
+/// Columns of degrees on a compass, which turn the short way.
+const BEARINGS: [&str; 4] = ["course", "heading", "bearing", "cog"];
+
 /// A name, and a value for each vertex; NaN where that is missing.
 pub(crate) type Column<'a> = (&'a str, &'a [f64]);
 
@@ -81,6 +84,14 @@ pub(crate) fn interpolate((name, values): Column<'_>, position: f64) -> f64 {
     match values[position.ceil() as usize] {
         after if after == before || share == 0.0 || name == SEGMENT => before,
         after if after.is_nan() || before.is_nan() => f64::NAN,
+        after if (after - before).abs() > 180.0 && is_bearing(name, [before, after]) => {
+            (before + share * (after - before - 360.0_f64.copysign(after - before))).rem_euclid(360.0)
+        }
         after => ((1.0 - share) * before + share * after).clamp(before.min(after), before.max(after)),
     }
+}
+
+fn is_bearing(name: &str, ends: [f64; 2]) -> bool {
+    BEARINGS.iter().any(|known| name.eq_ignore_ascii_case(known))
+        && ends.iter().all(|end| (0.0..=360.0).contains(end))
 }

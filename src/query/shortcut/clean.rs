@@ -2,9 +2,11 @@
 //!
 //! A stop that is far from the whole curve has to go. If a quick sweep drops no other, that is the best. Otherwise
 //! wider sweeps follow, around the places where near stops went, until one is thorough or the allowance is spent.
+//! A route with too many shortcuts first has some of them merged.
 
 use super::decide::decide;
 use super::gates::Toll;
+use super::merge::merge;
 use super::problem::{Problem, Route, shortcuts};
 use super::restore::restore;
 use super::sweep::{Effort, Swept, sweep};
@@ -37,7 +39,11 @@ pub(super) fn clean<const N: usize>(
     let Swept { route, is_near, .. } = sweep(problem, radius, &quick, watch)?;
     let mut needs_layers = route.as_ref().is_some_and(|route| !is_allowed(route));
     let exactly = || decide(problem, &problem.simplified(0.0), radius, Toll::Exact, watch);
-    let Some(mut route) = route.filter(is_allowed).map_or_else(exactly, |route| Ok(Some(route)))? else {
+    let route = match (route, problem.max_shortcuts) {
+        (Some(route), Some(most)) if needs_layers => merge(problem, &route, most, radius, watch)?,
+        (route, _) => route,
+    };
+    let Some(mut route) = route.map_or_else(exactly, |route| Ok(Some(route)))? else {
         return Ok(None);
     };
 

@@ -8,6 +8,7 @@ mod ask;
 mod clean;
 mod decide;
 mod gates;
+mod merge;
 mod problem;
 mod restore;
 mod rules;
@@ -16,6 +17,7 @@ mod states;
 mod surface;
 mod sweep;
 mod targets;
+mod walk;
 
 pub use ask::{Cleaned, Shortcut, ShortcutQuery};
 pub use rules::Cut;

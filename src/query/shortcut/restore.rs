@@ -1,13 +1,10 @@
 //! Putting back every dropped vertex that the upper bound allows.
-//!
-//! A change is tested by taking two fronts on from where it starts, one with it and one without. They
-//! soon agree, or the changed one dies out, so a test is usually local.
 
 use std::ops::Range;
 
 use super::problem::{Problem, Route, shortcuts};
+use super::walk::Walk;
 use crate::frechet::{Stopped, Watch, roomy};
-use crate::query::pair::free_space::Front;
 
 /// Leaves `route` within `upper`, and so that no dropped run can be put back, nor any single vertex
 /// that the limit on shortcuts allows. If stopped, the route is still within `upper`.
@@ -23,7 +20,7 @@ pub(super) fn restore<const N: usize>(
         let shortcuts = shortcuts(route);
         let ahead: Route = route.drain(..).rev().collect();
         let mut pass =
-            Pass { problem, radius, watch, done: route, ahead, shortcuts, front: Front::default() };
+            Pass { problem, done: route, ahead, shortcuts, walk: Walk::new(problem, radius, watch) };
         let outcome = pass.run();
         pass.done.extend(pass.ahead.iter().rev());
         outcome?;
@@ -37,11 +34,9 @@ pub(super) fn restore<const N: usize>(
 
 struct Pass<'p, 'a, const N: usize> {
     problem: &'p Problem<'a, N>,
-    radius: f64,
-    watch: &'p Watch<'p>,
-    /// The route so far, and the front at its last stop.
+    /// The route so far, and the walk along it.
     done: &'p mut Route,
-    front: Front,
+    walk: Walk<'p, 'a, N>,
     /// The rest of the route, backwards.
     ahead: Route,
     shortcuts: usize,
@@ -87,41 +82,12 @@ impl<const N: usize> Pass<'_, '_, N> {
 
     fn advance(&mut self) -> Result<(), Stopped> {
         let Some(stop) = self.ahead.pop() else { return Ok(()) };
-        let mut front = std::mem::take(&mut self.front);
-        let outcome = self.step(&mut front, self.done.last().copied(), stop);
-        self.front = front;
         self.done.push(stop);
-        outcome
-    }
-
-    fn step(&self, front: &mut Front, from: Option<usize>, to: usize) -> Result<(), Stopped> {
-        match from {
-            Some(from) => self.problem.cross(front, from, to, self.radius, self.watch),
-            None => {
-                front.start(&self.problem.whole, self.problem.cut.point(to), self.radius);
-                Ok(())
-            }
-        }
+        self.walk.step(stop).map(drop)
     }
 
     /// Whether the route stays within the radius with `stops` put in at this point.
     fn fits(&self, stops: Range<usize>) -> Result<bool, Stopped> {
-        let (mut old, mut new) = (self.front.clone(), self.front.clone());
-        let (mut old_at, mut new_at) = (self.done.last().copied(), self.done.last().copied());
-        for stop in stops.clone().chain(self.ahead.iter().rev().copied()) {
-            self.step(&mut new, new_at.replace(stop), stop)?;
-            if new.runs.is_empty() {
-                return Ok(false);
-            }
-            if stop >= stops.end {
-                self.step(&mut old, old_at.replace(stop), stop)?;
-                if !old.runs.is_empty() && new.covers(&old) {
-                    return Ok(true);
-                }
-            }
-        }
-        Ok(new_at.is_some_and(|last| {
-            new.finish(&self.problem.whole, self.problem.cut.point(last), self.radius).is_some()
-        }))
+        self.walk.allows(&[], stops, self.ahead.iter().rev().copied())
     }
 }
