@@ -23,11 +23,13 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
         b'b' => Reader::new().planar().columns(["2", "3"]).id_column("1").time_column("4"),
         b'c' => Reader::new().planar().columns(["1"]).decimal(',').split_segments(true),
         b'd' => Reader::new().planar().time_format("%d %m %Y").id_column("name"),
+        b'e' => Reader::new().skip_bad(true).order("time"),
+        b'f' => Reader::new().planar().skip_bad(true).id_column("1+2").order("3"),
         _ => Reader::new().planar(),
     };
     let Ok(curves) = read(&reader, bytes) else { return };
-    let (name, curve): &(String, Curve) = &curves[0];
-    for format in [Format::Csv, Format::GeoJson, Format::Gpx, Format::Wkt] {
+    let Some((name, curve)) = curves.first() else { return };
+    for format in [Format::Csv, Format::Tsv, Format::GeoJson, Format::GeoJsonLines, Format::Gpx, Format::Wkt] {
         let Ok(mut writer) = Writer::new(Vec::new(), format, curve.space()) else { continue };
         writer.write(name, curve).unwrap();
         let is_whole = writer.left_out().is_empty();

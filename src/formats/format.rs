@@ -17,20 +17,27 @@ pub enum Format {
     Gpx,
     /// A geometry a line, in 2 or 3 dimensions, without names or times.
     Wkt,
+    /// As `Csv`, with tabs between the cells.
+    Tsv,
+    /// As `GeoJson`, with a feature a line and no collection around them.
+    GeoJsonLines,
 }
 
 impl Format {
     /// The format that a file's extension stands for, looking past `.gz`.
     pub fn of_path(path: impl AsRef<Path>) -> Option<Format> {
-        [Format::Csv, Format::GeoJson, Format::Gpx, Format::Wkt]
+        [Format::Tsv, Format::Csv, Format::GeoJsonLines, Format::GeoJson, Format::Gpx, Format::Wkt]
             .into_iter()
             .find(|format| has_extension(path.as_ref(), format.extensions()))
     }
 
+    /// Those of a format take in those of its variant.
     pub(super) const fn extensions(self) -> &'static [&'static str] {
         match self {
             Format::Csv => &["csv", "tsv", "txt", "xy", "xyz"],
             Format::GeoJson => &["geojson", "json", "geojsonl", "geojsons", "ndjson", "jsonl"],
+            Format::Tsv => &["tsv"],
+            Format::GeoJsonLines => &["geojsonl", "geojsons", "ndjson", "jsonl"],
             Format::Gpx => &["gpx"],
             Format::Wkt => &["wkt"],
         }
@@ -60,9 +67,14 @@ impl FromStr for Format {
         match text.to_ascii_lowercase().as_str() {
             "csv" => Ok(Format::Csv),
             "geojson" => Ok(Format::GeoJson),
+            "tsv" => Ok(Format::Tsv),
+            "ndjson" | "geojsonl" => Ok(Format::GeoJsonLines),
             "gpx" => Ok(Format::Gpx),
             "wkt" => Ok(Format::Wkt),
-            _ => Err(Error::invalid("format", format!("{text:?} is none of csv, geojson, gpx, wkt"))),
+            _ => Err(Error::invalid(
+                "format",
+                format!("{text:?} is none of csv, tsv, geojson, ndjson, gpx, wkt"),
+            )),
         }
     }
 }

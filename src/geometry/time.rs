@@ -7,7 +7,7 @@ use std::time::{SystemTime, UNIX_EPOCH};
 use jiff::Timestamp;
 use jiff::civil::DateTime;
 use jiff::fmt::temporal::Pieces;
-use jiff::tz::Offset;
+use jiff::tz::TimeZone;
 
 use crate::Error;
 
@@ -35,6 +35,24 @@ impl Time {
 
     pub(crate) fn from_raw(raw: i64) -> Option<Time> {
         (raw != Time::MISSING).then_some(Time(raw))
+    }
+
+    /// ISO 8601, in the `usual` zone unless it names its own. `None` for an unknown zone too.
+    pub(crate) fn from_iso(text: &str, usual: &TimeZone) -> Option<Time> {
+        let pieces = Pieces::parse(text).ok()?;
+        let own = match pieces.to_numeric_offset() {
+            Some(offset) => Some(TimeZone::fixed(offset)),
+            None => pieces.to_time_zone().ok()?,
+        };
+        Time::from_civil(
+            DateTime::from_parts(pieces.date(), pieces.time().unwrap_or_default()),
+            own.as_ref().unwrap_or(usual),
+        )
+    }
+
+    /// `None` in the hour that a zone's clocks skip or repeat.
+    pub(crate) fn from_civil(civil: DateTime, zone: &TimeZone) -> Option<Time> {
+        Some(Time::from_unix_micros(zone.to_ambiguous_timestamp(civil).unambiguous().ok()?.as_microsecond()))
     }
 
     /// The first vertex whose raw time is missing, or earlier than the one before.
@@ -69,20 +87,14 @@ impl fmt::Display for Time {
     }
 }
 
-/// ISO 8601, in UTC unless it has an offset; or `@` and the seconds since 1970.
+/// ISO 8601, in UTC unless it has an offset or a zone in brackets; or `@` and the seconds since 1970.
 impl FromStr for Time {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Time, Error> {
-        let iso = || -> Option<i64> {
-            let pieces = Pieces::parse(text.strip_suffix(" UTC").unwrap_or(text)).ok()?;
-            let civil = DateTime::from_parts(pieces.date(), pieces.time().unwrap_or_default());
-            Some(pieces.to_numeric_offset().unwrap_or(Offset::UTC).to_timestamp(civil).ok()?.as_microsecond())
-        };
         let seconds = || text.strip_prefix('@')?.parse::<f64>().ok().filter(|seconds| seconds.is_finite());
-        let micros = iso().or_else(|| seconds().map(|seconds| (seconds * 1e6).round() as i64));
-        micros
-            .map(Time::from_unix_micros)
+        Time::from_iso(text.strip_suffix(" UTC").unwrap_or(text), &TimeZone::UTC)
+            .or_else(|| seconds().map(|seconds| Time::from_unix_micros((seconds * 1e6).round() as i64)))
             .ok_or_else(|| Error::invalid("time", format!("{text:?} is not like 2024-05-01T08:30:00Z")))
     }
 }

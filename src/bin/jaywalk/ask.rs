@@ -1,5 +1,7 @@
 //! The commands that ask one question. Each builds the request that `batch` would read.
 
+use jaywalk::Cut;
+
 use crate::args::{self, Cleaning, Comparison, Lookup, Pair, Reading};
 use crate::console::Console;
 use crate::curves::Curves;
@@ -34,7 +36,7 @@ pub fn compare(args: &args::Compare, console: &mut Console) -> Outcome {
         plain(&args.comparison, args.within)
     };
     let delivery = Delivery::new(output.as_deref(), plot.as_deref(), &args.reading.values)?;
-    let [(a, label_a), (b, label_b)] = input::pair(args)?;
+    let [(a, label_a), (b, label_b)] = input::pair(args, cut_side(&request))?;
     let query = Some(Query::Curve(Box::new(b), Some(label_b)));
     delivery.answer(Request { curve: Some(label_a), query, ..request }, &Curves::only(a), console)
 }
@@ -70,7 +72,7 @@ fn ask_stored(
     console: &mut Console,
 ) -> Outcome {
     let curves = Curves::open(&pair.store)?;
-    let query = Some(input::query(&pair.query, reading, &curves)?);
+    let query = Some(input::query(&pair.query, reading.reader_of(Cut::Query, cut_side(&request)), &curves)?);
     delivery.answer(Request { curve: Some(pair.name.clone()), query, ..request }, &curves, console)
 }
 
@@ -110,7 +112,7 @@ pub fn locate(args: &args::Locate, console: &mut Console) -> Outcome {
 fn look_up(args: &Lookup, reading: &Reading, request: Request, console: &mut Console) -> Outcome {
     let curves = Curves::open(&args.store)?;
     let request = Request {
-        query: Some(input::query(&args.query, reading, &curves)?),
+        query: Some(input::query(&args.query, reading.reader(), &curves)?),
         within: args.within,
         nearest: args.nearest,
         eps: args.eps,
@@ -120,4 +122,8 @@ fn look_up(args: &Lookup, reading: &Reading, request: Request, console: &mut Con
         ..request
     };
     Delivery::new(None, args.plot.as_deref(), &None)?.answer(request, &curves, console)
+}
+
+fn cut_side(request: &Request) -> Option<Cut> {
+    (request.op == Op::Shortcut).then(|| request.cut())
 }

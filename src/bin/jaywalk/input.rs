@@ -6,7 +6,7 @@ use std::io::{self, Read};
 use std::path::Path;
 
 use jaywalk::formats::{Event, Reader};
-use jaywalk::{Curve, Space};
+use jaywalk::{Curve, Cut, Space};
 
 use crate::args::{self, Reading};
 use crate::console;
@@ -23,13 +23,20 @@ impl Reading {
         let mut reader = Reader::new().columns(&self.columns).split_segments(self.split_segments);
         reader = if self.planar { reader.planar() } else { reader };
         reader = if self.geographic { reader.geographic() } else { reader };
-        reader = self.id_column.iter().fold(reader, Reader::id_column);
+        reader = reader.skip_bad(self.skip_bad).keep_invisible(self.keep_invisible);
+        reader = if self.id_column.is_empty() { reader } else { reader.id_column(self.id_column.join("+")) };
+        reader = self.order.iter().fold(reader, Reader::order);
         reader = self.time_column.iter().fold(reader, Reader::time_column);
         reader = self.time_format.iter().fold(reader, Reader::time_format);
         reader = self.separator.into_iter().fold(reader, Reader::separator);
         reader = self.decimal.iter().flat_map(|mark| mark.chars()).fold(reader, Reader::decimal);
         reader = self.values.iter().fold(reader, Reader::values);
         self.encoding.iter().fold(reader, Reader::encoding)
+    }
+
+    /// The reader for one side of a comparison. Values are of use only on a side that is `cut`.
+    pub fn reader_of(&self, side: Cut, cut: Option<Cut>) -> Reader {
+        if cut.is_some_and(|cut| cut != side) { self.reader().values(["none"]) } else { self.reader() }
     }
 }
 
@@ -103,14 +110,19 @@ impl<'a> Source<'a> {
 }
 
 /// The curve that a `QUERY` argument stands for.
-pub fn query(args: &args::Query, reading: &Reading, curves: &Curves) -> Outcome<Query> {
+pub fn query(args: &args::Query, reader: Reader, curves: &Curves) -> Outcome<Query> {
     let (argument, is_missing) =
         (args.query.as_str(), matches!(Path::new(&args.query).try_exists(), Ok(false)));
     if let Some(name) = argument.strip_prefix('@').filter(|_| !Path::new(argument).exists()) {
+        if args.pick.is_some() {
+            return Err(Failure::Usage(format!(
+                "--pick chooses among the curves of a file, and {argument} is a stored curve"
+            )));
+        }
         return Ok(Query::Stored(Reference { curve: name.to_owned(), from: None, to: None }));
     }
     let source = Source::of(argument)?;
-    let reader = args.pick.iter().fold(reading.reader(), Reader::pick).assume(Space::Planar(2));
+    let reader = args.pick.iter().fold(reader, Reader::pick).assume(Space::Planar(2));
     let curve = source.tell(source.read(&reader, curves.space())).map_err(|failure| {
         let similar = if is_missing && argument != "-" { curves.similar_names(argument) } else { Vec::new() };
         match similar.first() {
@@ -128,13 +140,23 @@ pub fn query(args: &args::Query, reading: &Reading, curves: &Curves) -> Outcome<
 
 /// The two curves of `compare`, with their labels. One that does not say what its coordinates are takes the other's
 /// kind.
-pub fn pair(args: &args::Compare) -> Outcome<[(Curve, String); 2]> {
-    if args.pick.len() > 2 || (args.a == "-" && args.b == "-") {
-        return Err(Failure::Usage("--pick may be given twice at most, and - once".to_owned()));
+pub fn pair(args: &args::Compare, cut: Option<Cut>) -> Outcome<[(Curve, String); 2]> {
+    if args.pick.len() > 2 {
+        return Err(Failure::Usage("--pick may be given twice at most: for A, and for B".to_owned()));
+    } else if args.a == "-" && args.b == "-" {
+        return Err(Failure::Usage("only one of A and B can be -, for standard input".to_owned()));
+    }
+    let is_stored = |argument: &str| {
+        Path::new(argument).is_dir() || (argument.starts_with('@') && !Path::new(argument).exists())
+    };
+    if let Some(stored) = [&args.a, &args.b].into_iter().find(|argument| is_stored(argument)) {
+        return Err(Failure::Other(format!(
+            "{stored}: `compare` takes two files; for stored curves, see `distance`"
+        )));
     }
     let [a, b] = [Source::of(&args.a)?, Source::of(&args.b)?];
-    let [reader_a, reader_b] = [args.pick.first(), args.pick.last()]
-        .map(|pick| pick.into_iter().fold(args.reading.reader(), Reader::pick));
+    let [reader_a, reader_b] = [(args.pick.first(), Cut::Stored), (args.pick.last(), Cut::Query)]
+        .map(|(pick, side)| pick.into_iter().fold(args.reading.reader_of(side, cut), Reader::pick));
     let first = a.read(&reader_a.clone().assume(Space::Planar(2)), None);
     let space = first.0.as_ref().map_or(Space::Planar(2), Curve::space);
     let second = b.read(&reader_b.assume(space), None);
@@ -144,10 +166,16 @@ pub fn pair(args: &args::Compare) -> Outcome<[(Curve, String); 2]> {
     let can_repeat = !matches!(a, Source::File(path) if !path.is_file());
     let first =
         if is_outvoted && can_repeat { a.read(&reader_a.assume(Space::Geographic), None) } else { first };
-    let (first, second) = (a.tell(first)?, b.tell(second)?);
+    let hinted = |failure: Failure| match failure.to_string() {
+        text if text.contains("--pick") && args.pick.len() == 1 => {
+            Failure::Other(format!("{text}; give --pick twice, for A and then for B"))
+        }
+        _ => failure,
+    };
+    let (first, second) = (a.tell(first).map_err(hinted)?, b.tell(second).map_err(hinted)?);
+    let (a, b) = (a.label().unwrap_or("A".to_owned()), b.label().unwrap_or("B".to_owned()));
     if first.space() != second.space() {
-        let ([a, b], [first, second]) =
-            ([&a, &b].map(|side| side.path().display()), [first.space(), second.space()]);
+        let (first, second) = (first.space(), second.space());
         return Err(Failure::Other(format!(
             "wrong dimension or kind of coordinates: {a} is {first}, and {b} is {second}; \
              see --columns, --planar and --geographic"
@@ -155,7 +183,7 @@ pub fn pair(args: &args::Compare) -> Outcome<[(Curve, String); 2]> {
     } else if first.space() != Space::Geographic && !args.reading.planar {
         console::tell("note: coordinates taken as planar (for longitude and latitude, pass --geographic)");
     }
-    Ok([(first, a.label().unwrap_or("A".to_owned())), (second, b.label().unwrap_or("B".to_owned()))])
+    Ok([(first, a), (second, b)])
 }
 
 fn is_word(extension: &std::ffi::OsStr) -> bool {

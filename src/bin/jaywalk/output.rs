@@ -1,5 +1,6 @@
 //! `jaywalk export`, and the names of output files.
 
+use std::io::{self, Write};
 use std::path::Path;
 
 use jaywalk::Subcurve;
@@ -17,7 +18,10 @@ const MOST_NAMED: usize = 20;
 /// The format that an output file's name asks for.
 pub fn format_of(path: &Path) -> Outcome<Format> {
     Format::of_path(path).ok_or_else(|| {
-        Failure::Usage(format!("{}: the name must end in .csv, .geojson, .gpx or .wkt", path.display()))
+        Failure::Usage(format!(
+            "{}: the name must end in .csv, .tsv, .geojson, .ndjson, .gpx or .wkt",
+            path.display()
+        ))
     })
 }
 
@@ -30,6 +34,20 @@ pub fn warn_of_losses(Exported { left_out, .. }: &Exported) {
             "warning: left out, since the format cannot hold it: {}{more}",
             first.join(", ")
         ));
+    }
+}
+
+/// Passes JSON on without its line ends, which are never inside a string.
+struct OneLine<W>(W);
+
+impl<W: Write> Write for OneLine<W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        bytes.split(|&byte| byte == b'\n').try_for_each(|line| self.0.write_all(line))?;
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.0.flush()
     }
 }
 
@@ -54,8 +72,11 @@ pub fn export(args: &args::Export, console: &mut Console) -> Outcome {
         Export::new(names.into_iter().map(|name| Ok((name, stretch(name)?))).collect::<Outcome<Vec<_>>>()?);
     let export = args.values.iter().fold(export, Export::values);
     let Some(path) = args.output.as_deref().filter(|path| *path != "-") else {
-        let format = args.format.or(console.json.then_some(Format::GeoJson));
-        warn_of_losses(&format.into_iter().fold(export, Export::format).write(&mut console.out)?);
+        if console.json && args.format.is_none_or(|format| format == Format::GeoJson) {
+            warn_of_losses(&export.format(Format::GeoJson).write(OneLine(&mut console.out))?);
+            return Ok(writeln!(console.out)?);
+        }
+        warn_of_losses(&args.format.into_iter().fold(export, Export::format).write(&mut console.out)?);
         return Ok(());
     };
     let format = args.format.map_or_else(|| format_of(path), Ok)?;

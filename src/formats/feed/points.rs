@@ -40,7 +40,7 @@ pub(super) fn follow(
     take: &mut dyn FnMut(Fix<'_>) -> Result<()>,
     remark: &mut dyn FnMut(Event),
 ) -> Result<()> {
-    let mut text = reader.text(Box::new(input), path, true)?;
+    let mut text = reader.feed(input, path)?;
     let mut relay =
         Relay { reader, path, take, remark, given: Vec::new(), said: HashSet::new(), is_waiting: false };
     let mut rehearsed = 0;
@@ -77,7 +77,7 @@ pub(super) fn follow(
 
 impl Relay<'_> {
     fn rehearse(&mut self, lines: &str) -> Result<()> {
-        let text = Text::new(lines.as_bytes(), Some(encoding_rs::UTF_8), false)
+        let text = Text::new(Box::new(lines.as_bytes()), Some(encoding_rs::UTF_8), false, false)
             .map_err(|error| unreadable(self.path, &error))?;
         let (is_in_doubt, outcome) = self.read(text, true);
         let was_waiting = std::mem::take(&mut self.is_waiting);

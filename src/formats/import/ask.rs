@@ -8,6 +8,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use super::files;
 use super::pipeline::{self, Input, Listeners};
+use crate::formats::read::listing;
 use crate::formats::read::reader::space_hint;
 use crate::formats::{Event, Reader};
 use crate::{Error, Result, Store};
@@ -67,7 +68,12 @@ impl<'a> Import<'a> {
     /// Adds a file, or the files of known formats in a folder and below it. Files with one stem are named by
     /// their paths.
     pub fn path(mut self, path: impl AsRef<Path>) -> Self {
-        self.sources.push(Input { path: path.as_ref().to_owned(), stream: None, name: None });
+        self.sources.push(Input {
+            path: path.as_ref().to_owned(),
+            stream: None,
+            stem: None,
+            was_found: false,
+        });
         self
     }
 
@@ -76,7 +82,8 @@ impl<'a> Import<'a> {
         self.sources.push(Input {
             path: path.as_ref().to_owned(),
             stream: Some(Box::new(input)),
-            name: None,
+            stem: None,
+            was_found: false,
         });
         self
     }
@@ -101,7 +108,8 @@ impl<'a> Import<'a> {
         Import { remark: Box::new(report), ..self }
     }
 
-    /// Reads everything, and commits. A fault in any file commits nothing.
+    /// Reads everything, and commits. A fault in any file commits nothing, unless the reader is to
+    /// [skip what is bad](Reader::skip_bad). A file without a track that lies in a folder only warns.
     ///
     /// # Errors
     /// [`Error::Input`], also for a curve whose name or space does not fit; [`Error::Invalid`] for an option of
@@ -115,10 +123,10 @@ impl<'a> Import<'a> {
 
         let (before, mut batch) = (self.store.snapshot(), self.store.write());
         let reader = before.space().into_iter().fold(self.reader, Reader::assume);
-        let mut imported = Imported { curves: 0, vertices: 0, files: inputs.len() };
+        let (mut imported, is_empty) = (Imported { curves: 0, vertices: 0, files: 0 }, inputs.is_empty());
         // `Batch::replace` would let one file's curve silently take the place of another's.
         let mut replaced = HashSet::new();
-        pipeline::run(
+        let files = pipeline::run(
             inputs,
             &reader,
             Listeners { remark: &self.remark, read: &read },
@@ -127,15 +135,27 @@ impl<'a> Import<'a> {
                 let is_replacement = self.replace && before.contains(&name)? && replaced.insert(name.clone());
                 let outcome =
                     if is_replacement { batch.replace(&name, &curve) } else { batch.insert(&name, &curve) };
-                outcome.map_err(|error| {
-                    explain(error, path, !self.replace && before.contains(&name).unwrap_or(false))
-                })?;
+                if let Err(error) = outcome {
+                    let is_bad =
+                        reader.skip_bad && matches!(error, Error::WrongSpace { .. } | Error::Invalid { .. });
+                    let error =
+                        explain(error, path, !self.replace && before.contains(&name).unwrap_or(false));
+                    if !is_bad {
+                        return Err(error);
+                    }
+                    (self.remark)(Event::Warning(format!("skipped: {error}")));
+                    return Ok(());
+                }
                 imported.curves += 1;
                 imported.vertices += curve.vertex_count() as u64;
                 Ok(())
             },
         )?;
         drop(replaced);
+        imported.files = files;
+        if imported.curves == 0 && !is_empty {
+            return Err(Error::invalid("import", "no curve is left of its files"));
+        }
         match batch.commit() {
             Err(error @ Error::WrongSpace { expected, found }) if before.space().is_none() => {
                 Err(Error::invalid(
@@ -156,13 +176,18 @@ impl<'a> Import<'a> {
                 continue;
             }
             let found = files::files_in(&source.path, &|warning| (self.remark)(Event::Warning(warning)))?;
-            inputs.extend(found.into_iter().map(|path| Input { path, stream: None, name: None }));
+            inputs.extend(found.into_iter().map(|path| Input {
+                path,
+                stream: None,
+                stem: None,
+                was_found: true,
+            }));
             root = if is_alone { source.path } else { root };
         }
-        let names = files::names(&Vec::from_iter(
+        let names = listing::names(&Vec::from_iter(
             inputs.iter().map(|input| input.path.strip_prefix(&root).unwrap_or(&input.path)),
         ));
-        Ok(inputs.into_iter().zip(names).map(|(input, name)| Input { name, ..input }).collect())
+        Ok(inputs.into_iter().zip(names).map(|(input, stem)| Input { stem, ..input }).collect())
     }
 }
 

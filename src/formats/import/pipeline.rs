@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 use crossbeam::channel::{self, Sender};
 
 use crate::error::AtPath;
+use crate::formats::read::listing;
 use crate::formats::{Event, Reader};
 use crate::{Curve, Error, Result, Space, parallel};
 
@@ -21,7 +22,9 @@ pub(super) struct Input<'a> {
     /// What to read in place of the file.
     pub stream: Option<Box<dyn Read + Send + 'a>>,
     /// The name for its curves, in place of its stem.
-    pub name: Option<String>,
+    pub stem: Option<String>,
+    /// Whether it was found in a folder, and not asked for by name.
+    pub was_found: bool,
 }
 
 /// Who is told what, from the thread that parses.
@@ -43,13 +46,14 @@ impl<R: Read> Read for Counted<'_, R> {
     }
 }
 
-/// Hands each curve of `inputs` to `take`, with its spine tree built, in no particular order.
+/// Hands each curve of `inputs` to `take`, with its spine tree built, in no particular order. Returns the number
+/// of inputs that were read to their ends.
 pub(super) fn run(
     inputs: Vec<Input<'_>>,
     reader: &Reader,
     listeners: Listeners<'_>,
     mut take: impl FnMut(String, Curve, &Path) -> Result<()>,
-) -> Result<()> {
+) -> Result<usize> {
     let paths = Vec::from_iter(inputs.iter().map(|input| input.path.clone()));
     std::thread::scope(|scope| {
         let (parsed, to_prepare) = channel::bounded::<Parcel>(2);
@@ -75,20 +79,17 @@ fn parse(
     reader: &Reader,
     listeners: Listeners<'_>,
     parsed: Sender<Parcel>,
-) -> Result<()> {
+) -> Result<usize> {
     let (mut parcel, mut vertices) = (Parcel::new(), 0);
     let mut notes = HashSet::new();
     let mut space: Option<Space> = None;
     // The caller has failed, and reports why.
     let send = |parcel: Parcel| parsed.send(parcel).map_err(|_| Error::Stopped);
-    for (rank, Input { path, stream, name }) in inputs.into_iter().enumerate() {
-        let stream = match stream {
-            Some(stream) => stream,
-            None => Box::new(File::open(&path).at(&path)?),
-        };
-        let reader =
-            space.into_iter().fold(name.into_iter().fold(reader.clone(), Reader::name), Reader::assume);
-        reader.read(Counted(stream, listeners.read), &path, |event| -> Result<()> {
+    let (count, mut whole) = (inputs.len(), 0);
+    for (rank, Input { path, stream, stem, was_found }) in inputs.into_iter().enumerate() {
+        let name = reader.name.clone().filter(|_| stem.is_none());
+        let reader = Reader { name, stem, usual: space.or(reader.usual), ..reader.clone() };
+        let take = |event: Event| -> Result<()> {
             match event {
                 Event::Curve { name, curve } => {
                     space.get_or_insert(curve.space());
@@ -107,7 +108,20 @@ fn parse(
                 warning => (listeners.remark)(warning),
             }
             Ok(())
-        })?;
+        };
+        let outcome = match stream {
+            Some(stream) => reader.read(Counted(stream, listeners.read), &path, take),
+            None => File::open(&path)
+                .at(&path)
+                .and_then(|file| reader.read_file(Counted(&file, listeners.read), Some(&file), &path, take)),
+        };
+        match outcome {
+            Ok(()) => whole += 1,
+            Err(error) if count == 1 && !was_found => return Err(error),
+            Err(error) => {
+                (listeners.remark)(Event::Warning(listing::forgive(error, was_found, reader.skip_bad)?))
+            }
+        }
     }
-    send(parcel)
+    send(parcel).map(|()| whole)
 }

@@ -17,6 +17,6 @@ pub enum Event {
     },
     /// A choice that the reader made, such as of columns.
     Note(String),
-    /// Something that was skipped, and where.
+    /// Something that was skipped or is doubtful, and where.
     Warning(String),
 }

@@ -4,6 +4,10 @@
 pub(crate) type Fault = String;
 
 pub(crate) const NO_CURVE: &str = "the file holds no curve";
+/// For a table that may yet be read, with more said about its columns.
+pub(crate) const NO_TRACK: &str = "the file seems to hold no track";
+/// Ends a fault that costs only a part of the file.
+pub(crate) const SKIP_BAD: &str = "; --skip-bad keeps the rest";
 
 /// The deepest nesting of elements, arrays or brackets in any file.
 pub(crate) const DEEPEST: usize = 128;

@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use crate::Time;
 use crate::formats::conventions::{ELEVATION, MEASURE, free_name};
 use crate::geometry::Values;
 use crate::geometry::values::{MOST_COLUMNS, check_room};
@@ -26,6 +27,20 @@ pub(crate) fn axis_name(axis: usize) -> Cow<'static, str> {
     }
 }
 
+/// The ranks of some keys, by rising key. Equal ones keep their order, or reverse it if the keys mostly fall.
+pub(crate) fn order_by<K: Ord>(keys: &[K]) -> Vec<usize> {
+    let mut order = Vec::from_iter(0..keys.len());
+    if mostly_falls(keys) {
+        order.reverse();
+    }
+    order.sort_by_key(|&rank| &keys[rank]);
+    order
+}
+
+pub(crate) fn mostly_falls<K: Ord>(keys: &[K]) -> bool {
+    keys.array_windows().map(|[a, b]| a.cmp(b) as i64).sum::<i64>() > 0
+}
+
 impl Line {
     pub fn new(dimension: usize) -> Line {
         Line { dimension, ..Line::default() }
@@ -33,6 +48,40 @@ impl Line {
 
     pub fn vertices(&self) -> usize {
         self.coordinates.len() / self.dimension.max(1)
+    }
+
+    pub fn points(&self) -> impl Iterator<Item = &[f64]> + Clone {
+        self.coordinates.chunks_exact(self.dimension.max(1))
+    }
+
+    pub fn point(&self, vertex: usize) -> &[f64] {
+        &self.coordinates[vertex * self.dimension..][..self.dimension]
+    }
+
+    /// Keeps these vertices, in this order.
+    pub fn pick(&mut self, vertices: &[usize]) {
+        self.coordinates = vertices.iter().flat_map(|&vertex| self.point(vertex)).copied().collect();
+        if !self.times.is_empty() {
+            self.times = vertices.iter().map(|&vertex| self.times[vertex]).collect();
+        }
+        for column in self.values.0.values_mut() {
+            *column =
+                vertices.iter().map(|&vertex| column.get(vertex).copied().unwrap_or(f64::NAN)).collect();
+        }
+    }
+
+    /// The raw times, where a vertex without one has that of the vertex before it.
+    pub fn carried_times(&self) -> Vec<i64> {
+        let mut latest = self.times.iter().copied().find(|&raw| Time::from_raw(raw).is_some()).unwrap_or(0);
+        let carry = |&raw: &i64| {
+            latest = Time::from_raw(raw).map_or(latest, Time::unix_micros);
+            latest
+        };
+        self.times.iter().map(carry).collect()
+    }
+
+    pub fn order_by_time(&self) -> Vec<usize> {
+        order_by(&self.carried_times())
     }
 
     fn has_room_for(&mut self, name: &str) -> bool {

@@ -1,21 +1,32 @@
-//! Reading curves. A format is a file here with a `Syntax`, and an entry in `registry`.
+//! Reading curves. A format of text is a file here with a `Syntax`, and an entry in `registry`.
 
+mod archive;
 mod clock;
 pub(super) mod collector;
+mod crs;
 mod event;
 pub(super) mod fault;
+mod fit;
+mod foreign;
 mod geojson;
-mod gpx;
+mod geometry;
 mod line;
+pub(super) mod listing;
+mod log;
+mod names;
 mod number;
 mod one;
 mod options;
+mod position;
 pub(super) mod reader;
+mod recording;
 pub(super) mod registry;
 mod syntax;
 pub(super) mod table;
 pub(super) mod text;
+mod unpack;
 mod wkt;
+mod xml;
 
 pub use event::Event;
 pub use options::Reader;

@@ -21,6 +21,7 @@ enum Fit {
 struct Finding {
     /// Without a fit, the first.
     best: Option<(Option<Fit>, Curve)>,
+    rank: usize,
     is_tied: bool,
     /// How each curve is shown in a message.
     labels: Vec<String>,
@@ -49,7 +50,7 @@ impl Reader {
             }
             Ok::<(), Error>(())
         })?;
-        let Finding { best, is_tied, labels } = finding;
+        let Finding { best, rank, is_tied, labels } = finding;
         let (fit, curve) = best.ok_or(Error::EmptyCurve)?;
         let objection = match (pick.map(quoted), fit) {
             (Some(pick), None) if labels.len() == 1 => {
@@ -57,9 +58,21 @@ impl Reader {
                 None
             }
             (None, _) => (labels.len() > 1).then(|| "the file holds several curves".to_owned()),
+            (Some(pick), None) if pick.trim_matches('"').parse::<usize>().is_ok() => {
+                Some(format!("it has only {} curves, and none is called {pick}", labels.len()))
+            }
             (Some(pick), None) => Some(format!("none of its curves is called {pick}")),
             (Some(pick), Some(_)) => is_tied.then(|| format!("several of its curves have the title {pick}")),
         };
+        if let Some(numbered) = pick
+            .and_then(|pick| labels.get(pick.parse::<usize>().ok()?.checked_sub(1)?))
+            .filter(|&label| *label != labels[rank])
+        {
+            remark(Event::Note(format!(
+                "--pick takes {} for what it is called, and not {numbered} for its number",
+                labels[rank]
+            )));
+        }
         if let Some(objection) = objection {
             let advice = "choose one with --pick, by name or by number from 1";
             return Err(refused(format!("{objection}; {advice}: {}", listed(labels))));
@@ -79,7 +92,8 @@ impl Finding {
     fn offer(&mut self, name: &str, curve: Curve, pick: Option<&str>) {
         let title = curve.properties.0.get("name").map(|(_, title)| title.as_str());
         let titled = title.map_or(String::new(), |title| format!("{}, ", quoted(title)));
-        self.labels.push(format!("{} ({titled}{} vertices)", quoted(name), curve.vertex_count()));
+        let vertices = if curve.vertex_count() == 1 { "vertex" } else { "vertices" };
+        self.labels.push(format!("{} ({titled}{} {vertices})", quoted(name), curve.vertex_count()));
         let fit = match pick {
             Some(pick) if pick == name => Some(Fit::Name),
             Some(_) if pick == title => Some(Fit::Title),
@@ -87,7 +101,7 @@ impl Finding {
         };
         match &self.best {
             Some((best, _)) if fit <= *best => self.is_tied |= fit == *best,
-            _ => (self.best, self.is_tied) = (Some((fit, curve)), false),
+            _ => (self.best, self.rank, self.is_tied) = (Some((fit, curve)), self.labels.len() - 1, false),
         }
     }
 }

@@ -3,7 +3,7 @@
 use crate::Space;
 use crate::formats::conventions::Choice;
 
-/// Reads curves from GPX, GeoJSON, WKT, CSV or plain text, gzipped or not.
+/// Reads curves from GPX, FIT, TCX, KML, GeoJSON, WKT, CSV or plain text, gzipped or not, and from zip archives of them.
 ///
 /// It works out the format, the encoding and the meaning of columns by itself, and stops where that
 /// is ambiguous. Its errors then name a flag of the command; the method of the same name does the same.
@@ -23,6 +23,11 @@ pub struct Reader {
     pub(crate) encoding: Option<String>,
     pub(crate) values: Choice,
     pub(crate) pick: Option<String>,
+    pub(crate) order: Option<String>,
+    pub(crate) skip_bad: bool,
+    pub(crate) keep_invisible: bool,
+    /// In place of the file's stem, where that is another file's too.
+    pub(crate) stem: Option<String>,
 }
 
 impl Reader {
@@ -46,7 +51,8 @@ impl Reader {
         Reader { usual: Some(space), ..self }
     }
 
-    /// Names curves that have no id after this, instead of the file's stem.
+    /// Names curves that have no id after this, instead of the file's stem; and a file's only curve, unless
+    /// [`Reader::id_column`] is set.
     pub fn name(self, name: impl Into<String>) -> Reader {
         Reader { name: Some(name.into()), ..self }
     }
@@ -57,19 +63,38 @@ impl Reader {
         Reader { columns: columns.into_iter().map(Into::into).collect(), ..self }
     }
 
-    /// The column, or the property in GPX and GeoJSON, that names curves; `"none"` for none.
+    /// The column, or the property in GPX and GeoJSON, that names curves; `"none"` for none. Several columns, as in
+    /// `"user+trip"`, give names like `7/2`.
     pub fn id_column(self, column: impl Into<String>) -> Reader {
         Reader { id_column: Some(column.into()), ..self }
     }
 
-    /// The column of times; `"DATE+TIME"` for two, and `"none"` for none.
+    /// The column, or the property in GeoJSON, of times; `"DATE+TIME"` for two, and `"none"` for none.
     pub fn time_column(self, column: impl Into<String>) -> Reader {
         Reader { time_column: Some(column.into()), ..self }
     }
 
-    /// How times are written, as for `strptime`: `"%d/%m/%Y %H:%M"`.
+    /// How times are written, as for `strptime`: `"%d/%m/%Y %H:%M"`. For numbers also `"seconds"` or
+    /// `"milliseconds"` since 1970, and `"spreadsheet"` for days since 1900.
     pub fn time_format(self, format: impl Into<String>) -> Reader {
         Reader { time_format: Some(format.into()), ..self }
+    }
+
+    /// The order of a table's rows within a curve: `"file"`, `"time"`, or a column of numbers. By default it is that of
+    /// a sequence column, or else that of the times unless the path would then be longer.
+    pub fn order(self, order: impl Into<String>) -> Reader {
+        Reader { order: Some(order.into()), ..self }
+    }
+
+    /// Skips with a warning, and keeps the rest, where a bad row, a file that is cut off, or a bad file among several
+    /// would end the reading.
+    pub fn skip_bad(self, skip: bool) -> Reader {
+        Reader { skip_bad: skip, ..self }
+    }
+
+    /// Keeps the rows that Movebank marks as not visible.
+    pub fn keep_invisible(self, keep: bool) -> Reader {
+        Reader { keep_invisible: keep, ..self }
     }
 
     /// The ASCII character between cells. A space stands for any run of blanks.
@@ -98,7 +123,7 @@ impl Reader {
         Reader { pick: Some(curve.into()), ..self }
     }
 
-    /// Makes a curve of each segment of a GPX track, instead of joining them.
+    /// Makes a curve of each segment of a track, instead of joining them.
     pub fn split_segments(self, split: bool) -> Reader {
         Reader { split_segments: split, ..self }
     }

@@ -1,16 +1,25 @@
 //! Reading a file: from its bytes to the parser of its format.
 
-use std::io::Read;
+use std::fs::File;
+use std::io::{self, Read, Seek};
 use std::path::Path;
+use std::rc::Rc;
 
 use encoding_rs::Encoding;
 
 use super::collector::Collector;
 use super::fault::Fault;
+use super::foreign::Foreign;
 use super::registry::detect;
 use super::text::Text;
-use super::{Event, Reader};
+use super::unpack::{self, Allowance, Stream};
+use super::{Event, Reader, archive, fit};
 use crate::{Error, Space};
+
+/// Archives may lie this deep in archives.
+const DEEPEST_ARCHIVE: usize = 3;
+/// A larger archive that is no plain file waits in the system's temporary folder.
+const ARCHIVE_IN_MEMORY: usize = 64 << 20;
 
 impl Reader {
     /// Reads `input` to its end and hands each [`Event`] to `sink`. `path` is not opened: it gives the
@@ -26,23 +35,78 @@ impl Reader {
         &self,
         input: impl Read,
         path: impl AsRef<Path>,
+        sink: impl FnMut(Event) -> Result<(), E>,
+    ) -> Result<(), E> {
+        self.read_file(input, None, path.as_ref(), sink)
+    }
+
+    /// As `read`. If `input` is all of a plain `file`, an archive need not be copied.
+    pub(crate) fn read_file<E: From<Error>>(
+        &self,
+        input: impl Read,
+        file: Option<&File>,
+        path: &Path,
         mut sink: impl FnMut(Event) -> Result<(), E>,
     ) -> Result<(), E> {
-        let (mut refused, path) = (None, path.as_ref());
+        let (mut refused, allowance) = (None, Rc::<Allowance>::default());
         let mut sink = |event| sink(event).map_err(|error| refused = Some(error)).is_ok();
         let outcome = self
-            .text(Box::new(input), path, false)
-            .and_then(|text| self.parse(text, &mut Collector::new(self, path, &mut sink, None)));
+            .checked()
+            .and_then(|_| self.dispatch(allowance.earning(input), file, path, (&allowance, 0), &mut sink));
         refused.map_or_else(|| outcome.map_err(E::from), Err)
     }
 
-    /// Checks the options, and starts decoding.
-    pub(crate) fn text<'r>(
+    /// Reads a file, or an entry that lies in `depth` archives.
+    fn dispatch(
         &self,
-        input: Box<dyn Read + 'r>,
+        input: Stream<'_>,
+        file: Option<&File>,
         path: &Path,
-        is_feed: bool,
-    ) -> Result<Text<'r>, Error> {
+        (allowance, depth): (&Rc<Allowance>, usize),
+        sink: &mut dyn FnMut(Event) -> bool,
+    ) -> Result<(), Error> {
+        let (input, was_gzipped) = unpack::gunzipped(input, allowance);
+        let (start, mut input) = unpack::peek(input, 16);
+        let out = &mut Collector::new(self, path, sink, None);
+        let refused = |reason: Fault| Error::Input { path: path.to_owned(), line: None, reason };
+        let read_entry =
+            |reader: &Reader, entry: Stream<'_>, path: &Path, sink: &mut dyn FnMut(Event) -> bool| {
+                reader.dispatch(entry, None, path, (allowance, depth + 1), sink)
+            };
+        if fit::is_fit(&start) {
+            fit::read(input, out).and_then(|()| out.finish()).map_err(refused)
+        } else if !archive::is_archive(&start) {
+            Foreign::of_bytes(&start, path).map_or(Ok(()), |foreign| Err(refused(foreign.fault())))?;
+            let text = Text::new(input, self.checked()?, false, self.skip_bad);
+            self.parse(text.map_err(|error| unreadable(path, &error))?, out)
+        } else if depth == DEEPEST_ARCHIVE {
+            Err(refused(format!("archives nest deeper than the limit of {DEEPEST_ARCHIVE}")))
+        } else if let Some((file, size)) =
+            file.filter(|_| !was_gzipped).and_then(|file| Some((file, plain_size(file)?)))
+        {
+            allowance.packed.set(size);
+            archive::read(io::BufReader::new(file), allowance, out, &read_entry)
+        } else {
+            let mut copy = tempfile::spooled_tempfile(ARCHIVE_IN_MEMORY);
+            io::copy(&mut input, &mut copy)
+                .and_then(|_| copy.rewind())
+                .map_err(|error| unreadable(path, &error))?;
+            archive::read(io::BufReader::new(copy), allowance, out, &read_entry)
+        }
+    }
+
+    /// Starts decoding a feed.
+    pub(crate) fn feed<'r>(&self, input: impl Read + 'r, path: &Path) -> Result<Text<'r>, Error> {
+        if self.order.as_ref().is_some_and(|order| order != "file") {
+            return Err(Error::invalid("order", "a feed's points are appended as they come"));
+        }
+        let (encoding, allowance) = (self.checked()?, Rc::<Allowance>::default());
+        let (input, _) = unpack::gunzipped(allowance.earning(input), &allowance);
+        Text::new(input, encoding, true, self.skip_bad).map_err(|error| unreadable(path, &error))
+    }
+
+    /// Checks the options, and returns the encoding among them.
+    fn checked(&self) -> Result<Option<&'static Encoding>, Error> {
         if self.separator.is_some_and(|c| !c.is_ascii() || "\"\r\n".contains(c)) {
             return Err(Error::invalid(
                 "separator",
@@ -55,26 +119,39 @@ impl Reader {
             Encoding::for_label(label.as_bytes())
                 .ok_or_else(|| Error::invalid("encoding", format!("{label:?} is unknown")))
         };
-        let encoding = self.encoding.as_ref().map(known).transpose()?;
-        Text::new(input, encoding, is_feed).map_err(|error| unreadable(path, &error))
+        self.encoding.as_ref().map(known).transpose()
     }
 
     pub(crate) fn parse(&self, text: Text<'_>, out: &mut Collector<'_>) -> Result<(), Error> {
-        let meter = text.meter.clone();
-        let syntax = detect(text.ahead().map_err(|error| unreadable(out.path, &error))?, out.path);
+        let (meter, path) = (text.meter.clone(), out.log.path);
+        let start = text.ahead().map_err(|error| unreadable(path, &error))?;
+        let (syntax, foreign) = (detect(start, path), Foreign::of_text(start));
         let parse = || -> Result<(), Fault> {
+            foreign.map_or(Ok(()), |foreign| Err(foreign.fault()))?;
             (syntax.read)(text, out)?;
             match meter.encoding.get() {
                 Some((encoding, true)) => {
-                    out.note(format!("not UTF-8, so read as {} (see --encoding)", encoding.name()))?
+                    out.log.note(format!("not UTF-8, so read as {} (see --encoding)", encoding.name()))?
                 }
-                Some((encoding, false)) => out.note(format!("read as {}", encoding.name()))?,
+                Some((encoding, false)) => out.log.note(format!("read as {}", encoding.name()))?,
                 None => {}
+            }
+            meter
+                .broken
+                .get()
+                .map_or(Ok(()), |reason| out.log.warn(&format!("skipped: the rest, since {reason}")))?;
+            if meter.is_garbled.get() {
+                out.log.warn("some bytes are not of its encoding, and were replaced (see --encoding)")?;
             }
             out.finish()
         };
-        parse().map_err(|reason| Error::Input { path: out.path.to_owned(), line: out.line, reason })
+        parse().map_err(|reason| Error::Input { path: path.to_owned(), line: out.log.line, reason })
     }
+}
+
+/// The size of a file that can be read in any order.
+fn plain_size(file: &File) -> Option<u64> {
+    file.metadata().ok().filter(|entry| entry.is_file()).map(|entry| entry.len())
 }
 
 pub(crate) fn unreadable(path: &Path, error: &std::io::Error) -> Error {

@@ -1,19 +1,26 @@
-//! The formats that can be read, and the choice among them.
+//! The formats that can be read, and the choice among those of text.
 
 use std::path::Path;
 
 use super::syntax::Syntax;
-use super::{geojson, gpx, table, wkt};
+use super::{geojson, table, wkt, xml};
 use crate::formats::format::has_extension;
 
-const SYNTAXES: [&Syntax; 4] = [&gpx::SYNTAX, &geojson::SYNTAX, &wkt::SYNTAX, &table::SYNTAX];
+const SYNTAXES: [&Syntax; 5] = [&xml::SYNTAX, &geojson::SYNTAX, &wkt::SYNTAX, &table::PLT, &table::SYNTAX];
+/// Those are told by their first bytes alone.
+const BINARY_EXTENSIONS: [&str; 3] = ["fit", "zip", "kmz"];
 
-/// The format that a file's name stands for.
-pub(crate) fn named(path: &Path) -> Option<&'static Syntax> {
+/// The format of text that a file's name stands for.
+fn named(path: &Path) -> Option<&'static Syntax> {
     SYNTAXES.into_iter().find(|syntax| has_extension(path, syntax.extensions))
 }
 
-/// The format of a file. Its start counts for more than its name, and what fits no other is a table.
+/// Whether a file is called like one that can be read.
+pub(super) fn is_known(path: &Path) -> bool {
+    named(path).is_some() || has_extension(path, &BINARY_EXTENSIONS)
+}
+
+/// The format of a text. Its start counts for more than its name, and what fits no other is a table.
 pub(crate) fn detect(start: &str, path: &Path) -> &'static Syntax {
     let start = start.trim_start();
     let certain = SYNTAXES.into_iter().find(|syntax| (syntax.is_certain)(start));

@@ -1,18 +1,18 @@
-//! From a file's bytes to UTF-8 with `\n` line ends: gzip, encodings, and the limits on size.
+//! From a file's bytes to UTF-8 with `\n` line ends: encodings, and the limits on size.
 
-use std::cell::Cell;
-use std::io::{self, BufRead, Cursor, Read};
+use std::cell::{Cell, OnceCell};
+use std::io::{self, BufRead, Read};
 use std::rc::Rc;
 
 use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
-use flate2::read::MultiGzDecoder;
+
+use super::fault::SKIP_BAD;
 
 /// The most text in one line, row or XML element.
 pub(crate) const LONGEST_LINE: usize = 64 << 20;
 /// The most text in one GeoJSON feature or WKT geometry.
 pub(crate) const LONGEST_GEOMETRY: usize = 512 << 20;
-/// A gzip file may unpack to this many times its size, beyond the first `LONGEST_LINE` bytes.
-const MOST_EXPANSION: usize = 250;
+const BINARY: &str = "this is a binary file of no known format; jaywalk reads GPX, FIT, TCX, KML, GeoJSON, WKT, CSV and plain text";
 const CHUNK: usize = 64 << 10;
 /// The bytes that are searched for a sign of the encoding.
 const SNIFFED: usize = 256;
@@ -27,6 +27,10 @@ pub(crate) struct Meter {
     pub encoding: Cell<Option<(&'static Encoding, bool)>>,
     /// Set at the end, if the last line has no line end.
     pub is_cut: Cell<bool>,
+    /// Why the text has ended early.
+    pub broken: OnceCell<String>,
+    /// Whether bytes have been replaced that are not of the encoding.
+    pub is_garbled: Cell<bool>,
 }
 
 impl Meter {
@@ -55,6 +59,7 @@ pub(crate) struct Text<'r> {
     ended: bool,
     /// Whether to take what has arrived, where a file is read in whole chunks.
     is_feed: bool,
+    forgives: bool,
     pub meter: Rc<Meter>,
 }
 
@@ -63,38 +68,27 @@ fn refusal(reason: impl Into<String>) -> io::Error {
 }
 
 impl<'r> Text<'r> {
+    /// With `forgives`, damage to the bytes is noted in the meter, and is no error.
     pub fn new(
-        mut input: impl Read + 'r,
+        source: Box<dyn Read + 'r>,
         encoding: Option<&'static Encoding>,
         is_feed: bool,
+        forgives: bool,
     ) -> io::Result<Text<'r>> {
-        let mut magic = Vec::new();
-        input.by_ref().take(2).read_to_end(&mut magic)?;
-        let is_gzip: bool = magic == [0x1f, 0x8b];
-        let input = Cursor::new(magic).chain(input);
-        let source: Box<dyn Read + 'r> =
-            if is_gzip { Box::new(Unpacked::new(input)) } else { Box::new(input) };
         let (raw, text, meter): (Vec<u8>, Vec<u8>, Rc<Meter>) = Default::default();
-        let mut text = Text {
-            source,
-            decoder: None,
-            raw,
-            text,
-            consumed: 0,
-            previous: b'\n',
-            ended: false,
-            is_feed,
-            meter,
-        };
+        let (decoder, consumed, previous, ended) = (None, 0, b'\n', false);
+        let mut text =
+            Text { source, decoder, raw, text, consumed, previous, ended, is_feed, forgives, meter };
         text.meter.allow(LONGEST_LINE);
         text.read_raw()?;
         while !text.ended && !shows_its_kind(&text.raw) {
             text.read_more()?;
         }
-        if let Some(encoding) =
-            Encoding::for_bom(&text.raw).map(|(marked, _)| marked).or(encoding).or_else(|| sniff(&text.raw))
+        match Encoding::for_bom(&text.raw).map(|(marked, _)| marked).or(encoding).or_else(|| sniff(&text.raw))
         {
-            text.choose(encoding, false);
+            Some(encoding) => text.choose(encoding, false),
+            None if is_binary(&text.raw) => return Err(refusal(BINARY)),
+            None => {}
         }
         text.decode()?;
         Ok(text)
@@ -116,6 +110,11 @@ impl<'r> Text<'r> {
     /// Whether nothing follows what has been read ahead.
     pub fn has_ended(&self) -> bool {
         self.ended
+    }
+
+    /// Whether all of the text has been taken.
+    pub fn is_spent(&self) -> bool {
+        self.ended && self.consumed == self.text.len()
     }
 
     /// The fewest whole lines that make `bytes` bytes and `lines` lines, as far as the file and the limit allow.
@@ -140,6 +139,26 @@ impl<'r> Text<'r> {
         }
     }
 
+    /// Takes whole lines: about `bytes` of a file, or those of a feed that have arrived. Nothing at the end.
+    pub fn take_lines(&mut self, bytes: usize) -> io::Result<Vec<u8>> {
+        self.text.drain(..std::mem::take(&mut self.consumed));
+        let (mut searched, mut end) = (0, None);
+        loop {
+            end = memchr::memrchr(b'\n', &self.text[searched..]).map(|at| searched + at + 1).or(end);
+            searched = self.text.len();
+            if (end.is_some() && (self.is_feed || searched >= bytes)) || !self.read_ahead()? {
+                break;
+            }
+        }
+        if end.is_none() && !self.text.is_empty() {
+            return Err(too_long(LONGEST_LINE));
+        }
+        let mut rest = Vec::with_capacity(if self.is_feed || self.ended { 0 } else { bytes + 2 * CHUNK });
+        rest.extend(self.text.drain(end.unwrap_or(0)..));
+        self.meter.newlines.update(|before| before + count_newlines(&self.text) as u64);
+        Ok(std::mem::replace(&mut self.text, rest))
+    }
+
     fn choose(&mut self, encoding: &'static Encoding, is_guess: bool) {
         self.decoder = Some(encoding.new_decoder_with_bom_removal());
         self.meter.encoding.set((encoding != UTF_8).then_some((encoding, is_guess)));
@@ -148,7 +167,8 @@ impl<'r> Text<'r> {
     fn read_raw(&mut self) -> io::Result<()> {
         self.raw.clear();
         if !self.is_feed {
-            self.ended = self.source.by_ref().take(CHUNK as u64).read_to_end(&mut self.raw)? < CHUNK;
+            let bytes = self.source.by_ref().take(CHUNK as u64).read_to_end(&mut self.raw);
+            self.ended = bytes.or_else(|error| self.break_off(error))? < CHUNK;
             return Ok(());
         }
         self.read_more()?;
@@ -167,10 +187,20 @@ impl<'r> Text<'r> {
     fn read_more(&mut self) -> io::Result<()> {
         let before = self.raw.len();
         self.raw.resize(before + CHUNK, 0);
-        let bytes = self.source.read(&mut self.raw[before..])?;
+        let bytes = self.source.read(&mut self.raw[before..]).or_else(|error| self.break_off(error))?;
         self.raw.truncate(before + bytes);
         self.ended = bytes == 0;
         Ok(())
+    }
+
+    /// Takes packed data that cannot be unpacked further as the end, if that is forgiven.
+    fn break_off(&self, error: io::Error) -> io::Result<usize> {
+        match error.kind() {
+            io::ErrorKind::UnexpectedEof if self.forgives => _ = self.meter.broken.set(error.to_string()),
+            io::ErrorKind::UnexpectedEof => return Err(refusal(format!("{error}{SKIP_BAD}"))),
+            _ => return Err(error),
+        }
+        Ok(0)
     }
 
     fn decode(&mut self) -> io::Result<()> {
@@ -182,7 +212,13 @@ impl<'r> Text<'r> {
             self.choose(if !is_utf8 && seems_western(&self.raw) { WINDOWS_1252 } else { UTF_8 }, true);
         }
         let start = self.text.len();
-        if let Some(decoder) = &mut self.decoder {
+        if let Some(decoder) = self.decoder.as_mut().filter(|_| self.forgives) {
+            self.text.resize(start + 3 * self.raw.len() + 16, 0);
+            let (_, _, written, has_replaced) =
+                decoder.decode_to_utf8(&self.raw, &mut self.text[start..], self.ended);
+            self.text.truncate(start + written);
+            self.meter.is_garbled.update(|before| before || has_replaced);
+        } else if let Some(decoder) = &mut self.decoder {
             self.text.resize(start + 3 * self.raw.len() + 16, 0);
             let (result, _, written) =
                 decoder.decode_to_utf8_without_replacement(&self.raw, &mut self.text[start..], self.ended);
@@ -197,17 +233,16 @@ impl<'r> Text<'r> {
         } else {
             self.text.extend_from_slice(&self.raw);
         }
-        if self.text[start..].contains(&0) {
-            return Err(refusal(
-                "this is a binary file; jaywalk reads GPX, GeoJSON, WKT, CSV and plain text",
-            ));
+        // Loggers pad cells and files with NULs. As blanks, they cannot join two halves of numbers.
+        if memchr::memchr(0, &self.text[start..]).is_some() {
+            self.text[start..].iter_mut().filter(|byte| **byte == 0).for_each(|byte| *byte = b' ');
         }
         self.unify_line_ends(start);
         Ok(())
     }
 
     fn unify_line_ends(&mut self, start: usize) {
-        if self.previous == b'\r' || self.text[start..].contains(&b'\r') {
+        if self.previous == b'\r' || memchr::memchr(b'\r', &self.text[start..]).is_some() {
             let mut kept = start;
             for index in start..self.text.len() {
                 let byte = self.text[index];
@@ -285,6 +320,12 @@ fn seems_western(bytes: &[u8]) -> bool {
     bytes.utf8_chunks().map(balance).sum::<i64>() > 0 && bytes.split(u8::is_ascii).all(|run| run.len() < 5)
 }
 
+/// Whether a file's start has NULs among other control characters.
+fn is_binary(start: &[u8]) -> bool {
+    let start = &start[..start.len().min(16 * SNIFFED)];
+    start.contains(&0) && start.iter().any(|byte| matches!(byte, 1..=8 | 14..=25))
+}
+
 /// Whether enough has arrived to tell the encoding and the format: a line, or the opening of JSON or XML.
 fn shows_its_kind(start: &[u8]) -> bool {
     let is_object = start.starts_with(b"{\"");
@@ -308,33 +349,4 @@ fn sniff(start: &[u8]) -> Option<&'static Encoding> {
     // Files are often saved again under a declaration of UTF-8 or UTF-16 that is no longer true.
     Encoding::for_label(label.as_bytes())
         .filter(|&encoding| encoding != UTF_8 && encoding.is_ascii_compatible())
-}
-
-/// A gzip stream that refuses to unpack without bound.
-struct Unpacked<R> {
-    decoder: MultiGzDecoder<io::Take<R>>,
-    unpacked: u64,
-}
-
-impl<R: Read> Unpacked<R> {
-    fn new(packed: R) -> Self {
-        Unpacked { decoder: MultiGzDecoder::new(packed.take(u64::MAX)), unpacked: 0 }
-    }
-}
-
-impl<R: Read> Read for Unpacked<R> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let bytes = self
-            .decoder
-            .read(buffer)
-            .map_err(|error| refusal(format!("cannot unpack the gzip data: {error}")))?;
-        self.unpacked += bytes as u64;
-        let packed = u64::MAX - self.decoder.get_ref().limit();
-        if self.unpacked > LONGEST_LINE as u64 + MOST_EXPANSION as u64 * packed {
-            return Err(refusal(format!(
-                "it unpacks to over {MOST_EXPANSION} times its size, which is the limit; unpack it first"
-            )));
-        }
-        Ok(bytes)
-    }
 }

@@ -1,4 +1,4 @@
-//! CSV: a row for each vertex.
+//! CSV and TSV: a row for each vertex.
 
 use std::borrow::Cow;
 use std::io::{self, Write};
@@ -7,11 +7,22 @@ use super::layout::{Contents, Layout};
 use crate::Curve;
 use crate::formats::conventions::{free_name, needs_guard, table_titles};
 
-pub(super) const LAYOUT: Layout = Layout { holds: |_| true, header, curve: write, between: "", footer: "" };
+pub(super) const LAYOUT: Layout = layout::<','>();
+pub(super) const TABS: Layout = layout::<'\t'>();
 
-fn header(out: &mut dyn Write, contents: &Contents) -> io::Result<()> {
+const fn layout<const SEPARATOR: char>() -> Layout {
+    Layout {
+        holds: |_| true,
+        header: header::<SEPARATOR>,
+        curve: write::<SEPARATOR>,
+        between: "",
+        footer: "",
+    }
+}
+
+fn header<const SEPARATOR: char>(out: &mut dyn Write, contents: &Contents) -> io::Result<()> {
     let own = table_titles(contents.space);
-    out.write_all(own.join(",").as_bytes())?;
+    out.write_all(own.join(&SEPARATOR.to_string()).as_bytes())?;
     for name in &contents.columns {
         let is_taken = |title: &str| {
             own.iter().any(|own| own == title)
@@ -19,7 +30,7 @@ fn header(out: &mut dyn Write, contents: &Contents) -> io::Result<()> {
         };
         let title = free_name(name, is_taken);
         let is_plain = title.chars().all(|c| c.is_alphanumeric() || c == '_');
-        write!(out, ",{}", if is_plain { title } else { quoted(&title) })?;
+        write!(out, "{SEPARATOR}{}", if is_plain { title } else { quoted(&title) })?;
     }
     writeln!(out)
 }
@@ -29,17 +40,26 @@ fn quoted(name: &str) -> String {
     format!("\"{}\"", name.replace('"', "\"\""))
 }
 
-fn write(out: &mut dyn Write, name: &str, curve: &Curve, contents: &mut Contents) -> io::Result<()> {
+fn write<const SEPARATOR: char>(
+    out: &mut dyn Write,
+    name: &str,
+    curve: &Curve,
+    contents: &mut Contents,
+) -> io::Result<()> {
     let columns = Vec::from_iter(contents.columns.iter().map(|name| curve.values.0.get(name)));
     // Quoted always: a spreadsheet set to another separator must not find a formula inside it.
     let name = quoted(name);
     for (rank, (vertex, time)) in curve.vertices().zip(curve.times()).enumerate() {
         out.write_all(name.as_bytes())?;
-        vertex.iter().try_for_each(|value| write!(out, ",{value:?}"))?;
-        out.write_all(b",")?;
+        vertex.iter().try_for_each(|value| write!(out, "{SEPARATOR}{value:?}"))?;
+        out.write_all(&[SEPARATOR as u8])?;
         time.iter().try_for_each(|time| write!(out, "{time}"))?;
         for value in columns.iter().map(|column| column.map_or(f64::NAN, |column| column[rank])) {
-            if value.is_nan() { out.write_all(b",")? } else { write!(out, ",{value:?}")? }
+            if value.is_nan() {
+                out.write_all(&[SEPARATOR as u8])?
+            } else {
+                write!(out, "{SEPARATOR}{value:?}")?
+            }
         }
         out.write_all(b"\n")?;
     }

@@ -1,4 +1,4 @@
-//! GeoJSON: a collection with one feature a line.
+//! GeoJSON: one feature a line, in a collection or alone.
 
 use std::io::{self, Write};
 
@@ -14,6 +14,14 @@ pub(super) const LAYOUT: Layout = Layout {
     curve: write,
     between: ",\n",
     footer: "\n]}\n",
+};
+
+pub(super) const LINES: Layout = Layout {
+    header: |_, _| Ok(()),
+    curve: |out, name, curve, contents| write(out, name, curve, contents).and_then(|()| writeln!(out)),
+    between: "",
+    footer: "",
+    ..LAYOUT
 };
 
 fn write(out: &mut dyn Write, name: &str, curve: &Curve, contents: &mut Contents) -> io::Result<()> {

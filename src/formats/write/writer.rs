@@ -11,6 +11,8 @@ fn layout(format: Format) -> Layout {
     match format {
         Format::Csv => csv::LAYOUT,
         Format::GeoJson => geojson::LAYOUT,
+        Format::Tsv => csv::TABS,
+        Format::GeoJsonLines => geojson::LINES,
         Format::Gpx => gpx::LAYOUT,
         Format::Wkt => wkt::LAYOUT,
     }

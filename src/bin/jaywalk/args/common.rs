@@ -38,15 +38,18 @@ pub struct Reading {
     /// Coordinate columns, by header or by number from 1; x or longitude first
     #[arg(long, value_name = "X,Y,..", value_delimiter = ',')]
     pub columns: Vec<String>,
-    /// The column or property that names curves, or `none`
+    /// The column or property that names curves, `USER+TRIP` for several, or `none`
     #[arg(long, value_name = "C")]
-    pub id_column: Option<String>,
+    pub id_column: Vec<String>,
     /// The column of times, `DATE+TIME` for two, or `none`
     #[arg(long, value_name = "C")]
     pub time_column: Option<String>,
-    /// How times are written, such as '%d/%m/%Y %H:%M'
+    /// How times are written, such as '%d/%m/%Y %H:%M'; or `seconds`, `milliseconds`, `spreadsheet`
     #[arg(long, value_name = "FORMAT")]
     pub time_format: Option<String>,
+    /// The order of a table's rows: `file`, `time`, or a column of numbers
+    #[arg(long, value_name = "BY")]
+    pub order: Option<String>,
     /// The character between cells, `tab` or `space`
     #[arg(long, value_name = "CHAR", value_parser = separator)]
     pub separator: Option<char>,
@@ -59,9 +62,15 @@ pub struct Reading {
     /// The values of the vertices to keep, such as elevation,heart_rate, or `none` [default: all]
     #[arg(long, value_name = "NAME,..", value_delimiter = ',')]
     pub values: Option<Vec<String>>,
-    /// Make a curve of each segment of a GPX track
+    /// Make a curve of each segment of a track
     #[arg(long)]
     pub split_segments: bool,
+    /// Skip bad rows and files with a warning, and keep what comes before a cut
+    #[arg(long)]
+    pub skip_bad: bool,
+    /// Keep the rows that Movebank marks as not visible
+    #[arg(long)]
+    pub keep_invisible: bool,
 }
 
 /// A stretch of a stored curve.

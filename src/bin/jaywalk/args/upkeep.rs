@@ -12,13 +12,13 @@ use super::{Reading, Stretch, Writable};
 pub struct Import {
     #[command(flatten)]
     pub target: Writable,
-    /// GPX, GeoJSON, WKT, CSV or text, gzipped or not; a folder of such; or - for standard input
+    /// GPX, FIT, TCX, KML, GeoJSON, WKT, CSV or text, gzipped or not; a folder or zip of such; or - for standard input
     #[arg(value_name = "FILE|DIR", required = true)]
     pub paths: Vec<PathBuf>,
     /// Replace curves whose names are taken
     #[arg(long)]
     pub replace: bool,
-    /// Name curves without an id after this, not after their file
+    /// Name a file's only curve, and curves without an id, after this
     #[arg(long)]
     pub name: Option<String>,
     /// Put this before every name
@@ -75,7 +75,7 @@ pub struct Export {
     /// The values of the vertices to write, such as elevation,heart_rate, or `none` [default: all]
     #[arg(long, value_name = "NAME,..", value_delimiter = ',')]
     pub values: Option<Vec<String>>,
-    /// geojson, gpx, csv or wkt [default: by the file's name; else geojson if geographic, csv if not]
+    /// geojson, ndjson, gpx, csv, tsv or wkt [default: by the file's name; else geojson if geographic, csv if not]
     #[arg(long)]
     pub format: Option<Format>,
     /// The file to write, gzipped if it ends in .gz [default: standard output]

@@ -12,7 +12,10 @@ use crate::formats::read::number;
 use crate::geometry::Column;
 use crate::geometry::values::check_room;
 
+const FOOT: f64 = 0.3048;
+
 /// A column, and what its cells have shown so far.
+#[derive(Clone)]
 struct Extra<'o> {
     other: &'o Other,
     /// Whether its numbers are kept.
@@ -26,10 +29,9 @@ struct Extra<'o> {
     unreadable: (usize, Option<u64>),
 }
 
+#[derive(Clone)]
 pub(super) struct Extras<'o> {
     columns: Vec<Extra<'o>>,
-    /// Those of the latest row, one for each column that is read.
-    pub numbers: Vec<f64>,
 }
 
 impl<'o> Extras<'o> {
@@ -41,7 +43,7 @@ impl<'o> Extras<'o> {
                 && out.keeps(&other.name);
             let is_read = is_wanted && check_room(&other.name, read).is_ok();
             if is_wanted && !is_read {
-                out.skip(TOO_MANY_VALUES);
+                out.log.skip(TOO_MANY_VALUES);
             }
             read += usize::from(is_read);
             let may_be_property =
@@ -49,7 +51,7 @@ impl<'o> Extras<'o> {
             let constants = may_be_property.then(Vec::new);
             Extra { other, is_read, constants, has_gaps: false, filled: 0, unreadable: (0, None) }
         };
-        Extras { columns: others.iter().map(extra).collect(), numbers: Vec::new() }
+        Extras { columns: others.iter().map(extra).collect() }
     }
 
     /// The columns whose numbers are kept.
@@ -61,10 +63,10 @@ impl<'o> Extras<'o> {
         self.read().count()
     }
 
-    /// Takes a row of the curve with this number. Curves are numbered as they first come.
+    /// Takes a row of the curve with this number, and adds a word for each column that is read. Curves are numbered
+    /// as they first come.
     #[inline]
-    pub fn take(&mut self, row: &StringRecord, curve: usize, out: &mut Collector<'_>) {
-        self.numbers.clear();
+    pub fn take(&mut self, row: &StringRecord, curve: usize, line: u64, words: &mut Vec<u64>) {
         for extra in &mut self.columns {
             let text =
                 Some(cell(row, extra.other.column)).filter(|text| !is_missing(text)).unwrap_or_default();
@@ -74,9 +76,30 @@ impl<'o> Extras<'o> {
                 let value = if text.is_empty() { Some(f64::NAN) } else { number::value(text, decimal) };
                 let value = value.filter(|_| !is_code(text));
                 if value.is_none() {
-                    extra.unreadable = (extra.unreadable.0 + 1, extra.unreadable.1.or(out.line));
+                    extra.unreadable = (extra.unreadable.0 + 1, extra.unreadable.1.or(Some(line)));
                 }
-                self.numbers.push(value.unwrap_or(f64::NAN));
+                let value = if extra.other.is_feet {
+                    value.filter(|&feet| feet != -777.0).map(|feet| feet * FOOT)
+                } else {
+                    value
+                };
+                words.push(value.unwrap_or(f64::NAN).to_bits());
+            }
+        }
+    }
+
+    /// Adds what a later block has shown. `numbers` are those of its curves here.
+    pub fn absorb(&mut self, block: Extras<'o>, numbers: &[usize], out: &mut Collector<'_>) {
+        for (extra, later) in self.columns.iter_mut().zip(block.columns) {
+            extra.has_gaps |= later.has_gaps;
+            extra.filled += later.filled;
+            extra.unreadable =
+                (extra.unreadable.0 + later.unreadable.0, extra.unreadable.1.or(later.unreadable.1));
+            match later.constants {
+                Some(constants) => {
+                    constants.iter().zip(numbers).for_each(|(text, &curve)| extra.compare(text, curve))
+                }
+                None => extra.constants = None,
             }
             if out.is_feed() {
                 extra.report(out);
@@ -84,9 +107,9 @@ impl<'o> Extras<'o> {
         }
     }
 
-    /// The values of the latest row.
-    pub fn of_row(&self) -> Vec<Column<'_>> {
-        let all = self.read().map(|extra| extra.other.name.as_str()).zip(self.numbers.chunks(1));
+    /// The values of a row, from a number for each column that is read.
+    pub fn of_row<'n>(&'n self, numbers: &'n [f64]) -> Vec<Column<'n>> {
+        let all = self.read().map(|extra| extra.other.name.as_str()).zip(numbers.chunks(1));
         all.filter(|(_, value)| !value[0].is_nan()).collect()
     }
 
@@ -115,7 +138,7 @@ impl<'o> Extras<'o> {
             parts.iter().filter(|(_, list)| !list.is_empty()).map(|(kind, list)| format!("{kind} in {list}"));
         match Vec::from_iter(parts).join("; ") {
             note if note.is_empty() || out.is_opening => Ok(()),
-            note => out.note(note),
+            note => out.log.note(note),
         }
     }
 
@@ -149,15 +172,17 @@ impl Extra<'_> {
     fn report(&mut self, out: &mut Collector<'_>) {
         let title = || self.other.title.as_deref().map_or_else(|| self.other.name.clone(), quoted);
         if let (count @ 1.., line) = self.unreadable {
-            out.skip_many(&format!("cell in column {} that is no number", title()), line, count);
+            let reached = std::mem::replace(&mut out.log.line, line);
+            out.log.skip_many(&format!("cell in column {} that is no number", title()), count);
+            out.log.line = reached;
             (self.filled, self.unreadable) = (self.filled - count, (0, None));
         } else if self.filled > 0 && !self.is_read && out.options.values.0.is_none() {
             match self.other.decimal {
                 Some(_) if self.other.title.is_none() => {
-                    out.leave_out(&format!("column {} (see --values)", title()))
+                    out.log.leave_out(&format!("column {} (see --values)", title()))
                 }
                 Some(_) => {}
-                None => out.leave_out(&format!("the text in column {}", title())),
+                None => out.log.leave_out(&format!("the text in column {}", title())),
             }
             self.filled = 0;
         }

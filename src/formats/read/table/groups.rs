@@ -8,7 +8,6 @@ use std::fs::File;
 use std::io::{self, BufRead, BufReader, BufWriter, Read, Seek, Write};
 use std::ops::Range;
 
-use crate::Time;
 use crate::formats::read::fault::Fault;
 use crate::formats::read::line::Line;
 
@@ -23,7 +22,6 @@ struct Stretch {
 
 pub(super) struct Groups {
     numbers: HashMap<Box<str>, usize>,
-    last_id: String,
     timed: bool,
     dimension: usize,
     /// The number of values in a row.
@@ -41,36 +39,31 @@ fn spill_fault(error: io::Error) -> Fault {
 
 impl Groups {
     pub fn new(timed: bool, columns: usize) -> Groups {
-        let (numbers, last_id, words, stretches, spilled) = Default::default();
-        Groups { numbers, last_id, timed, dimension: 0, columns, words, stretches, spilled }
+        let (numbers, words, stretches, spilled) = Default::default();
+        Groups { numbers, timed, dimension: 0, columns, words, stretches, spilled }
     }
 
-    /// Turns to the curve of this id, for the next row, and returns its number.
-    #[inline]
-    pub fn select(&mut self, id: &str) -> usize {
-        if self.stretches.is_empty() || id != self.last_id {
-            let next = self.numbers.len();
-            let curve = self
-                .numbers
-                .get(id)
-                .copied()
-                .unwrap_or_else(|| *self.numbers.entry(id.into()).or_insert(next));
-            self.stretches.push(Stretch { curve, words: self.words.len()..self.words.len() });
-            id.clone_into(&mut self.last_id);
-        }
-        self.stretches[self.stretches.len() - 1].curve
+    /// The number of the curve with this id. Curves are numbered as they first come.
+    pub fn number(&mut self, id: Box<str>) -> usize {
+        let next = self.numbers.len();
+        *self.numbers.entry(id).or_insert(next)
     }
 
+    pub fn ids(&self) -> impl ExactSizeIterator<Item = &str> {
+        self.numbers.keys().map(|id| &**id)
+    }
+
+    /// Whether rows with so many coordinates can be taken. The first call settles it.
+    pub fn fits(&mut self, dimension: usize) -> bool {
+        self.dimension = if self.dimension == 0 { dimension } else { self.dimension };
+        self.dimension == dimension
+    }
+
+    /// Takes whole rows.
     #[inline]
-    pub fn push(&mut self, vertex: &[f64], values: &[f64], time: Option<Time>) -> Result<(), Fault> {
-        if self.dimension != vertex.len() && std::mem::replace(&mut self.dimension, vertex.len()) != 0 {
-            return Err("the point has another dimension than those before it".to_owned());
-        }
-        self.words.extend(vertex.iter().map(|value| value.to_bits()));
-        self.words.extend(values.iter().map(|value| value.to_bits()));
-        self.words.extend(self.timed.then(|| Time::to_raw(time) as u64));
-        let last = self.stretches.len() - 1;
-        self.stretches[last].words.end = self.words.len();
+    pub fn push(&mut self, curve: usize, words: &[u64]) -> Result<(), Fault> {
+        self.stretches.push(Stretch { curve, words: self.words.len()..self.words.len() + words.len() });
+        self.words.extend_from_slice(words);
         if self.words.len() + 3 * self.stretches.len() >= BUFFER_WORDS - 32 {
             self.spill().map_err(spill_fault)?;
         }
@@ -144,6 +137,7 @@ fn read_head(file: &mut BufReader<File>) -> io::Result<Option<[usize; 2]>> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::Time;
 
     #[test]
     fn spilled_rows_come_back_in_order() {
@@ -152,8 +146,10 @@ mod tests {
         let mut expected = Vec::new();
         for row in 0..500 {
             let (id, time) = (rng.u8(0..9).to_string(), rng.bool().then(|| Time::from_unix_micros(row)));
-            groups.select(&id);
-            groups.push(&[row as f64, -1.0], &[-row as f64], time).unwrap();
+            let ([x, y, value], number) =
+                ([row as f64, -1.0, -row as f64].map(f64::to_bits), groups.number(id.as_str().into()));
+            assert!(groups.fits(2));
+            groups.push(number, &[x, y, value, Time::to_raw(time) as u64]).unwrap();
             if !expected.iter().any(|(name, _, _)| *name == id) {
                 expected.push((id.clone(), Vec::new(), Vec::new()));
             }

@@ -1,40 +1,27 @@
-//! Finding the columns of coordinates and times.
+//! What each column of a table is for.
 
-use super::ids;
+use super::axes::{self, Spelling};
+use super::hemispheres;
+use super::ids::{self, Ids};
 use super::marks::usual_mark;
 use super::others::{self, Other};
-use super::titles::{LATITUDES, LONGITUDES, likeness, named_axes, own_dimension, same_title, words};
+use super::preset::Preset;
+use super::sequence::Order;
+use super::strands::{self, Fix};
+use super::times::{self, Found, Times};
+use super::titles::{find, key, own_dimension};
+use crate::Space;
 use crate::formats::Reader;
-use crate::formats::read::clock::Clock;
-use crate::formats::read::collector::Claim;
-use crate::formats::read::fault::{Fault, quoted};
-use crate::formats::read::number::{self, Bearing, Decimal};
-use crate::formats::read::table::syntax::cells::{is_geometry, is_number};
+use crate::formats::read::crs::Claim;
+use crate::formats::read::fault::Fault;
+use crate::formats::read::number::{self, Decimal};
+use crate::formats::read::position::is_absent;
+use crate::formats::read::table::syntax::cells::{cell, is_geometry, is_number};
 use crate::formats::read::table::syntax::dialect::Sample;
 
-/// The better name first.
-const TIMES: &[&str] = &[
-    "timestamp",
-    "datetime",
-    "basedatetime",
-    "isotime",
-    "time",
-    "recordedat",
-    "gpstime",
-    "utctime",
-    "localtime",
-    "unixtime",
-    "epoch",
-    "date",
-    "utc",
-    "ts",
-    "t",
-    "zeit",
-    "datum",
-];
 pub(crate) struct Axis {
     pub column: usize,
-    /// A column that holds only N and S, or E and W.
+    /// A column that says north or south, or east or west.
     pub hemisphere: Option<usize>,
 }
 
@@ -42,217 +29,244 @@ pub(crate) enum Shape {
     /// A row is a vertex.
     Points(Vec<Axis>),
     /// A cell of this column is a line, or a point.
-    Geometry(usize),
+    Geometry(usize, Spelling),
 }
 
 pub(crate) struct Columns {
     pub shape: Shape,
     pub claim: Claim,
+    /// A column of SRIDs.
+    pub crs: Option<usize>,
     pub decimal: Decimal,
-    pub id: Option<usize>,
-    /// A column, or a date and a time of day.
-    pub time: Option<(usize, Option<usize>)>,
-    pub clock: Clock,
+    pub ids: Ids,
+    pub times: Option<Times>,
+    pub order: Order,
+    /// Movebank's column that marks outliers.
+    pub visible: Option<usize>,
     pub others: Vec<Other>,
+    /// Whether jaywalk wrote the table.
+    pub is_ours: bool,
+    pub is_ais: bool,
+    pub is_layer: bool,
+    /// What may be wrong with these choices.
+    pub warnings: Vec<String>,
 }
 
 impl Columns {
-    pub fn choose(sample: &Sample, options: &Reader) -> Result<Columns, Fault> {
-        let header = sample.header.as_deref().unwrap_or_default();
+    pub fn choose(
+        sample: &Sample,
+        preset: Option<&Preset>,
+        options: &Reader,
+        is_feed: bool,
+    ) -> Result<Columns, Fault> {
         // The values in a table of ours may be called anything.
-        let own = own_dimension(header).filter(|_| options.columns.is_empty());
-        let time = match own {
-            Some(dimension) if options.time_column.is_none() => Some((dimension + 1, None)),
-            _ => choose_time(sample, options)?,
+        let own = own_dimension(sample.titles()).filter(|_| options.columns.is_empty());
+        let titled = |keys: &[&str]| {
+            sample
+                .titles()
+                .iter()
+                .position(|title| keys.contains(&key(title).as_str()))
+                .filter(|_| own.is_none())
         };
-        let given_id =
-            options.id_column.as_ref().map(|name| optional(sample, name, "--id-column")).transpose()?;
-        let given_id = given_id.or(own.map(|_| Some(0)));
-        let mut spoken_for: Vec<usize> =
-            time.iter().flat_map(|&(first, second)| [Some(first), second]).flatten().collect();
-        spoken_for.extend(given_id.flatten());
-        let mut chosen = if let Some(dimension) = own {
-            (1..=dimension).collect()
-        } else if options.columns.is_empty() {
-            guess_coordinates(sample, &spoken_for)?
-        } else {
-            options
+        let mut found = match own {
+            Some(dimension)
+                if options.time_column.is_none()
+                    && sample.values(dimension + 1).all(|text| !is_number(text)) =>
+            {
+                Found {
+                    times: Some(Times::new(sample, dimension + 1, None, options.time_format.as_deref())),
+                    ..Found::default()
+                }
+            }
+            _ => times::choose(sample, options)?,
+        };
+        let given_ids = options.id_column.as_ref().map(|names| Ids::named(sample, names)).transpose()?;
+        let given_ids = given_ids.or(own.map(|_| Ids::of(0)));
+        let mut spoken_for = Vec::from_iter(found.times.iter().flat_map(Times::columns).chain(found.counter));
+        spoken_for.extend(given_ids.iter().flat_map(|ids| &ids.columns));
+        let (mut warnings, is_guess) =
+            (Vec::new(), preset.is_none() && own.is_none() && options.columns.is_empty());
+        let chosen: Vec<usize> = match (preset, own) {
+            (Some(preset), _) => preset.axes.to_vec(),
+            (None, Some(dimension)) => (1..=dimension).collect(),
+            _ if is_guess => axes::guess(sample, &spoken_for, &mut warnings)?,
+            _ => options
                 .columns
                 .iter()
                 .map(|name| find(sample, name, "--columns"))
-                .collect::<Result<_, Fault>>()?
+                .collect::<Result<_, Fault>>()?,
         };
 
-        let bearing = |column: usize| {
-            sample.values(column).next().and_then(|text| number::coordinate(text, Decimal::Either).ok()?.1)
-        };
-        if options.columns.is_empty()
-            && chosen.len() == 2
-            && header.is_empty()
-            && bearing(chosen[0]) == Some(Bearing::Latitude)
-        {
-            chosen.swap(0, 1);
-        }
-        let is_degrees = |&column: &usize| {
-            bearing(column).is_some()
-                || header
-                    .get(column)
-                    .is_some_and(|title| likeness(title, LONGITUDES).max(likeness(title, LATITUDES)) > 0)
-        };
-        let claim = if chosen.len() >= 2 && chosen[..2].iter().all(is_degrees) {
-            Claim::Geographic
-        } else {
-            Claim::Planar
-        };
-        let geographic = options
-            .geographic
-            .unwrap_or(claim == Claim::Geographic || options.usual == Some(crate::Space::Geographic));
+        let crs = titled(&["srid", "epsg", "crs", "epsgcode"]).filter(|column| !chosen.contains(column));
+        let declared = crs.and_then(|column| sample.values(column).next()).map(Claim::named);
+        let is_degrees =
+            chosen.len() >= 2 && chosen[..2].iter().all(|&column| axes::is_degrees(sample, column));
+        let claim = preset.map(|preset| preset.claim).or(declared.filter(|&claim| claim != Claim::Nothing));
+        let claim = claim.unwrap_or(if is_degrees { Claim::Geographic } else { Claim::Planar });
+        let geographic =
+            options.geographic.or(claim.is_geographic()).unwrap_or(options.usual == Some(Space::Geographic));
         let decimal = match options.decimal {
-            Some(mark) => Decimal::Given(mark),
-            None if geographic => Decimal::Either,
-            None => Decimal::Seen(usual_mark(sample, &chosen)),
+            Some(mark) if preset.is_none() => Decimal::Given(mark),
+            _ if geographic => Decimal::Either,
+            _ => Decimal::Seen(usual_mark(sample, &chosen)),
         };
-        let is_lines =
-            chosen.len() == 1 && sample.values(chosen[0]).next().is_none_or(|text| !is_number(text));
-        let shape = if is_lines {
-            Shape::Geometry(chosen[0])
-        } else {
-            Shape::Points(
-                chosen
-                    .iter()
-                    .enumerate()
-                    .map(|(rank, &column)| Axis {
-                        column,
-                        hemisphere: hemisphere(sample, column, rank, geographic),
-                    })
-                    .collect(),
-            )
-        };
+        let shape = Shape::of(sample, &chosen, geographic && own.is_none() && preset.is_none());
         let one_row_a_curve =
-            is_lines && !sample.values(chosen[0]).all(|text| text.to_ascii_lowercase().contains("point"));
-        let time = time.filter(|(column, _)| !one_row_a_curve && !chosen.contains(column));
-        spoken_for.extend(&chosen);
-        let id = given_id.map_or_else(|| ids::choose(sample, &spoken_for, one_row_a_curve), Ok)?;
-        let mut clock = Clock { format: options.time_format.clone(), day_first: None };
-        time.iter().flat_map(|&(column, _)| sample.values(column)).for_each(|text| clock.study(text));
-        spoken_for.extend(id);
+            matches!(shape, Shape::Geometry(column, spelling) if !spelling.has_points(sample, column));
+        if one_row_a_curve
+            || found
+                .times
+                .iter()
+                .flat_map(Times::columns)
+                .chain(found.counter)
+                .any(|column| chosen.contains(&column))
+        {
+            found = Found::default();
+        }
+        warnings.extend(found.doubt.transpose()?);
+        spoken_for = found.times.iter().flat_map(Times::columns).chain(chosen.iter().copied()).collect();
+        spoken_for.extend(preset.map_or(&[][..], |preset| preset.unused));
         if let Shape::Points(axes) = &shape {
             spoken_for.extend(axes.iter().flat_map(|axis| axis.hemisphere));
         }
-        let others = others::choose(sample, &spoken_for, &chosen, options, own.is_some());
-        Ok(Columns { shape, claim, decimal, id, time, clock, others })
+        let may_part = given_ids.is_none() && !is_feed && !one_row_a_curve;
+        let ids = given_ids.map_or_else(|| ids::choose(sample, &spoken_for, one_row_a_curve), Ok)?;
+        let order =
+            match Order::choose(sample, options, &[&spoken_for[..], &ids.columns].concat(), found.counter)? {
+                _ if is_feed || one_row_a_curve || (own.is_some() && options.order.is_none()) => Order::Given,
+                Order::Given if options.order.as_deref() == Some("time") && found.times.is_none() => {
+                    return Err("--order time: the table has no times (see --time-column)".to_owned());
+                }
+                order => order,
+            };
+        let is_movebank = titled(&["eventid", "locationlong", "individuallocalidentifier"]).is_some();
+        let mut columns = Columns {
+            shape,
+            claim,
+            crs,
+            decimal,
+            ids,
+            times: found.times,
+            order,
+            visible: titled(&["visible"]).filter(|_| is_movebank && !options.keep_invisible),
+            others: Vec::new(),
+            is_ours: own.is_some(),
+            is_ais: titled(&["mmsi"]).is_some(),
+            is_layer: preset.is_some_and(|preset| preset.is_layer),
+            warnings,
+        };
+        if is_guess && !one_row_a_curve && columns.lists_places(sample, &chosen) {
+            return Err(axes::no_track(sample, &chosen));
+        } else if may_part {
+            columns.part(sample, &spoken_for, geographic);
+        }
+        spoken_for.extend(columns.ids.spent());
+        let feet = preset.and_then(|preset| preset.feet);
+        columns.others = others::choose(sample, &spoken_for, &chosen, options, own.is_some(), feet);
+        Ok(columns)
+    }
+
+    /// Whether anything shows that the rows make up paths.
+    pub fn has_thread(&self) -> bool {
+        self.times.is_some() || self.order.column().is_some() || !self.ids.columns.is_empty()
+    }
+
+    /// Whether the positions are those of stops, or of the ends of trips.
+    fn lists_places(&self, sample: &Sample, axes: &[usize]) -> bool {
+        let is_stops = || axes.iter().all(|&column| axes::has_word(sample, column, &["stop", "station"]));
+        let is_journey = |&column: &usize| {
+            ids::rank(&sample.titles()[column]) == Some(ids::Rank::Journey)
+                && ids::distinct(sample, column) < sample.rows.len()
+        };
+        (axes.iter().all(|&column| axes::is_end(sample, column)) || (is_stops() && self.times.is_none()))
+            && self.order.column().is_none()
+            && !self.ids.columns.iter().any(is_journey)
+    }
+
+    /// Adds an id column that only the data show.
+    fn part(&mut self, sample: &Sample, spoken_for: &[usize], geographic: bool) {
+        let fix = |row| {
+            let position = match &self.shape {
+                Shape::Points(axes) => {
+                    let read =
+                        |axis: &Axis| Some(number::coordinate(cell(row, axis.column), self.decimal).ok()?.0);
+                    [read(axes.first()?)?, read(axes.get(1)?)?]
+                }
+                Shape::Geometry(column, spelling) => {
+                    *spelling.parse(cell(row, *column)).ok()?.lines.first()?.coordinates.first_chunk()?
+                }
+            };
+            let time =
+                self.times.as_ref().and_then(|times| times.clock.read(times.text(row, &mut String::new())));
+            (!is_absent(&position, geographic) && position != [0.0; 2] || !geographic).then_some(Fix {
+                row,
+                position,
+                time,
+            })
+        };
+        let taken =
+            Vec::from_iter(spoken_for.iter().chain(&self.ids.columns).copied().chain(self.order.column()));
+        let Some(parting) = strands::find(sample, &self.ids.columns, &taken, geographic, &fix) else {
+            return;
+        };
+        let title = sample.title(parting.column);
+        if parting.is_sure {
+            let is_tentative = self.ids.columns.is_empty();
+            self.ids = Ids {
+                columns: [&self.ids.columns[..], &[parting.column]].concat(),
+                may_shorten: false,
+                is_tentative,
+            };
+            self.warnings.push(format!("column {title} is taken to tell curves apart, since the position jumps back and forth with it (see --id-column)"));
+        } else if self.ids.columns.is_empty() {
+            self.warnings.push(format!("the position jumps where column {title} changes; if it tells curves apart, pass it as --id-column"));
+        }
     }
 
     pub fn describe(&self, sample: &Sample) -> String {
-        let mut parts = vec![match &self.shape {
-            Shape::Points(axes) => {
-                format!(
-                    "coordinates in columns {}",
-                    axes.iter().map(|axis| sample.title(axis.column)).collect::<Vec<String>>().join(", ")
-                )
+        let titled = |columns: &mut dyn Iterator<Item = usize>, between: &str| {
+            Vec::from_iter(columns.map(|column| sample.title(column))).join(between)
+        };
+        let mut parts = match &self.shape {
+            _ if self.is_layer => Vec::new(),
+            Shape::Points(axes) => vec![format!(
+                "coordinates in columns {}",
+                titled(&mut axes.iter().map(|axis| axis.column), ", ")
+            )],
+            Shape::Geometry(column, Spelling::Plain) => {
+                vec![format!("geometry in column {}", sample.title(*column))]
             }
-            Shape::Geometry(column) => format!("geometry in column {}", sample.title(*column)),
-        }];
+            Shape::Geometry(column, Spelling::Encoded(decimals)) => {
+                vec![format!("polylines with {decimals} decimals in column {}", sample.title(*column))]
+            }
+        };
         parts.extend((self.decimal == Decimal::Seen(',')).then(|| "decimal commas".to_owned()));
-        parts.push(self.id.map_or("no ids".to_owned(), |column| format!("ids in {}", sample.title(column))));
-        parts.extend(self.time.map(|(first, second)| match second {
-            Some(second) => format!("times in {} and {}", sample.title(first), sample.title(second)),
-            None => format!("times in {}", sample.title(first)),
-        }));
+        parts.push(match titled(&mut self.ids.columns.iter().copied(), " and ") {
+            ids if ids.is_empty() => "no ids".to_owned(),
+            ids => format!("ids in {ids}"),
+        });
+        parts.extend(
+            self.times.as_ref().map(|times| format!("times in {}", titled(&mut times.columns(), " and "))),
+        );
         parts.join("; ")
     }
 }
 
-fn guess_coordinates(sample: &Sample, spoken_for: &[usize]) -> Result<Vec<usize>, Fault> {
-    let header = sample.header.as_deref().unwrap_or_default();
-    let ambiguous = |columns: &[usize]| -> Fault {
-        let titles: Vec<String> = columns.iter().take(20).map(|&column| sample.title(column)).collect();
-        format!(
-            "cannot tell which of the columns {} hold the coordinates: name them with --columns X,Y",
-            titles.join(", ")
-        )
-    };
-    let free = || (0..sample.width()).filter(|column| !spoken_for.contains(column));
-    let lines: Vec<usize> =
-        free().filter(|&column| sample.values(column).take(50).any(is_geometry)).collect();
-    let has_lines = lines
-        .iter()
-        .any(|&column| !sample.values(column).all(|text| text.to_ascii_lowercase().contains("point")));
-    match named_axes(header).filter(|_| !has_lines) {
-        Some(axes) if axes.iter().all(|found| found.len() == 1) => return Ok(axes.concat()),
-        Some(axes) => return Err(ambiguous(&axes.concat())),
-        None if lines.len() == 1 => return Ok(lines),
-        None if lines.len() > 1 => return Err(ambiguous(&lines)),
-        None => {}
-    }
-    let is_numeric = |&column: &usize| sample.values(column).next().is_some_and(is_number);
-    if header.is_empty() {
-        let first: Vec<usize> =
-            free().skip_while(|&column| sample.values(column).next().is_none()).take(2).collect();
-        return match first[..] {
-            [x, _] if sample.values(x).any(is_number) => Ok(first),
-            [_, _] => Err("without a header the first two columns are x and y: number others with --columns and --id-column".to_owned()),
-            _ => Err("a row needs an x and a y; for a 1-D curve, pass --columns 1".to_owned()),
-        };
-    }
-    let numeric: Vec<usize> =
-        free().filter(|&column| ids::rank(&header[column]).is_none()).filter(is_numeric).collect();
-    if numeric.len() == 2 { Ok(numeric) } else { Err(ambiguous(&(0..header.len()).collect::<Vec<usize>>())) }
-}
-
-fn choose_time(sample: &Sample, options: &Reader) -> Result<Option<(usize, Option<usize>)>, Fault> {
-    if let Some(name) = &options.time_column {
-        return match (optional(sample, name, "--time-column"), name.split_once('+')) {
-            (Err(_), Some((date, time))) => {
-                Ok(Some((find(sample, date, "--time-column")?, Some(find(sample, time, "--time-column")?))))
+impl Shape {
+    fn of(sample: &Sample, chosen: &[usize], may_have_hemispheres: bool) -> Shape {
+        let signs = match *chosen {
+            [column]
+                if sample.values(column).next().is_none_or(|text| !is_number(text) || is_geometry(text)) =>
+            {
+                return Shape::Geometry(column, Spelling::of(sample, column));
             }
-            (found, _) => Ok(found?.map(|column| (column, None))),
+            [x, y, ..] if may_have_hemispheres => hemispheres::find(sample, [x, y]),
+            _ => [None; 2],
         };
+        let axis = |(rank, &column): (usize, &usize)| Axis {
+            column,
+            hemisphere: signs.get(rank).copied().flatten(),
+        };
+        Shape::Points(chosen.iter().enumerate().map(axis).collect())
     }
-    let keys: Vec<Vec<String>> = sample.header.iter().flatten().map(|title| words(title)).collect();
-    let named = |name: &&str| {
-        keys.iter().position(|words| words.concat() == *name || words.concat() == format!("{name}utc"))
-    };
-    let Some(column) = TIMES
-        .iter()
-        .find_map(named)
-        .or_else(|| keys.iter().position(|words| words.iter().any(|word| word == "timestamp")))
-    else {
-        return Ok(None);
-    };
-    let is_of_day = |text: &str| text.find(':').is_some_and(|colon| colon <= 2);
-    Ok(match ["date", "utcdate", "localdate", "datum"].iter().find_map(named) {
-        Some(date) if sample.values(column).next().is_some_and(is_of_day) => Some((date, Some(column))),
-        _ => Some((column, None)),
-    })
-}
-
-fn hemisphere(sample: &Sample, column: usize, rank: usize, geographic: bool) -> Option<usize> {
-    let letters = if rank == 0 { ["E", "W", "e", "w"] } else { ["N", "S", "n", "s"] };
-    let mut values = sample.values(column + 1).peekable();
-    (geographic && values.peek().is_some() && values.all(|text| letters.contains(&text)))
-        .then_some(column + 1)
-}
-
-fn optional(sample: &Sample, name: &str, flag: &str) -> Result<Option<usize>, Fault> {
-    find(sample, name, flag).map(Some).or_else(|fault| if name == "none" { Ok(None) } else { Err(fault) })
-}
-
-/// The column with this title, or else with this number.
-fn find(sample: &Sample, name: &str, flag: &str) -> Result<usize, Fault> {
-    let header = sample.header.as_deref().unwrap_or_default();
-    let titled = header
-        .iter()
-        .position(|title| title == name)
-        .or_else(|| header.iter().position(|title| same_title(title, name)));
-    let numbered =
-        || name.trim().parse::<usize>().ok()?.checked_sub(1).filter(|&column| column < sample.width());
-    titled.or_else(numbered).ok_or_else(|| {
-        let titles: Vec<String> = (0..sample.width().min(40)).map(|column| sample.title(column)).collect();
-        format!(
-            "{flag}: there is no column {}; the columns are {} (numbers count from 1)",
-            quoted(name),
-            titles.join(", ")
-        )
-    })
 }

@@ -1,7 +1,14 @@
 //! The meaning of a table's columns: coordinates, times, ids and the others.
 
+pub(super) mod axes;
 pub(super) mod columns;
+pub(super) mod hemispheres;
 pub(super) mod ids;
 mod marks;
 pub(super) mod others;
+pub(super) mod preset;
+pub(super) mod sequence;
+pub(super) mod steps;
+mod strands;
+pub(super) mod times;
 pub(super) mod titles;

@@ -16,6 +16,8 @@ pub(crate) struct Other {
     pub decimal: Option<Decimal>,
     /// Whether it stays a column of values, even if it is the same all along each curve.
     pub is_always_value: bool,
+    /// See `Preset::feet`.
+    pub is_feet: bool,
 }
 
 /// `spoken_for` are the columns that mean something else. In a table that jaywalk wrote, all others are values.
@@ -25,6 +27,7 @@ pub(super) fn choose(
     axes: &[usize],
     options: &Reader,
     is_ours: bool,
+    feet: Option<usize>,
 ) -> Vec<Other> {
     let header = sample.header.as_deref().unwrap_or_default();
     let free = || (0..sample.width()).filter(|column| !spoken_for.contains(column));
@@ -49,7 +52,14 @@ pub(super) fn choose(
         };
         taken.insert(name.clone());
         let is_always_value = is_ours || Some(column) == heights || options.values.names(&name);
-        Other { column, title, name, decimal: decimal(column), is_always_value }
+        Other {
+            column,
+            title,
+            name,
+            decimal: decimal(column),
+            is_always_value,
+            is_feet: feet == Some(column),
+        }
     };
     free().map(other).collect()
 }

@@ -3,12 +3,53 @@
 use crate::Space;
 use crate::formats::Reader;
 use crate::formats::conventions::table_titles;
+use crate::formats::read::fault::{Fault, quoted};
 use crate::formats::read::table::syntax::cells::{is_geometry, is_number};
+use crate::formats::read::table::syntax::dialect::Sample;
 
 pub(super) const LONGITUDES: &[&str] =
     &["longitude", "lon", "long", "lng", "länge", "längengrad", "longitud"];
 pub(super) const LATITUDES: &[&str] = &["latitude", "lat", "breite", "breitengrad", "latitud"];
-const GEOMETRIES: &[&str] = &["geometry", "geom", "thegeom", "wkt", "polyline", "geojson", "shape"];
+pub(super) const GEOMETRIES: &[&str] =
+    &["geometry", "geom", "thegeom", "wkt", "wkb", "polyline", "geojson", "shape"];
+/// Words in the titles of quantities that are no coordinates.
+const MEASURES: &[&str] = &[
+    "distance",
+    "dist",
+    "km",
+    "miles",
+    "speed",
+    "pace",
+    "duration",
+    "elapsed",
+    "calories",
+    "kcal",
+    "gain",
+    "ascent",
+    "total",
+    "count",
+    "avg",
+    "average",
+    "mean",
+    "max",
+    "min",
+    "heart",
+    "hr",
+    "cadence",
+    "power",
+    "temperature",
+    "temp",
+    "heading",
+    "course",
+    "bearing",
+    "accuracy",
+    "battery",
+    "price",
+    "fare",
+    "weight",
+    "age",
+    "score",
+];
 /// Words of a title that say nothing about its meaning.
 const UNITS: &[&str] = &[
     "deg",
@@ -40,6 +81,15 @@ pub(crate) fn words(title: &str) -> Vec<String> {
         .filter(|(rank, word)| *rank == 0 || !UNITS.contains(word))
         .map(|(_, word)| word.to_owned())
         .collect()
+}
+
+/// A title's words, run together.
+pub(super) fn key(title: &str) -> String {
+    words(title).concat()
+}
+
+pub(super) fn is_measure(title: &str) -> bool {
+    words(title).iter().any(|word| MEASURES.contains(&word.as_str()))
 }
 
 /// 2 if a title is one of `names`, 1 if it starts or ends with one, as `location-long` does.
@@ -91,9 +141,36 @@ pub(crate) fn names_coordinates(titles: &[String], options: &Reader) -> bool {
     }
     !titles.iter().any(|title| is_geometry(title) || title.len() > 200)
         && titles.iter().filter(|title| is_number(title)).count() < 2
-        && (named_axes(titles).is_some() || titles.iter().any(|title| likeness(title, GEOMETRIES) == 2))
+        && (named_axes(titles).is_some()
+            || titles.iter().any(|title| {
+                likeness(title, GEOMETRIES) == 2 || likeness(title, &["polyline", "polyline6"]) > 0
+            }))
 }
 
-pub(super) fn same_title(title: &str, name: &str) -> bool {
+fn same_title(title: &str, name: &str) -> bool {
     title.to_lowercase() == name.trim().to_lowercase()
+}
+
+/// As `find`, but `none` is no column.
+pub(super) fn optional(sample: &Sample, name: &str, flag: &str) -> Result<Option<usize>, Fault> {
+    find(sample, name, flag).map(Some).or_else(|fault| if name == "none" { Ok(None) } else { Err(fault) })
+}
+
+/// The column with this title, or else with this number.
+pub(super) fn find(sample: &Sample, name: &str, flag: &str) -> Result<usize, Fault> {
+    let header = sample.titles();
+    let titled = header
+        .iter()
+        .position(|title| title == name)
+        .or_else(|| header.iter().position(|title| same_title(title, name)));
+    let numbered =
+        || name.trim().parse::<usize>().ok()?.checked_sub(1).filter(|&column| column < sample.width());
+    titled.or_else(numbered).ok_or_else(|| {
+        let titles: Vec<String> = (0..sample.width().min(40)).map(|column| sample.title(column)).collect();
+        format!(
+            "{flag}: there is no column {}; the columns are {} (numbers count from 1)",
+            quoted(name),
+            titles.join(", ")
+        )
+    })
 }

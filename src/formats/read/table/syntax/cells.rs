@@ -3,8 +3,8 @@
 use csv::StringRecord;
 
 use crate::formats::conventions::needs_guard;
+use crate::formats::read::geometry::{json, wkb, wkt};
 use crate::formats::read::number::{self, Decimal};
-use crate::formats::read::{geojson, wkt};
 
 /// A cell without its padding; empty if the row is too short.
 #[inline]
@@ -19,8 +19,27 @@ pub(crate) fn cell(row: &StringRecord, column: usize) -> &str {
     trimmed.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')).unwrap_or(trimmed)
 }
 
+#[inline]
 pub(crate) fn is_missing(cell: &str) -> bool {
-    matches!(cell, "" | "NA" | "N/A" | "n/a" | "#N/A" | "NULL" | "null" | "\\N")
+    matches!(cell, "" | "NA" | "N/A" | "n/a" | "<NA>" | "NULL" | "null" | "\\N") || is_spreadsheet_error(cell)
+}
+
+#[inline]
+fn is_spreadsheet_error(cell: &str) -> bool {
+    cell.strip_prefix('#').is_some_and(|rest| {
+        matches!(rest, "N/A" | "NV" | "NAME?")
+            || (rest.ends_with('!') && !rest.contains(|c: char| c.is_lowercase() || c == ' '))
+    })
+}
+
+#[inline]
+pub(crate) fn is_comment(row: &StringRecord) -> bool {
+    cell(row, 0).starts_with('#') && !is_spreadsheet_error(cell(row, 0))
+}
+
+/// Whether a row starts with a `#` that stands alone.
+pub(crate) fn is_remark(row: &StringRecord) -> bool {
+    cell(row, 0) == "#" || cell(row, 0).starts_with("# ")
 }
 
 pub(crate) fn is_number(text: &str) -> bool {
@@ -29,7 +48,8 @@ pub(crate) fn is_number(text: &str) -> bool {
 
 pub(crate) fn is_geometry(text: &str) -> bool {
     (wkt::starts_geometry(text) && text.ends_with([')', 'Y', 'y']))
-        || (geojson::starts_geometry(text) && text.ends_with([']', '}']))
+        || (json::starts_geometry(text) && text.ends_with([']', '}']))
+        || wkb::is_geometry(text)
 }
 
 /// A name, without the apostrophe that marks it as text.

@@ -2,7 +2,7 @@
 
 use csv::StringRecord;
 
-use super::cells::{cell, is_geometry, is_missing, is_number, unguarded};
+use super::cells::{cell, is_comment, is_geometry, is_missing, is_number, is_remark, unguarded};
 use super::rows::Rows;
 use crate::formats::read::fault::{Fault, NO_CURVE, quoted};
 
@@ -30,6 +30,8 @@ pub(crate) struct Sample {
     pub header_line: u64,
     /// Rows that end before this line are titles and the header.
     pub first_line: u64,
+    /// The rows of units below the header.
+    units: usize,
     pub rows: Vec<StringRecord>,
 }
 
@@ -43,33 +45,63 @@ impl Sample {
             _ => None,
         };
         let best = || SEPARATORS.into_iter().rev().max_by_key(|&separator| fitness(text, separator, hints));
-        let separator = hints.separator.map(|c| c as u8).or(declared).or_else(best).unwrap_or(b',');
+        // Under a lone title such as `polyline`, the marks in a cell are no separators.
+        let lone = text.lines().next().filter(|line| !line.bytes().any(|byte| SEPARATORS.contains(&byte)));
+        let lone = lone.filter(|line| line.contains("polyline")).map(|_| b'\t');
+        let separator = hints.separator.map(|c| c as u8).or(declared).or(lone).or_else(best).unwrap_or(b',');
         let mut rows = split(text, separator, MOST_ROWS);
         if rows.iter().any(|(_, row)| row.len() > MOST_COLUMNS) {
             return Err(format!("a row has more than {MOST_COLUMNS} cells, which is the limit"));
         }
         let header = find_header(&rows[..rows.len().min(PREAMBLE)], hints);
+        let units = header.map_or(0, |header| count_units(&rows[header + 1..], hints));
         let first = match header {
-            Some(header) => {
-                header + 1 + usize::from(rows.get(header + 1).is_some_and(|(_, row)| is_units(row)))
-            }
+            Some(header) => header + 1 + units,
             // A first row that is partly numbers is a faulty row, not a title.
             None => rows
                 .iter()
                 .position(|(_, row)| is_data(row, hints.has_one_axis) || is_number(cell(row, 0)))
                 .ok_or_else(|| {
-                    format!("{NO_CURVE}: it has no row of coordinates, nor is it GPX, GeoJSON or WKT")
+                    format!(
+                        "{NO_CURVE}: it has no row of coordinates, nor is it GPX, TCX, KML, GeoJSON or WKT"
+                    )
                 })?,
         };
         let line_of = |row: usize| rows.get(row).map_or(0, |(line, _)| *line);
         // A row that the sample could not split must still be met.
         let first_line = if header.is_some() { line_of(first - 1) + 1 } else { line_of(first) };
         let header_line = line_of(header.unwrap_or(first));
-        let header = header.map(|header| titles(&rows[header].1));
-        let mut sample = Sample { separator, header, header_line, first_line, rows: Vec::new() };
-        sample.rows =
-            rows.drain(first..).map(|(_, row)| row).filter(|row| !sample.is_blank_or_header(row)).collect();
-        if sample.rows.is_empty() { Err(NO_CURVE.to_owned()) } else { Ok(sample) }
+        let mut header = header.map(|header| titles(&rows[header].1));
+        if let (Some(titles), Some((_, row)), b' ') = (&mut header, rows.get(first), separator)
+            && titles[0] == "#"
+            && titles.len() > row.len()
+        {
+            titles.remove(0);
+        }
+        Sample { separator, header, header_line, first_line, units, rows: Vec::new() }
+            .filled(rows.drain(first..))
+    }
+
+    /// The first rows of a table with commas, whose titles are known.
+    pub fn under(titles: Vec<String>, text: &str, skipped_lines: u64) -> Result<Sample, Fault> {
+        let rows = split(text, b',', MOST_ROWS).into_iter().filter(|(line, _)| *line > skipped_lines);
+        let (header, first_line) = (Some(titles), skipped_lines + 1);
+        Sample { separator: b',', header, header_line: first_line, first_line, units: 0, rows: Vec::new() }
+            .filled(rows)
+    }
+
+    fn filled(mut self, rows: impl Iterator<Item = Numbered>) -> Result<Sample, Fault> {
+        self.rows = rows.map(|(_, row)| row).filter(|row| !self.is_blank_or_header(row)).collect();
+        if self.rows.is_empty() { Err(NO_CURVE.to_owned()) } else { Ok(self) }
+    }
+
+    pub fn titles(&self) -> &[String] {
+        self.header.as_deref().unwrap_or_default()
+    }
+
+    /// The rows that are no comments.
+    pub fn data(&self) -> impl Iterator<Item = &StringRecord> + Clone {
+        self.rows.iter().filter(|row| !is_comment(row) || is_data(row, false))
     }
 
     pub fn width(&self) -> usize {
@@ -88,8 +120,7 @@ impl Sample {
 
     /// The cells of a column that hold something.
     pub fn values(&self, column: usize) -> impl Iterator<Item = &str> + Clone {
-        let rows = self.rows.iter().filter(|row| !is_comment(row) || is_data(row, false));
-        rows.map(move |row| cell(row, column)).filter(|text| !is_missing(text))
+        self.data().map(move |row| cell(row, column)).filter(|text| !is_missing(text))
     }
 
     /// Whether a row is blank, a comment, or the header once more.
@@ -111,7 +142,11 @@ impl Sample {
             other => format!("`{}`", char::from(other)),
         };
         let header = if self.header.is_some() {
-            format!("header on line {}", self.header_line)
+            format!(
+                "header on line {}{}",
+                self.header_line,
+                if self.units > 0 { ", with units below" } else { "" }
+            )
         } else {
             "no header".to_owned()
         };
@@ -169,12 +204,15 @@ fn single_cells(text: &str) -> i64 {
 /// coordinates, as above a row of units.
 fn find_header(rows: &[Numbered], hints: &Hints<'_>) -> Option<usize> {
     let names_columns = |(_, row): &Numbered| (hints.names_coordinates)(&titles(row));
-    let data = rows
-        .iter()
-        .position(|row| is_data(&row.1, hints.has_one_axis) && !names_columns(row))
+    // Below a header, a cell that reads like a title is data.
+    let is_first_header = |rank: usize| names_columns(&rows[rank]) && !rows[..rank].iter().any(names_columns);
+    let data = (0..rows.len())
+        .find(|&rank| is_data(&rows[rank].1, hints.has_one_axis) && !is_first_header(rank))
         .unwrap_or(rows.len());
-    let width = rows.get(data).map_or(0, |(_, row)| used(row));
-    let fits = |row: &StringRecord| !is_comment(row) || titles(row).len() == width;
+    let (width, cells) = rows.get(data).map_or((0, 0), |(_, row)| (used(row), row.len()));
+    let fits = |row: &StringRecord| {
+        !is_comment(row) || (width..=cells + usize::from(cell(row, 0) == "#")).contains(&row.len())
+    };
     if let Some(named) = rows[..data].iter().rposition(|row| names_columns(row) && fits(&row.1)) {
         return Some(named);
     }
@@ -201,8 +239,25 @@ fn is_blank(row: &StringRecord) -> bool {
     used(row) == 0
 }
 
-/// Whether a row only gives the units of the columns above it.
-fn is_units(row: &StringRecord) -> bool {
+/// The number of rows at the start that give units, or say more of the titles.
+fn count_units(rows: &[Numbered], hints: &Hints<'_>) -> usize {
+    let data = rows.iter().take(3).map(|(_, row)| row).find(|row| is_data(row, hints.has_one_axis));
+    // Words above numbers, and nothing that the data have too.
+    let is_wordy = |row: &StringRecord, data: &StringRecord| {
+        let pairs = || {
+            (0..row.len())
+                .map(|column| (cell(row, column), cell(data, column)))
+                .filter(|(own, _)| !is_missing(own))
+        };
+        pairs().any(|(_, below)| is_number(below))
+            && pairs()
+                .all(|(own, below)| own != below && !is_number(own) && !own.starts_with(char::is_numeric))
+    };
+    let is_units = |(_, row): &&Numbered| is_known_units(row) || data.is_some_and(|data| is_wordy(row, data));
+    rows.iter().take(2).take_while(is_units).count()
+}
+
+fn is_known_units(row: &StringRecord) -> bool {
     (0..row.len()).map(|column| cell(row, column).to_lowercase()).all(|text| {
         let is_bracketed = text.starts_with(['(', '[']) && text.ends_with([')', ']']) && !is_geometry(&text);
         is_bracketed
@@ -211,15 +266,9 @@ fn is_units(row: &StringRecord) -> bool {
     })
 }
 
-fn is_comment(row: &StringRecord) -> bool {
-    cell(row, 0).starts_with('#')
-}
-
 fn is_data(row: &StringRecord, has_one_axis: bool) -> bool {
     let cells = || (0..row.len()).map(|column| cell(row, column));
     let numbers = cells().filter(|text| is_number(text)).take(2).count();
-    let first = cell(row, 0);
-    let is_remark = first == "#" || first.starts_with("# ");
-    !is_remark
+    !is_remark(row)
         && (numbers == 2 || (numbers == 1 && (has_one_axis || row.len() == 1)) || cells().any(is_geometry))
 }

@@ -1,0 +1,178 @@
+//! GeoJSON, one feature at a time: a collection, or values one after another.
+
+mod feature;
+mod lists;
+mod points;
+
+use std::fmt;
+use std::io::{self, BufRead, Read};
+
+use serde::de::{self, DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visitor};
+use serde_json::{Map, Value};
+
+use self::points::Points;
+use super::collector::Collector;
+use super::crs::Claim;
+use super::fault::{Fault, NO_CURVE};
+use super::foreign::{TAKEOUT, TAKEOUT_KEYS};
+use super::geometry::json::{declared, starts_geometry, syntax_fault};
+use super::line::Line;
+use super::syntax::Syntax;
+use super::text::{LONGEST_GEOMETRY, Meter, Text};
+use crate::formats::Format;
+
+pub(super) const SYNTAX: Syntax = Syntax {
+    extensions: Format::GeoJson.extensions(),
+    is_certain: |start| start.starts_with(['{', '\x1e']),
+    is_likely: starts_geometry,
+    read,
+};
+
+fn read(mut text: Text<'_>, out: &mut Collector<'_>) -> Result<(), Fault> {
+    let (meter, unreadable) = (text.meter.clone(), |error: io::Error| error.to_string());
+    let mut stream = Stream {
+        out,
+        meter: &meter,
+        points: Points::default(),
+        crs: None,
+        features: 0,
+        line: None,
+        fault: None,
+    };
+    // Where each value has a line of its own, a bad one need not take the next with it.
+    let mut is_lined = false;
+    loop {
+        meter.allow(LONGEST_GEOMETRY);
+        // Record separators come between the values of a GeoJSON text sequence.
+        let is_gap = |byte: &&u8| byte.is_ascii_whitespace() || **byte == 0x1e;
+        let ahead = text.fill_buf().map_err(unreadable)?;
+        match (ahead.len(), ahead.iter().take_while(is_gap).count()) {
+            (0, _) => break,
+            (_, gap @ 1..) => text.consume(gap),
+            _ if is_lined => {
+                let mut bytes = Vec::new();
+                stream.line = Some(meter.line());
+                text.read_until(b'\n', &mut bytes).map_err(unreadable)?;
+                let mut rest = bytes.trim_ascii_end();
+                while !rest.is_empty() && stream.value(&mut rest)? {}
+            }
+            _ => {
+                let (first_line, before) = (meter.line(), stream.features);
+                let is_whole = stream.value(&mut text)?;
+                if !is_whole && (stream.features > before || meter.line() > first_line + 1) {
+                    stream.out.log.warn("skipped: all that follows the invalid JSON")?;
+                    break;
+                } else if !is_whole {
+                    text.skip_until(b'\n').map_err(unreadable)?;
+                }
+                is_lined = stream.out.options.skip_bad && (!is_whole || meter.line() == first_line);
+            }
+        }
+    }
+    stream.points.finish(out)
+}
+
+/// Visits a top-level value, and takes a collection's features as they come.
+struct Stream<'s, 'a> {
+    out: &'s mut Collector<'a>,
+    meter: &'s Meter,
+    points: Points,
+    crs: Option<Claim>,
+    features: usize,
+    /// The line of the value, if that has been read ahead.
+    line: Option<u64>,
+    fault: Option<Fault>,
+}
+
+impl Stream<'_, '_> {
+    fn line(&self) -> u64 {
+        self.line.unwrap_or(self.meter.line())
+    }
+
+    /// Reads one value. Returns `false` if it is no JSON, and that is forgiven.
+    fn value(&mut self, input: &mut dyn Read) -> Result<bool, Fault> {
+        self.crs = None;
+        let Err(error) = serde_json::Deserializer::from_reader(input).deserialize_any(&mut *self) else {
+            return Ok(true);
+        };
+        self.fault.take().map_or(Ok(()), Err)?;
+        self.out.log.line = Some(self.line() - u64::from(error.is_eof() && self.line.is_none()));
+        match syntax_fault(&error) {
+            fault if error.is_io() => Err(fault),
+            fault if error.is_data() && self.features == 0 => Err(format!("{NO_CURVE}: {fault}")),
+            fault => self.out.log.bad("bad JSON", fault).map(|()| false),
+        }
+    }
+
+    fn take<E: de::Error>(&mut self, value: Value, line: u64) -> Result<(), E> {
+        self.out.log.line = Some(line);
+        self.meter.allow(LONGEST_GEOMETRY);
+        let outcome = feature::take(value, self.crs, &mut self.points, self.out).or_else(|fault| {
+            // What starts as other JSON is no GeoJSON with a flaw.
+            match fault.strip_prefix(NO_CURVE) {
+                Some(_) if self.features == 0 => Err(fault),
+                Some(reason) => {
+                    self.out.log.bad("bad feature", reason.trim_start_matches([':', ' ']).to_owned())
+                }
+                None => self.out.log.bad("bad feature", fault),
+            }
+        });
+        self.features += 1;
+        self.pass_on(outcome)
+    }
+
+    fn pass_on<E: de::Error>(&mut self, outcome: Result<(), Fault>) -> Result<(), E> {
+        self.fault = outcome.err();
+        self.fault.as_ref().map_or(Ok(()), |fault| Err(E::custom(fault)))
+    }
+}
+
+impl<'de> DeserializeSeed<'de> for &mut Stream<'_, '_> {
+    type Value = ();
+
+    fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<(), D::Error> {
+        deserializer.deserialize_seq(self)
+    }
+}
+
+impl<'de> Visitor<'de> for &mut Stream<'_, '_> {
+    type Value = ();
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("a GeoJSON object, or a list of features or points")
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<(), A::Error> {
+        let (mut members, line) = (Map::new(), self.line());
+        let mut is_collection = false;
+        while let Some(key) = map.next_key::<String>()? {
+            if key.eq_ignore_ascii_case("features") {
+                map.next_value_seed(&mut *self)?;
+                is_collection = true;
+            } else if key == "crs" {
+                self.crs = declared(&map.next_value()?);
+            } else if TAKEOUT_KEYS.contains(&key.as_str()) && members.is_empty() && !is_collection {
+                return self.pass_on(Err(TAKEOUT.fault()));
+            } else {
+                members.insert(key, map.next_value()?);
+            }
+        }
+        match self.crs {
+            _ if !is_collection => self.take(Value::Object(members), line),
+            // It may have come too late for the features.
+            Some(crs) if crs.is_geographic().is_some() => {
+                let outcome = self.out.is_geographic(crs, &Line::default());
+                self.pass_on(outcome.map(drop))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(self, mut items: A) -> Result<(), A::Error> {
+        let (mut points, first_line) = (Vec::new(), self.line());
+        while let Some(item) = items.next_element::<Value>()? {
+            if item.is_array() { points.push(item) } else { self.take(item, self.line())? }
+        }
+        if points.is_empty() { Ok(()) } else { self.take(Value::Array(points), first_line) }
+    }
+}

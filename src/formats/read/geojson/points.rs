@@ -1,0 +1,134 @@
+//! Features that are points. Beside lines they are places; alone they are a layer of fixes, which is read as a table.
+
+use std::collections::HashMap;
+use std::io::{self, Seek};
+
+use serde_json::{Map, Value};
+use tempfile::SpooledTempFile;
+
+use super::lists::text_of;
+use crate::Time;
+use crate::formats::conventions::ELEVATION;
+use crate::formats::read::clock::{Clock, UNREADABLE};
+use crate::formats::read::collector::Collector;
+use crate::formats::read::crs::Claim;
+use crate::formats::read::fault::Fault;
+use crate::formats::read::line::Line;
+use crate::formats::read::position::NO_POSITION;
+use crate::formats::read::table::{self, Preset};
+use crate::formats::read::text::Text;
+
+/// More rows than fit in this wait in the system's temporary folder.
+const IN_MEMORY: usize = 64 << 20;
+const MOST_PROPERTIES: usize = 1000;
+/// The titles of the position, which no property is likely to have.
+const AXES: [&str; 2] = ["longitude of the point", "latitude of the point"];
+
+#[derive(Default)]
+pub(super) struct Points {
+    rows: Option<(csv::Writer<SpooledTempFile>, Claim)>,
+    /// Each property's rank.
+    columns: HashMap<String, usize>,
+    count: usize,
+    first_line: Option<u64>,
+}
+
+fn spill_fault(error: impl std::fmt::Display) -> Fault {
+    format!("cannot keep points in {}: {error}", std::env::temp_dir().display())
+}
+
+impl Points {
+    /// `id` is that in the properties which the user has named.
+    pub fn add(
+        &mut self,
+        mut point: Line,
+        claim: Claim,
+        id: Option<String>,
+        mut properties: Map<String, Value>,
+        out: &mut Collector<'_>,
+    ) -> Result<(), Fault> {
+        let &[x, y, ..] = &point.coordinates[..] else {
+            return Err("a point has too few coordinates".to_owned());
+        };
+        if x.is_nan() || y.is_nan() {
+            out.log.skip(NO_POSITION);
+            return Ok(());
+        } else if out.is_feed() {
+            describe(&mut point, &properties, out);
+            return out.feature(id.as_deref(), claim, vec![point], &[]);
+        }
+        (self.count, self.first_line) = (self.count + 1, self.first_line.or(out.log.line));
+        if out.has_curves() {
+            return Ok(());
+        } else if let Some(&height) = point.coordinates.get(2).filter(|height| !height.is_nan()) {
+            properties.entry(ELEVATION).or_insert(height.into());
+        }
+        let mut row = vec![x.to_string(), y.to_string()];
+        for (key, value) in properties {
+            let next = self.columns.len();
+            if next == MOST_PROPERTIES && !self.columns.contains_key(&key) {
+                out.log.skip("property past the limit of 1000");
+                continue;
+            }
+            let column = 2 + *self.columns.entry(key).or_insert(next);
+            row.resize(row.len().max(column + 1), String::new());
+            row[column] = text_of(&value).replace('\0', " ");
+        }
+        let start = || {
+            (
+                csv::WriterBuilder::new().flexible(true).from_writer(tempfile::spooled_tempfile(IN_MEMORY)),
+                claim,
+            )
+        };
+        self.rows
+            .get_or_insert_with(start)
+            .0
+            .write_record(row)
+            .map_err(|error| out.log.fatal(spill_fault(error)))
+    }
+
+    pub fn finish(self, out: &mut Collector<'_>) -> Result<(), Fault> {
+        out.log.line = self.first_line;
+        let Some((rows, claim)) = self.rows.filter(|_| !out.has_curves()) else {
+            if self.count > 0 {
+                out.log.skip_many("feature that is no line", self.count);
+            }
+            return Ok(());
+        };
+        let mut file = rows.into_inner().map_err(|error| spill_fault(error.error()))?;
+        let text =
+            file.rewind().and_then(|()| Text::new(Box::new(file), Some(encoding_rs::UTF_8), false, false));
+        let mut titles = vec![String::new(); 2 + self.columns.len()];
+        let named = AXES.map(str::to_owned).into_iter().zip(0..);
+        for (title, column) in named.chain(self.columns.into_iter().map(|(key, rank)| (key, 2 + rank))) {
+            titles[column] = title;
+        }
+        out.log.line = None;
+        let preset =
+            Preset { titles, claim, axes: [0, 1], is_layer: true, skipped_lines: 0, feet: None, unused: &[] };
+        table::read_preset(text.map_err(|error: io::Error| spill_fault(error))?, &preset, out)
+    }
+}
+
+/// Gives a feed's point the time and the values in its properties.
+fn describe(point: &mut Line, properties: &Map<String, Value>, out: &mut Collector<'_>) {
+    let named = out.options.time_column.as_ref().and_then(|key| properties.get_key_value(key));
+    let time = named.or_else(|| {
+        properties
+            .iter()
+            .filter(|(key, _)| table::time_rank(key).is_some())
+            .min_by_key(|(key, _)| table::time_rank(key))
+    });
+    if let Some((_, value)) = time.filter(|(_, value)| !value.is_null()) {
+        let time = Clock::new(out.options.time_format.as_deref()).read(text_of(value).trim());
+        if time.is_none() {
+            out.log.skip(UNREADABLE);
+        }
+        point.times = vec![Time::to_raw(time)];
+    }
+    let is_value =
+        |key: &String| time.is_none_or(|(own, _)| own != key) && out.options.id_column.as_ref() != Some(key);
+    for (key, value) in properties.iter().filter(|(key, _)| is_value(key)) {
+        value.as_f64().into_iter().for_each(|value| point.set(key, 0, value));
+    }
+}

@@ -1,0 +1,27 @@
+//! Google's encoded polylines.
+
+use super::shapes::Shapes;
+use crate::formats::read::crs::Claim;
+use crate::formats::read::fault::{Fault, quoted};
+use crate::formats::read::line::Line;
+
+/// Whether a text has only the letters of the encoding. Many words do.
+pub(crate) fn may_be_encoded(text: &str) -> bool {
+    text.bytes().all(|byte| (b'?'..=b'~').contains(&byte)) && !text.bytes().all(|byte| b"[]".contains(&byte))
+}
+
+/// For coordinates with so many decimals.
+pub(crate) fn parse(text: &str, decimals: u32) -> Result<Shapes, Fault> {
+    let invalid = |reason: &str| format!("{} is not a valid encoded polyline: {reason}", quoted(text));
+    // The decoder takes a number that is cut short, and would overflow on a very long one.
+    if text.as_bytes().split(|&byte| byte < b'_').any(|rest| rest.len() > 6)
+        || text.bytes().last() >= Some(b'_')
+    {
+        return Err(invalid("a number is cut short, or too long"));
+    }
+    let hint = if decimals == 5 { "; if it has six decimals, call its column `polyline6`" } else { "" };
+    let string =
+        polyline::decode_polyline(text, decimals).map_err(|error| invalid(&format!("{error}{hint}")))?;
+    let coordinates = string.coords().flat_map(|coord| [coord.x, coord.y]).collect();
+    Ok(Shapes::line(Claim::Geographic, Line { coordinates, ..Line::new(2) }))
+}

@@ -1,0 +1,67 @@
+//! The lines of one geometry.
+
+use geo_traits::{
+    CoordTrait, Dimensions, GeometryCollectionTrait, GeometryTrait, GeometryType, LineStringTrait,
+    MultiLineStringTrait, MultiPolygonTrait, PointTrait, PolygonTrait,
+};
+
+use crate::formats::conventions::MEASURE;
+use crate::formats::read::crs::Claim;
+use crate::formats::read::line::Line;
+
+pub(crate) struct Shapes {
+    pub claim: Claim,
+    pub lines: Vec<Line>,
+    /// Whether it is a single point, which is then the one line.
+    pub is_point: bool,
+}
+
+impl Shapes {
+    pub fn line(claim: Claim, line: Line) -> Shapes {
+        Shapes { claim, lines: vec![line], is_point: false }
+    }
+
+    /// Its parser has bounded the geometry's depth.
+    pub fn of(claim: Claim, geometry: &impl GeometryTrait<T = f64>) -> Shapes {
+        if let GeometryType::Point(point) = geometry.as_type() {
+            return Shapes { claim, lines: vec![line(point.coord().into_iter())], is_point: true };
+        }
+        let mut lines = Vec::new();
+        gather(geometry, &mut lines);
+        Shapes { claim, lines, is_point: false }
+    }
+}
+
+fn gather<G: GeometryTrait<T = f64>>(geometry: &G, lines: &mut Vec<Line>) {
+    match geometry.as_type() {
+        GeometryType::LineString(string) => lines.push(line(string.coords())),
+        GeometryType::MultiLineString(strings) => {
+            lines.extend(strings.line_strings().map(|string| line(string.coords())))
+        }
+        GeometryType::Polygon(polygon) => rings(polygon, lines),
+        GeometryType::MultiPolygon(polygons) => {
+            polygons.polygons().for_each(|polygon| rings(&polygon, lines))
+        }
+        GeometryType::GeometryCollection(members) => {
+            members.geometries().for_each(|member| gather(&member, lines))
+        }
+        _ => {}
+    }
+}
+
+fn rings(polygon: &impl PolygonTrait<T = f64>, lines: &mut Vec<Line>) {
+    lines.extend(polygon.exterior().into_iter().chain(polygon.interiors()).map(|ring| line(ring.coords())));
+}
+
+fn line(coords: impl Iterator<Item = impl CoordTrait<T = f64>>) -> Line {
+    let (mut line, mut measures) = (Line::new(2), Vec::new());
+    for coord in coords {
+        line.dimension = if matches!(coord.dim(), Dimensions::Xyz | Dimensions::Xyzm) { 3 } else { 2 };
+        line.coordinates.extend((0..line.dimension).flat_map(|axis| coord.nth(axis)));
+        measures.extend(coord.nth(line.dimension));
+    }
+    if !measures.is_empty() {
+        line.add(MEASURE, measures);
+    }
+    line
+}

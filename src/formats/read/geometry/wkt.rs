@@ -1,0 +1,67 @@
+//! Well-known text.
+
+use wkt::Wkt;
+
+use super::shapes::Shapes;
+use crate::formats::read::crs::Claim;
+use crate::formats::read::fault::{DEEPEST, Fault, quoted};
+
+pub(crate) const KEYWORDS: [&str; 8] = [
+    "POINT",
+    "LINESTRING",
+    "LINEARRING",
+    "POLYGON",
+    "MULTIPOINT",
+    "MULTILINESTRING",
+    "MULTIPOLYGON",
+    "GEOMETRYCOLLECTION",
+];
+
+pub(crate) fn starts_geometry(text: &str) -> bool {
+    let start = without_srid(text).1.chars().take(48).collect::<String>().to_ascii_uppercase();
+    KEYWORDS.iter().filter_map(|keyword| start.strip_prefix(keyword)).any(|rest| {
+        let rest = rest.trim_start().trim_start_matches(['Z', 'M']).trim_start();
+        rest.starts_with('(') || rest.starts_with("EMPTY")
+    })
+}
+
+/// Splits off PostGIS's `SRID=4326;`.
+fn without_srid(text: &str) -> (Claim, &str) {
+    let srid = text
+        .split_at_checked(5)
+        .filter(|(start, _)| start.eq_ignore_ascii_case("SRID="))
+        .and_then(|(_, rest)| rest.split_once(';'));
+    srid.map_or((Claim::Nothing, text), |(srid, rest)| (Claim::named(srid), rest.trim_start()))
+}
+
+pub(crate) fn parse(text: &str) -> Result<Shapes, Fault> {
+    let (claim, text) = without_srid(text);
+    let invalid = |reason: &str| format!("{} is not valid WKT: {reason}", quoted(text));
+    // The parser recurses on brackets, and ignores whatever follows the last one it needs.
+    let mut depth: usize = 0;
+    for (index, byte) in text.bytes().enumerate() {
+        depth = if byte == b')' { depth.saturating_sub(1) } else { depth + usize::from(byte == b'(') };
+        if depth > DEEPEST {
+            return Err(format!("brackets nest deeper than the limit of {DEEPEST}"));
+        } else if byte == b')' && depth == 0 && index + 1 < text.len() {
+            return Err(invalid("something follows the geometry"));
+        }
+    }
+    let geometry: Wkt<f64> =
+        text.parse().or_else(|reason| announced(text).parse().map_err(|_| invalid(reason)))?;
+    Ok(Shapes::of(claim, &geometry))
+}
+
+/// PostGIS writes three or four coordinates without announcing them.
+fn announced(text: &str) -> String {
+    let first =
+        text.split(['(', ')', ',']).find(|part| part.trim_start().starts_with(|c: char| !c.is_alphabetic()));
+    let axes = if first.is_some_and(|point| point.split_whitespace().count() > 3) { " ZM (" } else { " Z (" };
+    let announce = |part: &'_ str| match part.strip_suffix('(').map(str::trim_end) {
+        Some(before) if KEYWORDS.iter().any(|keyword| before.to_ascii_uppercase().ends_with(keyword)) => {
+            format!("{before}{axes}")
+        }
+        _ => part.to_owned(),
+    };
+    text.split_inclusive('(').map(announce).collect()
+}

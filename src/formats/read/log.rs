@@ -1,0 +1,132 @@
+//! What a reader has to say about a file.
+
+use std::collections::BTreeSet;
+use std::path::Path;
+
+use super::Event;
+use super::fault::{Fault, SKIP_BAD, listed};
+
+/// The most names that are gathered for a message.
+pub(super) const MOST_NAMES: usize = 1000;
+
+/// One warning for many things of a kind.
+struct Tally {
+    kind: String,
+    /// What is said of the first, and its line.
+    text: String,
+    line: Option<u64>,
+    count: usize,
+}
+
+pub(crate) struct Log<'a> {
+    pub path: &'a Path,
+    /// The line of the file that a fault would be about.
+    pub line: Option<u64>,
+    sink: &'a mut dyn FnMut(Event) -> bool,
+    /// A feed has no end, and so warns at the first of a kind.
+    is_feed: bool,
+    skips_bad: bool,
+    /// Set with a fault that is about the whole file, which no skipping would mend.
+    is_fatal: bool,
+    tallies: Vec<Tally>,
+    /// What the file has that curves cannot hold.
+    left_out: BTreeSet<String>,
+}
+
+impl<'a> Log<'a> {
+    pub fn new(
+        path: &'a Path,
+        sink: &'a mut dyn FnMut(Event) -> bool,
+        is_feed: bool,
+        skips_bad: bool,
+    ) -> Self {
+        let (tallies, left_out) = Default::default();
+        Log { path, line: None, sink, is_feed, skips_bad, is_fatal: false, tallies, left_out }
+    }
+
+    pub fn send(&mut self, event: Event) -> Result<(), Fault> {
+        if (self.sink)(event) { Ok(()) } else { Err(self.stopped()) }
+    }
+
+    /// The fault for a caller who wants no more.
+    pub fn stopped(&mut self) -> Fault {
+        self.fatal("reading was stopped")
+    }
+
+    pub fn fatal(&mut self, fault: impl Into<Fault>) -> Fault {
+        self.is_fatal = true;
+        fault.into()
+    }
+
+    pub fn note(&mut self, note: String) -> Result<(), Fault> {
+        self.send(Event::Note(note))
+    }
+
+    /// Warns of something about the file as a whole.
+    pub fn warn(&mut self, text: &str) -> Result<(), Fault> {
+        self.warn_at(text, None, 1)
+    }
+
+    fn warn_at(&mut self, text: &str, line: Option<u64>, count: usize) -> Result<(), Fault> {
+        let place = line.map_or(String::new(), |line| format!(", line {line}"));
+        let more = if count > 1 { format!(", and {} more like it", count - 1) } else { String::new() };
+        self.send(Event::Warning(format!("{}{place}: {text}{more}", self.path.display())))
+    }
+
+    /// Counts things of a kind towards one warning, which has the `text` of the first.
+    pub fn count(&mut self, kind: &str, count: usize, text: impl FnOnce() -> String) {
+        match self.tallies.iter_mut().find(|tally| tally.kind == kind) {
+            Some(tally) => tally.count += count,
+            None => {
+                let text = text();
+                if self.is_feed {
+                    let _ = self.warn_at(&text, self.line, 1);
+                }
+                self.tallies.push(Tally { kind: kind.to_owned(), text, line: self.line, count });
+            }
+        }
+    }
+
+    pub fn skip(&mut self, what: &str) {
+        self.skip_many(what, 1);
+    }
+
+    pub fn skip_many(&mut self, what: &str, count: usize) {
+        self.count(what, count, || format!("skipped: {what}"));
+    }
+
+    /// Gives up on a part of the file, such as a row: an error, unless such parts are to be skipped.
+    pub fn bad(&mut self, part: &str, fault: Fault) -> Result<(), Fault> {
+        if self.is_fatal {
+            return Err(fault);
+        } else if !self.skips_bad {
+            return Err(self.fatal(fault + SKIP_BAD));
+        }
+        self.count(part, 1, || format!("skipped: {part} ({fault})"));
+        Ok(())
+    }
+
+    /// Names something for one note.
+    pub fn leave_out(&mut self, what: &str) {
+        if self.left_out.len() < MOST_NAMES && !self.left_out.contains(what) {
+            self.left_out.insert(what.to_owned());
+            if self.is_feed {
+                let _ = self.note(format!("left out: {what}"));
+            }
+        }
+    }
+
+    /// Says what has been gathered. `is_opening` if more of a feed will follow.
+    pub fn finish(&mut self, is_opening: bool) -> Result<(), Fault> {
+        self.line = None;
+        for Tally { text, line, count, .. } in std::mem::take(&mut self.tallies) {
+            if !self.is_feed || (count > 1 && !is_opening) {
+                self.warn_at(&text, line, count)?;
+            }
+        }
+        match listed(std::mem::take(&mut self.left_out)) {
+            all if all.is_empty() || self.is_feed => Ok(()),
+            all => self.note(format!("left out: {all}")),
+        }
+    }
+}

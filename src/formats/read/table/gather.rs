@@ -1,0 +1,161 @@
+//! Taking parsed blocks in their order, and making curves of them.
+
+use super::extras::Extras;
+use super::groups::Groups;
+use super::meaning::columns::{Columns, Shape};
+use super::meaning::ids;
+use super::naming::Naming;
+use super::order::Sorter;
+use super::parse::{Feature, Item, Parsed, Parser};
+use super::syntax::dialect::Sample;
+use crate::Time;
+use crate::formats::read::collector::Collector;
+use crate::formats::read::fault::{Fault, quoted};
+use crate::formats::read::line::Line;
+
+pub(super) struct Gatherer<'s> {
+    sample: &'s Sample,
+    columns: &'s Columns,
+    extras: Extras<'s>,
+    groups: Groups,
+    naming: Naming,
+    geographic: bool,
+    has_points: bool,
+}
+
+impl<'s> Gatherer<'s> {
+    /// With the parser whose blocks it takes.
+    pub fn new(
+        sample: &'s Sample,
+        columns: &'s Columns,
+        out: &mut Collector<'_>,
+    ) -> Result<(Self, Parser<'s>), Fault> {
+        let geographic = match columns.shape {
+            Shape::Points(_) => out.is_geographic(columns.claim, &Line::default())?,
+            Shape::Geometry(column, spelling) => {
+                match sample.values(column).take(50).find_map(|text| spelling.parse(text).ok()) {
+                    Some(shapes)
+                        if shapes.is_point && shapes.lines.iter().any(|line| line.vertices() > 0) =>
+                    {
+                        let claim = [shapes.claim, columns.claim]
+                            .into_iter()
+                            .find(|claim| claim.is_geographic().is_some());
+                        out.is_geographic(claim.unwrap_or(shapes.claim), &shapes.lines[0])?
+                    }
+                    _ => false,
+                }
+            }
+        };
+        let extras = Extras::new(&columns.others, out);
+        let groups =
+            Groups::new(columns.times.is_some(), extras.count() + columns.order.column().iter().len());
+        let counter = ids::row_counter(sample)
+            .filter(|_| columns.ids.columns.is_empty() && out.options.id_column.is_none());
+        let (is_feed, is_opening) = (out.is_feed(), out.is_opening);
+        let parser =
+            Parser { sample, columns, extras: extras.clone(), counter, geographic, is_feed, is_opening };
+        let naming = Naming::new(columns.ids.columns.len(), columns.ids.may_shorten);
+        Ok((Gatherer { sample, columns, extras, groups, naming, geographic, has_points: false }, parser))
+    }
+
+    pub fn take(&mut self, parsed: Result<Parsed<'s>, Fault>, out: &mut Collector<'_>) -> Result<(), Fault> {
+        out.log.line = None;
+        let Parsed { items, curves, words, extras } = parsed?;
+        let (mut numbers, mut names): (Vec<usize>, Vec<String>) = Default::default();
+        if out.is_feed() {
+            names.extend(curves.iter().map(|id| self.naming.name_in_feed(id)));
+        } else {
+            numbers.extend(curves.into_iter().map(|id| self.groups.number(id)));
+        }
+        for (line, item) in items {
+            out.log.line = Some(line).filter(|_| !self.columns.is_layer);
+            let outcome = match item {
+                Item::Points { curve, dimension, words: range } => {
+                    self.has_points = true;
+                    match numbers.get(curve) {
+                        None => self.fix(&names[curve], dimension, &words[range], out),
+                        Some(_) if !self.groups.fits(dimension) => {
+                            Err("the point has another dimension than those before it".to_owned())
+                        }
+                        Some(&number) => {
+                            self.groups.push(number, &words[range]).map_err(|fault| out.log.fatal(fault))
+                        }
+                    }
+                }
+                Item::Lines(row) => {
+                    let Feature { id, shapes, properties } = *row;
+                    out.feature(Some(&id), shapes.claim, shapes.lines, &properties)
+                }
+                Item::Claim(claim) => {
+                    out.is_geographic(claim, &Line::default()).map(|geographic| self.geographic = geographic)
+                }
+                Item::FirstCount(column) if self.has_points => {
+                    let title = self.sample.title(column);
+                    return Err(format!(
+                        "column {title} seemed to count rows, but repeats: pass it, or `none`, as --id-column"
+                    ));
+                }
+                Item::FirstCount(_) => continue,
+                Item::Skipped(what) => {
+                    out.log.skip(what);
+                    continue;
+                }
+                Item::LeftOut(what) => {
+                    out.log.leave_out(what);
+                    continue;
+                }
+                Item::Doubtful(fault) if out.is_opening => {
+                    out.is_in_doubt = true;
+                    return Err(fault);
+                }
+                Item::Bad(fault) | Item::Doubtful(fault) => Err(fault),
+            };
+            match outcome {
+                Err(fault) if self.columns.is_layer => {
+                    out.log.bad("bad point", format!("point {line}: {fault}"))?
+                }
+                Err(fault) => out.log.bad("bad row", fault)?,
+                Ok(()) => {}
+            }
+        }
+        self.extras.absorb(extras, &numbers, out);
+        Ok(())
+    }
+
+    /// Hands on a row of a feed.
+    fn fix(&self, name: &str, dimension: usize, words: &[u64], out: &mut Collector<'_>) -> Result<(), Fault> {
+        let (vertex, values) = bytemuck::cast_slice::<u64, f64>(words).split_at(dimension);
+        let time =
+            words.last().filter(|_| self.columns.times.is_some()).and_then(|&raw| Time::from_raw(raw as i64));
+        let id = Some(name).filter(|_| !self.columns.ids.columns.is_empty());
+        out.fix(id, self.geographic, vertex, time, &self.extras.of_row(values))
+    }
+
+    pub fn finish(mut self, out: &mut Collector<'_>) -> Result<(), Fault> {
+        let columns = self.columns;
+        out.log.line = None;
+        self.extras.settle(out)?;
+        self.naming.settle(self.groups.ids());
+        let is_named =
+            !columns.ids.columns.is_empty() && (!columns.ids.is_tentative || self.groups.ids().len() > 1);
+        let mut sorter = Sorter::new(columns.order, self.geographic);
+        self.groups.drain(|number, id, mut line, mut values| {
+            let places = columns.order.column().and_then(|_| values.pop());
+            let properties = self.extras.finish(number, values, &mut line);
+            let name = is_named.then(|| self.naming.name(&id));
+            sorter.sort(&mut line, places.as_deref(), name.as_deref());
+            let named = |fault: Fault| {
+                name.as_ref().map_or_else(|| fault.clone(), |name| format!("curve {}: {fault}", quoted(name)))
+            };
+            match (out.curve(columns.claim, line, &properties).map_err(named)?, name) {
+                (Some(curve), Some(name)) if self.naming.is_unique() => out.send_unique(name, curve),
+                (Some(curve), name) => out.send(name, curve),
+                (None, _) => Ok(()),
+            }
+        })?;
+        sorter.report(
+            &columns.order.column().map_or_else(String::new, |column| self.sample.title(column)),
+            &mut out.log,
+        )
+    }
+}

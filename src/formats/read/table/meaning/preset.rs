@@ -1,0 +1,34 @@
+//! Tables whose layout is known beforehand.
+
+use crate::formats::read::crs::Claim;
+
+/// The layout of rows with commas and no header.
+pub(crate) struct Preset {
+    pub titles: Vec<String>,
+    pub claim: Claim,
+    pub axes: [usize; 2],
+    /// Whether a row stands for a feature, and so its line means nothing to the user.
+    pub is_layer: bool,
+    pub skipped_lines: u64,
+    /// A column of heights in feet, with -777 for none.
+    pub feet: Option<usize>,
+    /// Columns that repeat others, or say nothing.
+    pub unused: &'static [usize],
+}
+
+impl Preset {
+    /// OziExplorer's tracks, as GeoLife has them. The days of a spreadsheet are followed by the same time in words.
+    pub fn plt() -> Preset {
+        let titles = ["latitude", "longitude", "", "elevation", "date", "", ""].map(str::to_owned).to_vec();
+        let claim = Claim::Geographic;
+        Preset {
+            titles,
+            claim,
+            axes: [1, 0],
+            is_layer: false,
+            skipped_lines: 6,
+            feet: Some(3),
+            unused: &[2, 5, 6],
+        }
+    }
+}

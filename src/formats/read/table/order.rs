@@ -1,0 +1,161 @@
+//! Putting the rows of a curve in order.
+
+use super::meaning::sequence::Order;
+use super::meaning::steps;
+use crate::formats::read::fault::{Fault, quoted};
+use crate::formats::read::line::{Line, order_by};
+use crate::formats::read::log::Log;
+
+/// Sums of the same steps differ by less than this share.
+const ROUNDING: f64 = 1e-9;
+
+/// What became of a curve whose rows were out of order.
+#[derive(Clone, Copy)]
+enum Fate {
+    ByColumn,
+    ByTime,
+    NotByColumn,
+    NotByTime,
+    Several,
+}
+
+pub(super) struct Sorter {
+    order: Order,
+    geographic: bool,
+    /// For each fate: the number of curves, and the name of the first.
+    fates: [(usize, Option<String>); 5],
+}
+
+/// Numbers as keys that sort alike. A missing one has the key of the one before it.
+fn keys(places: &[f64]) -> Vec<i64> {
+    let mut latest = places.iter().copied().find(|place| !place.is_nan()).unwrap_or(0.0);
+    let key = |&place: &f64| {
+        latest = if place.is_nan() { latest } else { place + 0.0 };
+        let bits = latest.to_bits() as i64;
+        if bits < 0 { bits ^ i64::MAX } else { bits }
+    };
+    places.iter().map(key).collect()
+}
+
+impl Sorter {
+    pub fn new(order: Order, geographic: bool) -> Sorter {
+        Sorter { order, geographic, fates: Default::default() }
+    }
+
+    /// `places` are the numbers in the column of the order.
+    pub fn sort(&mut self, line: &mut Line, places: Option<&[f64]>, name: Option<&str>) {
+        let (order, fates) = self.judge(line, places.map(keys));
+        if let Some(order) = order {
+            line.pick(&order);
+        }
+        for fate in fates {
+            let (count, first) = &mut self.fates[fate as usize];
+            *count += 1;
+            *first = first.take().or_else(|| name.map(quoted));
+        }
+    }
+
+    fn step(&self, line: &Line, from: usize, to: usize) -> f64 {
+        steps::length(line.point(from), line.point(to), self.geographic)
+    }
+
+    fn is_longer(&self, line: &Line, order: &[usize]) -> bool {
+        let as_it_lies: f64 = (1..line.vertices()).map(|to| self.step(line, to - 1, to)).sum();
+        order.array_windows().map(|&[from, to]| self.step(line, from, to)).sum::<f64>()
+            > as_it_lies * (1.0 + ROUNDING)
+    }
+
+    /// The new order, if there is one.
+    fn judge(&self, line: &Line, places: Option<Vec<i64>>) -> (Option<Vec<usize>>, Vec<Fate>) {
+        let is_timed = !line.times.is_empty();
+        match (self.order, places) {
+            (Order::Column(_), Some(places)) => (Some(order_by(&places)), Vec::new()),
+            (Order::Counter(_), Some(places)) => {
+                self.unless_longer(line, &places, [Fate::ByColumn, Fate::NotByColumn])
+            }
+            (Order::Sequence(_), Some(places)) => {
+                let order = order_by(&places);
+                if order.array_windows().any(|&[from, to]| places[from] == places[to]) {
+                    // Numbers that repeat count something else, or start anew.
+                    let (keys, fates) = if is_timed {
+                        (line.carried_times(), [Fate::ByTime, Fate::NotByTime])
+                    } else {
+                        (places, [Fate::ByColumn, Fate::NotByColumn])
+                    };
+                    self.unless_longer(line, &keys, fates)
+                } else if order.is_sorted() {
+                    (None, Vec::new())
+                } else if is_timed
+                    && line.carried_times().is_sorted_by(|a, b| a < b)
+                    && self.is_longer(line, &order)
+                {
+                    // A counter has run over.
+                    (None, vec![Fate::NotByColumn])
+                } else {
+                    (Some(order), vec![Fate::ByColumn])
+                }
+            }
+            (Order::Time, _) if !line.times.is_sorted() => {
+                self.unless_longer(line, &line.carried_times(), [Fate::ByTime, Fate::NotByTime])
+            }
+            _ => (None, Vec::new()),
+        }
+    }
+
+    fn unless_longer(
+        &self,
+        line: &Line,
+        keys: &[i64],
+        [sorted, kept]: [Fate; 2],
+    ) -> (Option<Vec<usize>>, Vec<Fate>) {
+        if keys.is_sorted() {
+            return (None, Vec::new());
+        }
+        let order = Some(order_by(keys)).filter(|order| !self.is_longer(line, order));
+        let fates = match (&order, self.is_several(line, keys, order.as_deref())) {
+            (Some(_), true) => vec![sorted, Fate::Several],
+            (Some(_), false) => vec![sorted],
+            (None, true) => vec![Fate::Several],
+            (None, false) => vec![kept],
+        };
+        (order, fates)
+    }
+
+    /// Whether the rows come in runs of rising keys, between which the position jumps even in the new `order`.
+    fn is_several(&self, line: &Line, keys: &[i64], order: Option<&[usize]>) -> bool {
+        let mut runs = vec![0];
+        keys.array_windows().for_each(|[a, b]| runs.push(runs[runs.len() - 1] + usize::from(a > b)));
+        let at = |rank: usize| order.map_or(rank, |order| order[rank]);
+        let all = || {
+            (1..keys.len())
+                .map(|rank| (runs[at(rank - 1)] != runs[at(rank)], self.step(line, at(rank - 1), at(rank))))
+        };
+        let is_in_runs = runs[runs.len() - 1] * if order.is_some() { 4 } else { 2 } <= keys.len();
+        let jump = steps::jump(all().filter(|(is_between, _)| !is_between).map(|(_, step)| step));
+        is_in_runs && jump.is_some_and(|jump| all().any(|(is_between, step)| is_between && step > jump))
+    }
+
+    /// `title` is that of the column of the order.
+    pub fn report(&self, title: &str, log: &mut Log<'_>) -> Result<(), Fault> {
+        let column = format!("column {title}");
+        for fate in [Fate::ByColumn, Fate::ByTime, Fate::NotByColumn, Fate::NotByTime, Fate::Several] {
+            let curves = match &self.fates[fate as usize] {
+                (0, _) => continue,
+                (_, None) => "the curve".to_owned(),
+                (1, Some(name)) => format!("curve {name}"),
+                (count, Some(name)) => format!("curve {name} and {} more", count - 1),
+            };
+            let key = if matches!(fate, Fate::ByColumn | Fate::NotByColumn) { &column } else { "time" };
+            match fate {
+                Fate::ByColumn | Fate::ByTime => log.note(format!("ordered the rows of {curves} by {key} (see --order)")),
+                Fate::NotByColumn | Fate::NotByTime => {
+                    log.warn(&format!("kept the file's order for {curves}, since ordering by {key} would make the path longer (see --order)"))
+                }
+                Fate::Several => log.warn(&format!(
+                    "{curves}: probably several in one, since the position jumps where time or the sequence restarts (see --id-column and --order)"
+                )),
+            }?;
+        }
+        Ok(())
+    }
+}

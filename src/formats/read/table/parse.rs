@@ -1,0 +1,369 @@
+//! Parsing a block of rows, knowing nothing of the others.
+
+use std::collections::HashMap;
+use std::ops::Range;
+
+use csv::StringRecord;
+
+use super::extras::Extras;
+use super::meaning::axes::Spelling;
+use super::meaning::columns::{Axis, Columns, Shape};
+use super::meaning::hemispheres;
+use super::meaning::sequence::Order;
+use super::meaning::times::Times;
+use super::naming::BETWEEN;
+use super::syntax::blocks::Block;
+use super::syntax::cells::{cell, is_comment, is_missing, is_number, is_remark, unguarded};
+use super::syntax::dialect::Sample;
+use super::syntax::rows::Rows;
+use crate::formats::read::clock::{UNREADABLE, numbers};
+use crate::formats::read::crs::Claim;
+use crate::formats::read::fault::{Fault, quoted};
+use crate::formats::read::geometry::Shapes;
+use crate::formats::read::line::Line;
+use crate::formats::read::number::{self, Bearing};
+use crate::formats::read::position::{NO_POSITION, check_vertex, is_absent};
+use crate::{Property, Time};
+
+const INVISIBLE: &str = "row that is marked as not visible (see --keep-invisible)";
+/// A longitude may be unwrapped, but one past this is something else.
+const FARTHEST_EAST: f64 = 720.0;
+
+/// A row with whole lines.
+pub(super) struct Feature {
+    pub id: String,
+    pub shapes: Shapes,
+    pub properties: Vec<(String, Property)>,
+}
+
+/// What a row holds.
+pub(super) enum Item {
+    /// One row of a feed, or some in a row of a file: the curve's rank in the block, and the rows' words.
+    Points {
+        curve: usize,
+        dimension: usize,
+        words: Range<usize>,
+    },
+    Lines(Box<Feature>),
+    /// The rows from here on are in this system.
+    Claim(Claim),
+    /// The first value of the column that seemed to count rows.
+    FirstCount(usize),
+    Skipped(&'static str),
+    LeftOut(&'static str),
+    Bad(Fault),
+    /// A fault that later rows could take away.
+    Doubtful(Fault),
+}
+
+pub(super) struct Parsed<'s> {
+    /// Each with its line.
+    pub items: Vec<(u64, Item)>,
+    /// The ids, as they first come.
+    pub curves: Vec<Box<str>>,
+    /// For each row, the bits of: its coordinates, its values, its place in a sequence, its time; as far as it has any.
+    pub words: Vec<u64>,
+    pub extras: Extras<'s>,
+}
+
+pub(super) struct Parser<'s> {
+    pub sample: &'s Sample,
+    pub columns: &'s Columns,
+    /// As before any row.
+    pub extras: Extras<'s>,
+    /// See `ids::row_counter`.
+    pub counter: Option<(usize, &'s str)>,
+    pub geographic: bool,
+    pub is_feed: bool,
+    pub is_opening: bool,
+}
+
+/// A block while it is parsed.
+struct Work<'p, 's> {
+    parser: &'p Parser<'s>,
+    parsed: Parsed<'s>,
+    line: u64,
+    ranks: HashMap<Box<str>, usize>,
+    /// The curve of the last point.
+    curve: usize,
+    claim: Option<Claim>,
+    vertex: Vec<f64>,
+    joined: String,
+}
+
+impl<'s> Parser<'s> {
+    pub fn parse(&self, block: &Block) -> Parsed<'s> {
+        let words = Vec::with_capacity(block.text.len() / 8);
+        let parsed = Parsed { items: Vec::new(), curves: Vec::new(), words, extras: self.extras.clone() };
+        let (ranks, vertex, joined) = Default::default();
+        let mut work = Work { parser: self, parsed, line: 0, ranks, curve: 0, claim: None, vertex, joined };
+        let (mut rows, mut row) = (Rows::new(&block.text, self.sample.separator), StringRecord::new());
+        loop {
+            let more = rows.next(&mut row);
+            work.line = block.lines_before + rows.line;
+            let outcome = match more {
+                Ok(false) => return work.parsed,
+                _ if work.line < self.sample.first_line => continue,
+                Ok(true) if block.is_cut && rows.is_at_end() && self.is_short(&row) => {
+                    Err(Item::Bad("the file ends in the middle of a row".to_owned()))
+                }
+                Ok(true) => work.row(&row),
+                Err(fault) => {
+                    work.push(Item::Doubtful(fault));
+                    continue;
+                }
+            };
+            if let Some(item) = outcome.err().filter(|_| !self.sample.is_filler(&row)) {
+                work.push(item);
+            }
+        }
+    }
+
+    /// Whether a row has fewer cells than those before it had.
+    fn is_short(&self, row: &StringRecord) -> bool {
+        let others = || self.sample.data().filter(|other| *other != row);
+        others()
+            .map(StringRecord::len)
+            .min()
+            .is_some_and(|fewest| row.len() < fewest.min(self.sample.width()))
+    }
+
+    /// Whether a row that starts with `#` is meant as a comment, and not as a cell like `#4`.
+    fn is_commented(&self, row: &StringRecord) -> bool {
+        let is_cell = self.columns.others.first().is_some_and(|first| first.column == 0) && !is_remark(row);
+        !is_cell && !self.columns.ids.columns.contains(&0)
+    }
+
+    fn at(&self, column: usize, reason: &str) -> Fault {
+        format!("column {}: {reason}", self.sample.title(column))
+    }
+
+    /// NaN if the cell is marked as missing.
+    #[inline]
+    fn coordinate(&self, row: &StringRecord, axis: &Axis, rank: usize) -> Result<f64, Item> {
+        let bad = |column: usize, reason: &str| Item::Bad(self.at(column, reason));
+        let text = cell(row, axis.column);
+        if axis.column >= row.len() {
+            return Err(bad(axis.column, "the coordinate is missing"));
+        } else if is_missing(text) {
+            return Ok(f64::NAN);
+        }
+        let (value, bearing) = number::coordinate(text, self.columns.decimal).map_err(|reason| {
+            // A later number may show which mark is the decimal one.
+            if is_number(text) {
+                Item::Doubtful(self.at(axis.column, &reason))
+            } else {
+                bad(axis.column, &reason)
+            }
+        })?;
+        if bearing.is_some_and(|bearing| (bearing == Bearing::Latitude) != (rank == 1)) {
+            return Err(bad(
+                axis.column,
+                "the hemisphere does not fit; are longitude and latitude swapped (see --columns)?",
+            ));
+        }
+        let Some(column) = axis.hemisphere else { return Ok(value) };
+        match hemispheres::sign(cell(row, column), rank) {
+            Some(sign) if sign < 0.0 => Ok(-value.abs()),
+            None if value > 0.0 && bearing.is_none() => {
+                Err(bad(column, &format!("{} is no hemisphere", quoted(cell(row, column)))))
+            }
+            _ => Ok(value),
+        }
+    }
+
+    #[inline]
+    fn check(&self, vertex: &[f64]) -> Result<(), Item> {
+        let columns = self.columns;
+        if self.geographic && vertex.len() < 2 {
+            return Err(Item::Bad("a geographic point needs a longitude and a latitude".to_owned()));
+        } else if is_absent(vertex, self.geographic)
+            || (columns.is_ais && self.geographic && vertex[0] == 181.0)
+        {
+            return Err(Item::Skipped(NO_POSITION));
+        }
+        check_vertex(vertex, self.geographic).map_err(Item::Bad)?;
+        if self.geographic && vertex[0].abs() > FARTHEST_EAST && !columns.is_ours {
+            let fault = format!("the longitude {} is out of range; see --columns and --planar", vertex[0]);
+            return Err(Item::Bad(fault));
+        }
+        Ok(())
+    }
+
+    /// The id of a row's curve, which may be put together in `joined`.
+    #[inline]
+    fn id<'t>(&self, row: &'t StringRecord, joined: &'t mut String) -> &'t str {
+        let (&last, owners) = self.columns.ids.columns.split_last().unwrap_or((&usize::MAX, &[]));
+        if owners.is_empty() {
+            return unguarded(row, last);
+        }
+        joined.clear();
+        joined.extend(
+            owners.iter().flat_map(|&column| [unguarded(row, column), BETWEEN]).chain([unguarded(row, last)]),
+        );
+        joined
+    }
+
+    /// The other cells of a row that holds a whole line.
+    fn properties(&self, row: &StringRecord, geometry: usize) -> Vec<(String, Property)> {
+        let titles = self.sample.titles().iter().enumerate();
+        titles
+            .filter(|&(column, _)| {
+                column != geometry
+                    && Some(column) != self.columns.ids.spent()
+                    && !cell(row, column).is_empty()
+            })
+            .map(|(column, title)| (title.clone(), cell(row, column).into()))
+            .collect()
+    }
+}
+
+impl Work<'_, '_> {
+    fn push(&mut self, item: Item) {
+        self.parsed.items.push((self.line, item));
+    }
+
+    /// The error is what stands in place of the row.
+    #[inline]
+    fn row(&mut self, row: &StringRecord) -> Result<(), Item> {
+        let Parser { sample, columns, .. } = *self.parser;
+        if let Some(header) = &sample.header
+            && row.len() > header.len()
+            && sample.separator != b' '
+            && (header.len()..row.len()).any(|column| !cell(row, column).is_empty())
+        {
+            return Err(Item::Bad(format!(
+                "the row has {} cells, but the header has {}",
+                row.len(),
+                header.len()
+            )));
+        } else if is_comment(row) && self.parser.is_commented(row) {
+            return Ok(());
+        } else if columns
+            .visible
+            .is_some_and(|column| matches!(cell(row, column), "false" | "FALSE" | "False" | "f" | "0"))
+        {
+            return Err(Item::Skipped(INVISIBLE));
+        }
+        let declared = columns
+            .crs
+            .map(|column| Claim::named(cell(row, column)))
+            .filter(|&claim| claim != Claim::Nothing);
+        let claim = match &columns.shape {
+            Shape::Points(axes) => {
+                self.vertex.clear();
+                for (rank, axis) in axes.iter().enumerate() {
+                    self.vertex.push(self.parser.coordinate(row, axis, rank)?);
+                }
+                let absent = axes
+                    .iter()
+                    .zip(&self.vertex)
+                    .find(|(axis, value)| value.is_nan() && is_missing(cell(row, axis.column)));
+                if let Some((axis, _)) =
+                    absent.filter(|_| !self.parser.geographic && !is_absent(&self.vertex, false))
+                {
+                    return Err(Item::Bad(self.parser.at(axis.column, "the coordinate is missing")));
+                }
+                declared
+            }
+            &Shape::Geometry(column, spelling) => match self.geometry(row, column, spelling, declared)? {
+                None => return Ok(()),
+                claim => claim,
+            },
+        };
+        self.parser.check(&self.vertex)?;
+        if let Some(claim) = claim.filter(|&claim| self.claim.replace(claim) != Some(claim)) {
+            self.push(Item::Claim(claim));
+        }
+        self.point(row)
+    }
+
+    /// Takes the lines of a cell; or its point as the vertex, and then returns its claim.
+    fn geometry(
+        &mut self,
+        row: &StringRecord,
+        column: usize,
+        spelling: Spelling,
+        declared: Option<Claim>,
+    ) -> Result<Option<Claim>, Item> {
+        let mut shapes = match cell(row, column) {
+            text if is_missing(text) => Shapes::line(Claim::Nothing, Line::default()),
+            text => spelling.parse(text).map_err(Item::Bad)?,
+        };
+        shapes.claim = declared.filter(|_| shapes.claim == Claim::Nothing).unwrap_or(shapes.claim);
+        if let Some(point) = shapes.lines.pop_if(|line| shapes.is_point && !line.coordinates.is_empty()) {
+            if !point.values.0.is_empty() {
+                self.push(Item::LeftOut("the M of points"));
+            }
+            self.vertex = point.coordinates;
+            return Ok(Some(shapes.claim));
+        } else if !self.parser.sample.is_filler(row)
+            || shapes.lines.iter().any(|line| !line.coordinates.is_empty())
+        {
+            let id = self.parser.id(row, &mut self.joined).replace(BETWEEN, "/");
+            self.push(Item::Lines(Box::new(Feature {
+                id,
+                shapes,
+                properties: self.parser.properties(row, column),
+            })));
+        }
+        Ok(None)
+    }
+
+    #[inline]
+    fn point(&mut self, row: &StringRecord) -> Result<(), Item> {
+        let (parser, columns) = (self.parser, self.parser.columns);
+        if let Some(&column) = columns.ids.columns.last().filter(|&&column| cell(row, column).is_empty()) {
+            return Err(Item::Bad(parser.at(column, "the id is missing")));
+        } else if let Some((column, _)) = parser.counter.filter(|&(column, first)| cell(row, column) == first)
+        {
+            self.push(Item::FirstCount(column));
+        }
+        let place = columns.order.column().map(|column| (column, numbers::number(cell(row, column))));
+        if let (Some((column, None)), Order::Column(_)) = (place, columns.order) {
+            return Err(Item::Bad(
+                parser.at(column, &format!("{} is no number to order by", quoted(cell(row, column)))),
+            ));
+        }
+        let time = columns.times.as_ref().map(|times| self.time(row, times)).transpose()?;
+
+        let (id, Parsed { items, curves, words, extras }) =
+            (parser.id(row, &mut self.joined), &mut self.parsed);
+        if curves.get(self.curve).is_none_or(|last| **last != *id) {
+            self.curve = self.ranks.get(id).copied().unwrap_or_else(|| {
+                curves.push(id.into());
+                *self.ranks.entry(id.into()).or_insert(curves.len() - 1)
+            });
+        }
+        let start = words.len();
+        words.extend(self.vertex.iter().map(|value| value.to_bits()));
+        extras.take(row, self.curve, self.line, words);
+        words.extend(place.map(|(_, place)| place.unwrap_or(f64::NAN).to_bits()));
+        words.extend(time.map(|time| Time::to_raw(time) as u64));
+        let (own, end) = ((self.curve, self.vertex.len()), words.len());
+        match items.last_mut() {
+            Some((_, Item::Points { curve, dimension, words }))
+                if (*curve, *dimension) == own && !parser.is_feed =>
+            {
+                words.end = end
+            }
+            _ => items.push((self.line, Item::Points { curve: own.0, dimension: own.1, words: start..end })),
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn time(&mut self, row: &StringRecord, times: &Times) -> Result<Option<Time>, Item> {
+        let text = times.text(row, &mut self.joined);
+        let time = times.clock.read(text);
+        if time.is_none() && self.parser.is_opening && times.clock.lacks_order(text) {
+            let text = quoted(text);
+            return Err(Item::Doubtful(format!(
+                "no date has shown yet whether {text} has the day or the month first (see --time-format)"
+            )));
+        } else if time.is_none() && times.columns().any(|column| !is_missing(cell(row, column))) {
+            self.push(Item::Skipped(UNREADABLE));
+        }
+        Ok(time)
+    }
+}

@@ -1,0 +1,172 @@
+//! Cutting a table into blocks of whole rows, and working on several at once.
+
+use std::collections::VecDeque;
+
+use crossbeam::channel::{self, Receiver, Sender};
+use memchr::{memchr, memchr_iter, memrchr};
+
+use crate::formats::read::fault::Fault;
+use crate::formats::read::text::{LONGEST_LINE, Text, too_long};
+
+const BLOCK_BYTES: usize = 256 << 10;
+/// The blocks that are worked on before any thread is started.
+const ALONE: usize = 2;
+/// Past this, reading and gathering set the pace.
+const MOST_THREADS: usize = 16;
+
+pub(crate) struct Block {
+    /// Whole lines.
+    pub text: Vec<u8>,
+    pub lines_before: u64,
+    /// Whether the last line had no line end.
+    pub is_cut: bool,
+}
+
+/// Follows the quotes of a text as the splitter of rows does.
+#[derive(Default)]
+struct Quotes {
+    scanned: usize,
+    is_open: bool,
+    /// The end of the last whole row.
+    boundary: usize,
+}
+
+impl Quotes {
+    /// Goes on to the end of `text`, which is the end of a line.
+    fn scan(&mut self, text: &[u8], separator: u8) {
+        while self.scanned < text.len() {
+            let from = self.scanned;
+            let quote =
+                memchr(b'"', &text[from..]).filter(|_| separator != b' ').map_or(text.len(), |at| from + at);
+            self.scanned = text.len().min(quote + 1);
+            if !self.is_open {
+                self.boundary =
+                    memrchr(b'\n', &text[from..quote]).map_or(self.boundary, |end| from + end + 1);
+                self.is_open =
+                    quote < text.len() && (quote == 0 || [separator, b'\n'].contains(&text[quote - 1]));
+            } else if text.get(quote + 1) == Some(&b'"') {
+                self.scanned += 1;
+            } else {
+                self.is_open = quote == text.len();
+            }
+        }
+    }
+}
+
+pub(crate) struct Blocks<'r> {
+    text: Text<'r>,
+    separator: u8,
+    /// The start of a row that has an open quote.
+    pending: Vec<u8>,
+    quotes: Quotes,
+    lines: u64,
+}
+
+impl<'r> Blocks<'r> {
+    pub fn new(text: Text<'r>, separator: u8) -> Self {
+        Blocks { text, separator, pending: Vec::new(), quotes: Quotes::default(), lines: 0 }
+    }
+
+    fn next(&mut self) -> Result<Option<Block>, Fault> {
+        let is_last = loop {
+            let lines = self.text.take_lines(BLOCK_BYTES).map_err(|error| error.to_string())?;
+            let is_last = lines.is_empty() || self.text.is_spent();
+            if self.pending.is_empty() {
+                self.pending = lines
+            } else {
+                self.pending.extend(lines)
+            }
+            self.quotes.scan(&self.pending, self.separator);
+            if is_last || self.quotes.boundary > 0 {
+                break is_last;
+            } else if self.pending.len() > LONGEST_LINE {
+                return Err(format!(
+                    "{}; is the quote on line {} never closed?",
+                    too_long(LONGEST_LINE),
+                    self.lines + 1
+                ));
+            }
+        };
+        let mut end = if is_last { self.pending.len() } else { self.quotes.boundary };
+        let rest = self.pending.split_off(end);
+        (self.quotes.scanned, self.quotes.boundary) = (rest.len(), 0);
+        let mut text = std::mem::replace(&mut self.pending, rest);
+        let mut is_cut = is_last && self.text.meter.is_cut.get();
+        if is_cut && self.text.meter.broken.get().is_some() {
+            end = memrchr(b'\n', &text[..end.saturating_sub(1)]).map_or(0, |end| end + 1);
+            text.truncate(end);
+            is_cut = false;
+        }
+        let lines_before = self.lines;
+        self.lines += memchr_iter(b'\n', &text).count() as u64;
+        Ok((end > 0).then_some(Block { text, lines_before, is_cut }))
+    }
+}
+
+/// Hands `take` the result of `work` on each block, in order. A feed never waits for a later block.
+pub(crate) fn each<T: Send>(
+    mut blocks: Blocks<'_>,
+    is_feed: bool,
+    work: &(dyn Fn(Block) -> T + Sync),
+    take: &mut dyn FnMut(Result<T, Fault>) -> Result<(), Fault>,
+) -> Result<(), Fault> {
+    let threads = if is_feed { 1 } else { crate::parallel::cores().min(MOST_THREADS) };
+    for _ in 0..if threads > 1 { ALONE } else { usize::MAX } {
+        let Some(block) = blocks.next().transpose() else { return Ok(()) };
+        take(block.map(work))?;
+    }
+    std::thread::scope(|scope| {
+        let (jobs, queue) = channel::unbounded::<(Block, Sender<T>)>();
+        let mut waiting: VecDeque<Receiver<T>> = VecDeque::new();
+        let mut workers = 0;
+        let end = loop {
+            let block = match blocks.next() {
+                Ok(Some(block)) => block,
+                end => break end,
+            };
+            if workers < threads {
+                let queue = queue.clone();
+                let serve = move || queue.iter().for_each(|(block, reply)| _ = reply.send(work(block)));
+                workers += usize::from(std::thread::Builder::new().spawn_scoped(scope, serve).is_ok());
+            }
+            let (reply, result) = channel::bounded(1);
+            _ = if workers > 0 { jobs.send((block, reply)).is_ok() } else { reply.send(work(block)).is_ok() };
+            waiting.push_back(result);
+            if let Some(oldest) = (waiting.len() > 2 * threads).then(|| waiting.pop_front()).flatten() {
+                take(oldest.recv().map_err(|error| error.to_string()))?;
+            }
+        };
+        waiting.iter().try_for_each(|result| take(result.recv().map_err(|error| error.to_string())))?;
+        end.map_or_else(|fault| take(Err(fault)), |_| Ok(()))
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::rows::Rows;
+    use super::*;
+
+    #[test]
+    fn rows_end_where_the_splitter_ends_them() {
+        let (mut rng, mut open) = (fastrand::Rng::with_seed(1), 0);
+        for _ in 0..3000 {
+            let (mut text, mut quotes) = (Vec::new(), Quotes::default());
+            for _ in 0..rng.usize(1..4) {
+                text.extend((0..rng.usize(1..8)).map(|_| rng.choice(*b"\"\",a").unwrap()).chain([b'\n']));
+                quotes.scan(&text, b',');
+            }
+            let (mut rows, mut row) = (Rows::new(&text, b','), csv::StringRecord::new());
+            let mut boundary = 0;
+            while rows.next(&mut row) == Ok(true) {
+                boundary = text
+                    .split_inclusive(|&byte| byte == b'\n')
+                    .take(rows.line as usize)
+                    .map(<[u8]>::len)
+                    .sum();
+            }
+            assert_eq!(quotes.boundary, boundary, "{}", String::from_utf8_lossy(&text));
+            open += usize::from(quotes.is_open);
+        }
+        assert!(open > 300, "{open}");
+    }
+}

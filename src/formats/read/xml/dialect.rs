@@ -1,0 +1,28 @@
+//! What a format in XML has to provide.
+
+use quick_xml::XmlVersion;
+use quick_xml::events::BytesStart;
+
+use crate::formats::read::collector::Collector;
+use crate::formats::read::fault::Fault;
+
+pub(super) trait Dialect {
+    /// Enters an element. Returns whether its text is wanted.
+    fn open(&mut self, tag: &BytesStart<'_>, out: &mut Collector<'_>) -> Result<bool, Fault>;
+    /// Leaves the innermost element.
+    fn close(&mut self, text: &str, out: &mut Collector<'_>) -> Result<(), Fault>;
+    /// Hands on what is whole of a file that ends here, in some `text`.
+    fn break_off(&mut self, text: &str, out: &mut Collector<'_>) -> Result<(), Fault>;
+}
+
+/// An attribute's value, as it stands if it has a stray `&`.
+pub(super) fn attribute(tag: &BytesStart<'_>, name: &str) -> Result<Option<String>, Fault> {
+    for attribute in tag.attributes().with_checks(false) {
+        let attribute = attribute.map_err(|error| format!("invalid XML: {error}"))?;
+        if attribute.key.as_ref().eq_ignore_ascii_case(name) {
+            let value = attribute.normalized_value(XmlVersion::Explicit1_0);
+            return Ok(Some(value.map_or_else(|_| attribute.value.to_string(), |value| value.into_owned())));
+        }
+    }
+    Ok(None)
+}
