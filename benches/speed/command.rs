@@ -6,6 +6,7 @@ use std::path::Path;
 use std::process::{Command, Stdio};
 
 use fastrand::Rng;
+use jaywalk::formats::Reader;
 use serde_json::json;
 
 use crate::harness::*;
@@ -107,7 +108,7 @@ fn watch_memory(mut command: Command) -> Option<f64> {
 }
 
 pub fn import() {
-    header(&["CSV", "million vertices/s, with index and commit", "memory"]);
+    header(&["CSV, million vertices/s", "reading", "the command, with index and commit", "its memory"]);
     let long = || -> Box<dyn Iterator<Item = Line>> {
         Box::new([shapes::drive(&mut Rng::with_seed(1), 4_000_000)].into_iter())
     };
@@ -140,11 +141,18 @@ pub fn import() {
             out.into_inner()?.sync_all()
         };
         write().expect("the table is written");
+        let read = || {
+            let file = File::open(&table).expect("it opens");
+            Reader::new().read(file, &table, |_| Ok::<(), jaywalk::Error>(())).expect("it is read")
+        };
+        let mut readings: [f64; 3] = std::array::from_fn(|_| once(read).0);
+        readings.sort_by(f64::total_cmp);
         let mut command = jaywalk("import", &folder.path().join("store"));
         command.arg(&table);
         let (seconds, memory) = once(|| watch_memory(command));
         row!(
             name,
+            figure(vertices as f64 / readings[1] / 1e6),
             figure(vertices as f64 / seconds / 1e6),
             memory.map_or("not measured".to_owned(), |megabytes| format!("{} MB", figure(megabytes)))
         );

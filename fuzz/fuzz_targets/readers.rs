@@ -29,7 +29,8 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     };
     let Ok(curves) = read(&reader, bytes) else { return };
     let Some((name, curve)) = curves.first() else { return };
-    for format in [Format::Csv, Format::Tsv, Format::GeoJson, Format::GeoJsonLines, Format::Gpx, Format::Wkt] {
+    for format in [Format::Csv, Format::Tsv, Format::GeoJson, Format::GeoJsonLines, Format::Gpx, Format::Wkt]
+    {
         let Ok(mut writer) = Writer::new(Vec::new(), format, curve.space()) else { continue };
         writer.write(name, curve).unwrap();
         let is_whole = writer.left_out().is_empty();
@@ -46,7 +47,9 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
         // A format may have another name for a column, and GPX counts segments without one.
         let numbers = |curve: &Curve| {
             let columns = curve.values().filter(|(name, _)| format != Format::Gpx || *name != "segment");
-            let mut all = Vec::from_iter(columns.flat_map(|(_, column)| column).copied().filter(|value| !value.is_nan()));
+            let mut all = Vec::from_iter(
+                columns.flat_map(|(_, column)| column).copied().filter(|value| !value.is_nan()),
+            );
             all.sort_by(f64::total_cmp);
             all
         };

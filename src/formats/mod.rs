@@ -1,4 +1,4 @@
-//! Reading and writing users' files: GPX, GeoJSON, WKT, CSV and plain text. Needs the `formats`
+//! Reading and writing users' files: GPX, GeoJSON, WKT and CSV; reading also FIT, TCX, KML and zip. Needs the `formats`
 //! feature.
 //!
 //! ```

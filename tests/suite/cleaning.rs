@@ -140,3 +140,22 @@ fn bad_distances_and_limits_are_errors() {
     assert!(matches!(asked.cancel_on(&flag).within(7.0), Err(Error::Stopped)));
     assert!(matches!(asked.time_limit(std::time::Duration::ZERO).within(7.0), Err(Error::Stopped)));
 }
+
+#[test]
+fn a_binding_limit_merges_the_closest_shortcuts() {
+    // Outliers come in pairs, with one fix between the two of the first pair, two in the second, and so on.
+    let outliers = Vec::from_iter((1..=150).flat_map(|pair| [400 * pair, 400 * pair + pair + 1]));
+    let fix = |rank: usize| [rank as f64, if outliers.binary_search(&rank).is_ok() { 500.0 } else { 0.0 }];
+    let (road, ride) = (
+        curve(&[vec![0.0, 0.0], vec![61_000.0, 0.0]]),
+        curve(&Vec::from_iter((0..=61_000).map(|rank| fix(rank).to_vec()))),
+    );
+    for merged in [1, 40] {
+        let found =
+            road.view().shortcut_distance(&ride).max_shortcuts(300 - merged).within(0.5).unwrap().unwrap();
+        assert_eq!(
+            (found.dropped.len(), 61_001 - found.kept.len()),
+            (300 - merged, 300 + (1..=merged).sum::<usize>())
+        );
+    }
+}

@@ -217,3 +217,43 @@ fn geographic_tracks_are_searched_by_place_and_time() {
     shell.fails("distance s ride @ride --from 2024-05-02", 1, "the curve runs from");
     shell.fails("locate s @ride --nearest 1 --all", 2, "--all");
 }
+
+#[test]
+fn a_folder_is_imported_past_what_is_no_track() {
+    let shell = Shell::new();
+    std::fs::create_dir(shell.path("in")).unwrap();
+    shell.write("in/walks.csv", "a,b,lon,lat,k\n1,1,8,50,2\n1,1,8.5,50,1\n1,2,9,50,1\n");
+    shell.write("in/indoor.gpx", "<gpx><trk><trkseg><trkpt/></trkseg></trk></gpx>");
+    shell.write("in/summary.csv", "ride,distance_km,avg_speed\nmonday,25.1,22.4\n");
+    let import = "import s in --replace";
+    let said = shell.feed(import, "").err;
+    assert!(
+        ["indoor.gpx: the file holds no curve", "seems to hold no track"]
+            .iter()
+            .all(|part| said.contains(part)),
+        "{said}"
+    );
+    for (name, text) in [("in/broken.gpx", "<html/>"), ("in/broken.kml", "junk"), ("in/broken.fit", "junk")] {
+        shell.write(name, text);
+        shell.fails(import, 1, "--skip-bad");
+        shell.ok(&format!("{import} --skip-bad"));
+        std::fs::remove_file(shell.path(name)).unwrap();
+    }
+    assert_eq!(shell.ok("list s"), "walks\t3\n");
+
+    shell.ok("import t in/walks.csv --id-column a --id-column b --order k --values none");
+    shell.ok("export t 1/1 --output o.tsv");
+    let text = |name: &str| std::fs::read_to_string(shell.path(name)).unwrap();
+    assert_eq!(
+        text("o.tsv"),
+        "curve\tlongitude\tlatitude\ttime\n\"1/1\"\t8.5\t50.0\t\n\"1/1\"\t8.0\t50.0\t\n"
+    );
+    shell.ok("export t --output o.ndjson");
+    let kinds = |text: &str| {
+        Vec::from_iter(
+            text.lines().map(|line| serde_json::from_str::<serde_json::Value>(line).unwrap()["type"].clone()),
+        )
+    };
+    assert_eq!(kinds(&text("o.ndjson")), ["Feature", "Feature"]);
+    assert_eq!(kinds(&shell.ok("export t --json")), ["FeatureCollection"]);
+}

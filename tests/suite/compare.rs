@@ -100,14 +100,11 @@ fn files_are_compared_as_stored_curves_are() {
     for pair in ["walk.csv 'POINT(0 0)'", "'POINT(0 0)' walk.csv"] {
         assert_eq!(shell.ok(&format!("compare {pair}")), "distance: 110.5743 m\n");
     }
-    shell.fails(
-        "compare route.csv 'POINT Z (1 2 3)'",
-        1,
-        "route.csv is 2-D planar, and query.wkt is 3-D planar",
-    );
+    shell.fails("compare route.csv 'POINT Z (1 2 3)'", 1, "route.csv is 2-D planar, and B is 3-D planar");
     shell.fails("compare missing.gpx ride.csv", 1, "missing.gpx");
     shell.fails("compare route.csv ride.csv --within 5 --matching", 2, "--shortcut");
-    shell.fails("compare - -", 2, "- once");
+    shell.fails("compare - -", 2, "only one of A and B");
+    shell.fails("compare @a ride.csv", 1, "see `distance`");
 }
 
 #[test]
@@ -116,7 +113,8 @@ fn one_of_several_curves_is_picked() {
     let listing =
         "choose one with --pick, by name or by number from 1: \"road\" (3 vertices), \"spiky\" (3 vertices)";
     shell.fails("distance s road table.csv", 1, listing);
-    shell.fails("search s table.csv --nearest 1 --pick 3", 1, "none of its curves is called \"3\"");
+    shell.fails("search s table.csv --nearest 1 --pick 3", 1, "it has only 2 curves");
+    shell.fails("distance s road @spiky --pick 1", 2, "stored curve");
     for pick in ["spiky", "2"] {
         assert_eq!(shell.ok(&format!("search s table.csv --nearest 1 --pick {pick}")), "spiky\t0\n");
     }

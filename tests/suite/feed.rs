@@ -116,6 +116,7 @@ fn a_feed_gives_the_points_of_the_same_text_in_a_file() {
         ("", "lon,lat,time\n1,2,01/02/2024\n1,2,02/03/2024\n", 2),
         ("", "lat,NS,lon,EW,date,time\n1,S,2,W,2024-05-06,08:30\n1,N,2,E,2024-05-06,08:31\n", 2),
         ("id", "id,x,y,note\nZoë,1,2,\"two\nlines\"\nb,3,4,\"a \"\"b\"\"\"\nZoë,5,6,\n", 3),
+        ("a+b", "a,b,lon,lat,w\n,,east,north,kg\n1,1,1,2,3\n1,2,181,91,3\n1,2,3,4,5\n1,1,5,6,7\n", 3),
         ("id", "id;geometry\na;POINT (1 2)\nb;POINT (3 4)\na;POINT (5 6)\n", 3),
         ("id", "id;geometry\na;LINESTRING (1 2, 3 4)\nb;LINESTRING (5 6, 7 8)\na;LINESTRING (9 9, 8 8)\n", 6),
         ("", "POINT (1 2)\nPOINT (3 4)\nPOINT (5 6)\n", 3),

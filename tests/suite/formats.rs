@@ -39,7 +39,7 @@ fn sizes(curves: &Named) -> String {
         .join(" ")
 }
 
-fn gzip(bytes: &[u8]) -> Vec<u8> {
+pub fn gzip(bytes: &[u8]) -> Vec<u8> {
     let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::best());
     encoder.write_all(bytes).unwrap();
     encoder.finish().unwrap()
@@ -183,7 +183,7 @@ fn ambiguity_and_faults_name_the_line_or_the_flag() {
     for (path, text, message) in [
         ("t.csv", "a,b,c\n1,2,3\n", "--columns"),
         ("t.csv", "start_lon,start_lat,end_lon,end_lat\n1,2,3,4\n", "--columns"),
-        ("t.csv", "vehicle_id,trip_id,x,y\n1,1,0,0\n1,2,0,0\n", "--id-column"),
+        ("t.csv", "track_id,trip_id,x,y\n1,1,0,0\n1,2,0,0\n", "--id-column"),
         ("t.csv", "x,y\n2.5,1\n\"1,234\",2\n", "line 3: column \"x\": \"1,234\" is not a number for certain"),
         (
             "t.csv",
@@ -194,7 +194,7 @@ fn ambiguity_and_faults_name_the_line_or_the_flag() {
         ("t.csv", "x,y\n1,5,2,5\n", "line 2: the row has 4 cells"),
         ("t.csv", "x,y,note\n1,2,\"open\n3,4,\n", "line 2: a quote is never closed"),
         ("t.csv", "id,x,y\na,1,2\n,3,4\n", "line 3: column \"id\": the id is missing"),
-        ("t.csv", "PK\x03\x04\0\0", "binary"),
+        ("t.csv", "\x7fELF\x02\0\0", "binary"),
         ("t.wkt", "LINESTRING(1 2, 3 4)", "--planar or --geographic"),
         ("t.wkt", "LINESTRING(1000 2, 3 4) LINESTRING(5 6, 7 8)", "follows the geometry"),
         ("t.wkt", "POINT(1000 0)\nLINESTRING(1 2,\n3", "line 2: the geometry is cut short"),
@@ -205,7 +205,7 @@ fn ambiguity_and_faults_name_the_line_or_the_flag() {
         ),
         ("t.gpx", "<gpx><trk><trkseg><trkpt lat=\"1\" lon=\"1\"/>", "cut short"),
         ("t.gpx", "<gpx><wpt lat=\"1\" lon=\"1\"/><trk/></gpx>", "no curve"),
-        ("t.gpx", "<kml/>", "not GPX"),
+        ("t.gpx", "<html/>", "not GPX"),
         ("t.json", "{\"type\":\"LineString\",\n\"coordinates\":[[0,0],[0,NaN]]}", "line 2: invalid JSON"),
         ("t.json", "{\"type\":\"LineString\",\"coordinates\":[[0,0],[1]]}", "too few coordinates"),
         ("t.json", "{\"type\":\"Topology\"}", "not a GeoJSON geometry"),
@@ -264,7 +264,8 @@ fn what_is_written_reads_back() {
     ];
     let awkward = [[-359.1, 1e-7], [0.1 + 0.2, -90.0], [-0.0, -89.999_999_999_999_99]];
     let times = [Some(Time::from_unix_micros(-1)), None, Some(Time::from_unix_micros(1_700_000_000_123_456))];
-    for format in [Format::Csv, Format::GeoJson, Format::Gpx, Format::Wkt] {
+    for format in [Format::Csv, Format::Tsv, Format::GeoJson, Format::GeoJsonLines, Format::Gpx, Format::Wkt]
+    {
         let shape = |rank: usize| {
             // GPX has no longitudes past 180.
             let fitting =

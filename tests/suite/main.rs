@@ -19,11 +19,13 @@ mod matching;
 mod occurrences;
 mod public_data;
 mod real_tracks;
+mod recordings;
 mod search;
 mod sharing;
 mod shortcut;
 mod store;
 mod support;
+mod tables;
 #[cfg(feature = "trials")]
 mod trials;
 mod values;

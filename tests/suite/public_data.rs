@@ -37,7 +37,7 @@ fn every_set_imports() {
         // One of the 999 trips is empty.
         ("porto", "--geographic", 998, 47_304),
         ("ais_nyharbor", "", 295, 8689),
-        ("liverpool_bus", "--id-column trip_id", 16, 1533),
+        ("liverpool_bus", "", 16, 1533),
         ("naturalearth", "--geographic", 1431, 91_012),
     ] {
         let counts = imported(name, flags).1;
@@ -51,7 +51,7 @@ fn every_set_imports() {
         } else if name.ends_with(".wkt") && !name.contains("epsg") {
             "--geographic"
         } else {
-            ""
+            "--keep-invisible"
         };
         if vertices == 0 {
             Shell::new().fails(&format!("import s '{}'", path(&name)), 1, "no curve");
@@ -117,7 +117,7 @@ fn birds_are_simplified_and_cleaned() {
         assert!(cut.complete && pair[0].within(&pair[1].select(cut.kept).unwrap(), cut.upper + 0.1).unwrap());
     }
 
-    let (shell, _) = imported("formats/csv/movebank", "");
+    let (shell, _) = imported("formats/csv/movebank", "--keep-invisible");
     let snapshot = Store::open_read_only(shell.path("s")).unwrap().snapshot();
     let bird = snapshot.curve("5515879").unwrap();
     let mended = bird

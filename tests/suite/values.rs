@@ -306,3 +306,12 @@ fn feeds_bring_their_values() {
         assert!(found.contains(expected), "{found}");
     }
 }
+
+#[test]
+fn a_bearing_turns_the_short_way() {
+    let ends = [Some(350.0), Some(30.0)];
+    let curve = Curve::geographic([[0.0, 0.0], [0.0, 0.001]]).unwrap();
+    let curve = curve.with_values("Heading", ends).unwrap().with_values("power", ends).unwrap();
+    let half = curve.view().subcurve(0.5..).unwrap().to_curve().unwrap();
+    assert!(half.values().map(|(_, column)| column[0]).eq([10.0, 190.0]));
+}

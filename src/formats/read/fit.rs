@@ -20,6 +20,7 @@ const EPOCH: i64 = 631_065_600;
 /// A smaller time counts from when the device was switched on.
 const LEAST_TIME: f64 = 268_435_456.0;
 const DEGREES_A_SEMICIRCLE: f64 = 180.0 / 2_147_483_648.0;
+static CHECKSUM: crc::Crc<u16> = crc::Crc::<u16>::new(&crc::CRC_16_ARC);
 
 pub(super) fn is_fit(start: &[u8]) -> bool {
     matches!(start.first(), Some(12 | 14)) && start.get(8..12) == Some(b".FIT")
@@ -44,10 +45,11 @@ pub(super) fn read(input: impl Read, out: &mut Collector<'_>) -> Result<(), Faul
         Err(error) => return Err(error.to_string()),
     }
     let (mut decoder, mut activity) =
-        (Decoder::builder().expand_components(false).build(), Activity::default());
+        (Decoder::builder().expand_components(false).checksum(false).build(), Activity::default());
     let mut rest = &bytes[..];
     // One file may follow another, and devices pad the last.
     while rest.iter().any(|&byte| byte != 0 && byte != 0xff) {
+        let start = rest;
         let mut stream = decoder.stream(&mut rest);
         let fault = loop {
             match stream.next() {
@@ -58,6 +60,10 @@ pub(super) fn read(input: impl Read, out: &mut Collector<'_>) -> Result<(), Faul
                 Some(Err(error)) => break Some(format!("the FIT file is damaged: {error}")),
             }
         };
+        let file = &start[..start.len() - rest.len()];
+        let fault = fault.or_else(|| {
+            (!is_intact(file)).then(|| "the FIT file is damaged: its checksum is wrong".to_owned())
+        });
         if let Some(fault) = fault {
             out.log.bad("the rest of the file", fault)?;
             rest = &[];
@@ -65,6 +71,13 @@ pub(super) fn read(input: impl Read, out: &mut Collector<'_>) -> Result<(), Faul
         std::mem::take(&mut activity).finish(out)?;
     }
     Ok(())
+}
+
+/// Whether a file ends in the checksum of the rest, or of what follows its header. The decoder's own test fails the
+/// many devices that leave the header's checksum at 0.
+fn is_intact(file: &[u8]) -> bool {
+    let header = file.first().map_or(0, |&size| usize::from(size));
+    [0, header].into_iter().any(|start| file.get(start..).is_some_and(|part| CHECKSUM.checksum(part) == 0))
 }
 
 impl Activity {

@@ -16,6 +16,7 @@ pub(super) fn is_absent(vertex: &[f64], geographic: bool) -> bool {
                 && (longitude.is_nan()
                     || latitude.is_nan()
                     || latitude == 91.0
+                    || (longitude == latitude && latitude.abs().floor() == 99.0)
                     || is_nines(longitude)
                     || is_nines(latitude))
         }

@@ -8,9 +8,9 @@ use std::rc::Rc;
 use encoding_rs::Encoding;
 
 use super::collector::Collector;
-use super::fault::Fault;
+use super::fault::{Fault, NO_CURVE};
 use super::foreign::Foreign;
-use super::registry::detect;
+use super::registry::{detect, is_called_binary};
 use super::text::Text;
 use super::unpack::{self, Allowance, Stream};
 use super::{Event, Reader, archive, fit};
@@ -78,7 +78,14 @@ impl Reader {
         } else if !archive::is_archive(&start) {
             Foreign::of_bytes(&start, path).map_or(Ok(()), |foreign| Err(refused(foreign.fault())))?;
             let text = Text::new(input, self.checked()?, false, self.skip_bad);
-            self.parse(text.map_err(|error| unreadable(path, &error))?, out)
+            match self.parse(text.map_err(|error| unreadable(path, &error))?, out) {
+                Err(Error::Input { reason, .. })
+                    if is_called_binary(path) && reason.starts_with(NO_CURVE) =>
+                {
+                    Err(refused("it does not start as a FIT file or a zip archive does".to_owned()))
+                }
+                outcome => outcome,
+            }
         } else if depth == DEEPEST_ARCHIVE {
             Err(refused(format!("archives nest deeper than the limit of {DEEPEST_ARCHIVE}")))
         } else if let Some((file, size)) =

@@ -17,7 +17,11 @@ fn named(path: &Path) -> Option<&'static Syntax> {
 
 /// Whether a file is called like one that can be read.
 pub(super) fn is_known(path: &Path) -> bool {
-    named(path).is_some() || has_extension(path, &BINARY_EXTENSIONS)
+    named(path).is_some() || is_called_binary(path)
+}
+
+pub(super) fn is_called_binary(path: &Path) -> bool {
+    has_extension(path, &BINARY_EXTENSIONS)
 }
 
 /// The format of a text. Its start counts for more than its name, and what fits no other is a table.

@@ -58,6 +58,11 @@ pub(super) fn shows_day_first(text: &str) -> Option<bool> {
         .then_some(first > 12)
 }
 
+/// Whether a date is written in a way that has the day first in some countries, and the month in others.
+pub(super) fn has_year_last(text: &str) -> bool {
+    matches!(split_date(text), Some(([0..100, _, 100..10_000], '/' | '-', _)))
+}
+
 pub(super) fn read(text: &str, day_first: Option<bool>) -> Option<DateTime> {
     let numbered = || {
         let (date, rest) = numbered_date(text, day_first)?;

@@ -72,6 +72,17 @@ impl Clock {
         })
     }
 
+    /// The order of day and month, if a date allows only one.
+    pub fn shows_day_first(text: &str) -> Option<bool> {
+        civil::shows_day_first(text)
+    }
+
+    /// For dates like this one, while their order is open: a clock with the month first, and one with the day.
+    pub fn both_ways(&self, text: &str) -> Option<[Clock; 2]> {
+        let is_open = self.format.is_none() && self.day_first.is_none() && civil::has_year_last(text);
+        is_open.then(|| [false, true].map(|order| Clock { day_first: Some(order), ..self.clone() }))
+    }
+
     /// Whether a date could be read, once the order of day and month is known.
     pub fn lacks_order(&self, text: &str) -> bool {
         self.format.is_none()

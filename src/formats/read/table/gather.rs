@@ -9,9 +9,11 @@ use super::order::Sorter;
 use super::parse::{Feature, Item, Parsed, Parser};
 use super::syntax::dialect::Sample;
 use crate::Time;
+use crate::formats::read::clock::UNREADABLE;
 use crate::formats::read::collector::Collector;
 use crate::formats::read::fault::{Fault, quoted};
 use crate::formats::read::line::Line;
+use crate::formats::read::log::Log;
 
 pub(super) struct Gatherer<'s> {
     sample: &'s Sample,
@@ -21,6 +23,8 @@ pub(super) struct Gatherer<'s> {
     naming: Naming,
     geographic: bool,
     has_points: bool,
+    /// If times are read both ways, see `Parsed::shown`.
+    shown: Option<[bool; 2]>,
 }
 
 impl<'s> Gatherer<'s> {
@@ -47,20 +51,37 @@ impl<'s> Gatherer<'s> {
             }
         };
         let extras = Extras::new(&columns.others, out);
-        let groups =
-            Groups::new(columns.times.is_some(), extras.count() + columns.order.column().iter().len());
+        let clocks = columns.times.as_ref().filter(|_| !out.is_feed());
+        let clocks = clocks.and_then(|times| times.clock.both_ways(sample.values(times.column).next()?));
+        let shown = clocks.as_ref().map(|_| [false; 2]);
+        let groups = Groups::new(
+            columns.times.is_some(),
+            extras.count() + columns.order.column().iter().len() + clocks.iter().len(),
+        );
         let counter = ids::row_counter(sample)
             .filter(|_| columns.ids.columns.is_empty() && out.options.id_column.is_none());
         let (is_feed, is_opening) = (out.is_feed(), out.is_opening);
-        let parser =
-            Parser { sample, columns, extras: extras.clone(), counter, geographic, is_feed, is_opening };
+        let parser = Parser {
+            sample,
+            columns,
+            extras: extras.clone(),
+            counter,
+            clocks,
+            geographic,
+            is_feed,
+            is_opening,
+        };
         let naming = Naming::new(columns.ids.columns.len(), columns.ids.may_shorten);
-        Ok((Gatherer { sample, columns, extras, groups, naming, geographic, has_points: false }, parser))
+        Ok((
+            Gatherer { sample, columns, extras, groups, naming, geographic, has_points: false, shown },
+            parser,
+        ))
     }
 
     pub fn take(&mut self, parsed: Result<Parsed<'s>, Fault>, out: &mut Collector<'_>) -> Result<(), Fault> {
         out.log.line = None;
-        let Parsed { items, curves, words, extras } = parsed?;
+        let Parsed { items, curves, words, extras, shown } = parsed?;
+        self.shown = self.shown.map(|before| [before[0] || shown[0], before[1] || shown[1]]);
         let (mut numbers, mut names): (Vec<usize>, Vec<String>) = Default::default();
         if out.is_feed() {
             names.extend(curves.iter().map(|id| self.naming.name_in_feed(id)));
@@ -98,6 +119,10 @@ impl<'s> Gatherer<'s> {
                 Item::FirstCount(_) => continue,
                 Item::Skipped(what) => {
                     out.log.skip(what);
+                    continue;
+                }
+                Item::Warned(what) => {
+                    out.log.count(what, 1, || what.to_owned());
                     continue;
                 }
                 Item::LeftOut(what) => {
@@ -140,6 +165,9 @@ impl<'s> Gatherer<'s> {
             !columns.ids.columns.is_empty() && (!columns.ids.is_tentative || self.groups.ids().len() > 1);
         let mut sorter = Sorter::new(columns.order, self.geographic);
         self.groups.drain(|number, id, mut line, mut values| {
+            if let Some((shown, day_first)) = self.shown.and_then(|shown| Some((shown, values.pop()?))) {
+                settle_dates(&mut line.times, bytemuck::cast_slice(&day_first), shown, &mut out.log);
+            }
             let places = columns.order.column().and_then(|_| values.pop());
             let properties = self.extras.finish(number, values, &mut line);
             let name = is_named.then(|| self.naming.name(&id));
@@ -157,5 +185,19 @@ impl<'s> Gatherer<'s> {
             &columns.order.column().map_or_else(String::new, |column| self.sample.title(column)),
             &mut out.log,
         )
+    }
+}
+
+/// Chooses between the raw `times` with the month first and those with the day first, by what the file has `shown`.
+fn settle_dates(times: &mut [i64], day_first: &[i64], shown: [bool; 2], log: &mut Log<'_>) {
+    for (time, &other) in times.iter_mut().zip(day_first).filter(|(time, other)| **time != **other) {
+        match shown {
+            [true, false] => {}
+            [false, true] => *time = other,
+            _ => {
+                *time = Time::to_raw(None);
+                log.skip(UNREADABLE);
+            }
+        }
     }
 }

@@ -16,6 +16,7 @@ enum Fate {
     ByTime,
     NotByColumn,
     NotByTime,
+    Oddly,
     Several,
 }
 
@@ -23,7 +24,7 @@ pub(super) struct Sorter {
     order: Order,
     geographic: bool,
     /// For each fate: the number of curves, and the name of the first.
-    fates: [(usize, Option<String>); 5],
+    fates: [(usize, Option<String>); 6],
 }
 
 /// Numbers as keys that sort alike. A missing one has the key of the one before it.
@@ -92,7 +93,10 @@ impl Sorter {
                     // A counter has run over.
                     (None, vec![Fate::NotByColumn])
                 } else {
-                    (Some(order), vec![Fate::ByColumn])
+                    let times = line.carried_times();
+                    let is_odd = self.is_longer(line, &order)
+                        || (is_timed && !order.iter().map(|&rank| times[rank]).is_sorted());
+                    (Some(order), vec![if is_odd { Fate::Oddly } else { Fate::ByColumn }])
                 }
             }
             (Order::Time, _) if !line.times.is_sorted() => {
@@ -138,7 +142,9 @@ impl Sorter {
     /// `title` is that of the column of the order.
     pub fn report(&self, title: &str, log: &mut Log<'_>) -> Result<(), Fault> {
         let column = format!("column {title}");
-        for fate in [Fate::ByColumn, Fate::ByTime, Fate::NotByColumn, Fate::NotByTime, Fate::Several] {
+        for fate in
+            [Fate::ByColumn, Fate::ByTime, Fate::NotByColumn, Fate::NotByTime, Fate::Oddly, Fate::Several]
+        {
             let curves = match &self.fates[fate as usize] {
                 (0, _) => continue,
                 (_, None) => "the curve".to_owned(),
@@ -151,6 +157,9 @@ impl Sorter {
                 Fate::NotByColumn | Fate::NotByTime => {
                     log.warn(&format!("kept the file's order for {curves}, since ordering by {key} would make the path longer (see --order)"))
                 }
+                Fate::Oddly => log.warn(&format!(
+                    "ordered the rows of {curves} by {column}, though that makes the path longer or time run back (see --order)"
+                )),
                 Fate::Several => log.warn(&format!(
                     "{curves}: probably several in one, since the position jumps where time or the sequence restarts (see --id-column and --order)"
                 )),

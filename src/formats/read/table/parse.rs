@@ -10,13 +10,13 @@ use super::meaning::axes::Spelling;
 use super::meaning::columns::{Axis, Columns, Shape};
 use super::meaning::hemispheres;
 use super::meaning::sequence::Order;
-use super::meaning::times::Times;
+use super::meaning::timing::Times;
 use super::naming::BETWEEN;
 use super::syntax::blocks::Block;
 use super::syntax::cells::{cell, is_comment, is_missing, is_number, is_remark, unguarded};
 use super::syntax::dialect::Sample;
 use super::syntax::rows::Rows;
-use crate::formats::read::clock::{UNREADABLE, numbers};
+use crate::formats::read::clock::{Clock, UNREADABLE, numbers};
 use crate::formats::read::crs::Claim;
 use crate::formats::read::fault::{Fault, quoted};
 use crate::formats::read::geometry::Shapes;
@@ -26,6 +26,7 @@ use crate::formats::read::position::{NO_POSITION, check_vertex, is_absent};
 use crate::{Property, Time};
 
 const INVISIBLE: &str = "row that is marked as not visible (see --keep-invisible)";
+const NINES: &str = "kept: a point of nines, which often stands for no position";
 /// A longitude may be unwrapped, but one past this is something else.
 const FARTHEST_EAST: f64 = 720.0;
 
@@ -50,6 +51,7 @@ pub(super) enum Item {
     /// The first value of the column that seemed to count rows.
     FirstCount(usize),
     Skipped(&'static str),
+    Warned(&'static str),
     LeftOut(&'static str),
     Bad(Fault),
     /// A fault that later rows could take away.
@@ -61,9 +63,12 @@ pub(super) struct Parsed<'s> {
     pub items: Vec<(u64, Item)>,
     /// The ids, as they first come.
     pub curves: Vec<Box<str>>,
-    /// For each row, the bits of: its coordinates, its values, its place in a sequence, its time; as far as it has any.
+    /// For each row, the bits of: its coordinates, its values, its place in a sequence, its time with the day
+    /// first, its time; as far as it has any.
     pub words: Vec<u64>,
     pub extras: Extras<'s>,
+    /// Whether some date has shown the month to be first, and whether some has shown the day to be.
+    pub shown: [bool; 2],
 }
 
 pub(super) struct Parser<'s> {
@@ -73,6 +78,8 @@ pub(super) struct Parser<'s> {
     pub extras: Extras<'s>,
     /// See `ids::row_counter`.
     pub counter: Option<(usize, &'s str)>,
+    /// While the order of day and month is open, times are read both ways: with the month first, and with the day.
+    pub clocks: Option<[Clock; 2]>,
     pub geographic: bool,
     pub is_feed: bool,
     pub is_opening: bool,
@@ -94,16 +101,22 @@ struct Work<'p, 's> {
 impl<'s> Parser<'s> {
     pub fn parse(&self, block: &Block) -> Parsed<'s> {
         let words = Vec::with_capacity(block.text.len() / 8);
-        let parsed = Parsed { items: Vec::new(), curves: Vec::new(), words, extras: self.extras.clone() };
+        let parsed = Parsed {
+            items: Vec::new(),
+            curves: Vec::new(),
+            words,
+            extras: self.extras.clone(),
+            shown: [false; 2],
+        };
         let (ranks, vertex, joined) = Default::default();
         let mut work = Work { parser: self, parsed, line: 0, ranks, curve: 0, claim: None, vertex, joined };
         let (mut rows, mut row) = (Rows::new(&block.text, self.sample.separator), StringRecord::new());
         loop {
             let more = rows.next(&mut row);
-            work.line = block.lines_before + rows.line;
+            work.line = block.lines_before + rows.first_line;
             let outcome = match more {
                 Ok(false) => return work.parsed,
-                _ if work.line < self.sample.first_line => continue,
+                _ if block.lines_before + rows.line < self.sample.first_line => continue,
                 Ok(true) if block.is_cut && rows.is_at_end() && self.is_short(&row) => {
                     Err(Item::Bad("the file ends in the middle of a row".to_owned()))
                 }
@@ -162,7 +175,9 @@ impl<'s> Parser<'s> {
                 "the hemisphere does not fit; are longitude and latitude swapped (see --columns)?",
             ));
         }
-        let Some(column) = axis.hemisphere else { return Ok(value) };
+        let Some(column) = axis.hemisphere else {
+            return Ok(if axis.is_backwards && bearing.is_none() { -value } else { value });
+        };
         match hemispheres::sign(cell(row, column), rank) {
             Some(sign) if sign < 0.0 => Ok(-value.abs()),
             None if value > 0.0 && bearing.is_none() => {
@@ -272,6 +287,9 @@ impl Work<'_, '_> {
             },
         };
         self.parser.check(&self.vertex)?;
+        if !columns.is_ours && self.vertex.iter().all(|value| [-999.0, -9999.0, -99_999.0].contains(value)) {
+            self.push(Item::Warned(NINES));
+        }
         if let Some(claim) = claim.filter(|&claim| self.claim.replace(claim) != Some(claim)) {
             self.push(Item::Claim(claim));
         }
@@ -327,7 +345,7 @@ impl Work<'_, '_> {
         }
         let time = columns.times.as_ref().map(|times| self.time(row, times)).transpose()?;
 
-        let (id, Parsed { items, curves, words, extras }) =
+        let (id, Parsed { items, curves, words, extras, .. }) =
             (parser.id(row, &mut self.joined), &mut self.parsed);
         if curves.get(self.curve).is_none_or(|last| **last != *id) {
             self.curve = self.ranks.get(id).copied().unwrap_or_else(|| {
@@ -339,7 +357,14 @@ impl Work<'_, '_> {
         words.extend(self.vertex.iter().map(|value| value.to_bits()));
         extras.take(row, self.curve, self.line, words);
         words.extend(place.map(|(_, place)| place.unwrap_or(f64::NAN).to_bits()));
-        words.extend(time.map(|time| Time::to_raw(time) as u64));
+        let (time, day_first) = time.unzip();
+        words.extend(
+            day_first
+                .filter(|_| parser.clocks.is_some())
+                .into_iter()
+                .chain(time)
+                .map(|time| Time::to_raw(time) as u64),
+        );
         let (own, end) = ((self.curve, self.vertex.len()), words.len());
         match items.last_mut() {
             Some((_, Item::Points { curve, dimension, words }))
@@ -352,10 +377,19 @@ impl Work<'_, '_> {
         Ok(())
     }
 
+    /// With the other reading, if there are two clocks.
     #[inline]
-    fn time(&mut self, row: &StringRecord, times: &Times) -> Result<Option<Time>, Item> {
+    fn time(&mut self, row: &StringRecord, times: &Times) -> Result<(Option<Time>, Option<Time>), Item> {
         let text = times.text(row, &mut self.joined);
-        let time = times.clock.read(text);
+        let (time, other) = match &self.parser.clocks {
+            None => (times.clock.read(text), None),
+            Some([month_first, day_first]) => {
+                Clock::shows_day_first(text)
+                    .into_iter()
+                    .for_each(|order| self.parsed.shown[usize::from(order)] = true);
+                (month_first.read(text), day_first.read(text))
+            }
+        };
         if time.is_none() && self.parser.is_opening && times.clock.lacks_order(text) {
             let text = quoted(text);
             return Err(Item::Doubtful(format!(
@@ -364,6 +398,6 @@ impl Work<'_, '_> {
         } else if time.is_none() && times.columns().any(|column| !is_missing(cell(row, column))) {
             self.push(Item::Skipped(UNREADABLE));
         }
-        Ok(time)
+        Ok((time, other))
     }
 }

@@ -10,7 +10,7 @@ use quick_xml::events::{BytesStart, Event};
 
 use self::dialect::Dialect;
 use super::collector::Collector;
-use super::fault::{DEEPEST, Fault, NO_CURVE, quoted};
+use super::fault::{DEEPEST, Fault, quoted};
 use super::syntax::Syntax;
 use super::text::{LONGEST_LINE, Text};
 
@@ -29,7 +29,7 @@ fn dialect(root: &BytesStart<'_>) -> Result<Box<dyn Dialect>, Fault> {
         "trainingcenterdatabase" => Ok(Box::new(tcx::Tcx::default())),
         "kml" | "document" | "folder" | "placemark" => Ok(Box::new(kml::Kml::default())),
         _ => Err(format!(
-            "{NO_CURVE}: this XML is not GPX, TCX or KML, as its root is {}",
+            "this XML is not GPX, TCX or KML, as its root is {}",
             quoted(root.local_name().as_ref())
         )),
     }
@@ -43,6 +43,7 @@ fn read(text: Text<'_>, out: &mut Collector<'_>) -> Result<(), Fault> {
     // For each open element, whether its text is wanted.
     let (mut open, mut buffer, mut text): (Vec<bool>, Vec<u8>, String) = Default::default();
     let mut parser: Option<Box<dyn Dialect>> = None;
+    let mut has_stray_text = false;
     let fault = loop {
         buffer.clear();
         out.log.line = Some(meter.line());
@@ -77,6 +78,9 @@ fn read(text: Text<'_>, out: &mut Collector<'_>) -> Result<(), Fault> {
             }
             Ok(Event::Text(more)) if wants_text => text += &more.xml10_content(),
             Ok(Event::CData(more)) if wants_text => text += &more.xml10_content(),
+            Ok(Event::Text(more)) if parser.is_none() && !more.xml10_content().trim().is_empty() => {
+                has_stray_text = true
+            }
             // Entities that the file defines are never expanded.
             Ok(Event::GeneralRef(name)) if wants_text => {
                 match (name.resolve_char_ref(), resolve_predefined_entity(&name)) {
@@ -85,6 +89,7 @@ fn read(text: Text<'_>, out: &mut Collector<'_>) -> Result<(), Fault> {
                     _ => text.extend(["&", &name, ";"]),
                 }
             }
+            Ok(Event::Eof) if parser.is_none() && has_stray_text => return Err("this is not XML".to_owned()),
             Ok(Event::Eof) if open.is_empty() => return Ok(()),
             Ok(Event::Eof) => break "the XML is cut short".to_owned(),
             Ok(_) => {}

@@ -27,6 +27,9 @@ const ENDS: &[&str] = &[
     "centroid",
 ];
 
+/// Words in the titles of numbers that only stand for something.
+const LABELS: &[&str] = &["name", "type", "code", "date", "year", "time", "sequence", "color", "number"];
+
 /// How the cells of a column hold geometries.
 #[derive(Clone, Copy)]
 pub(crate) enum Spelling {
@@ -114,10 +117,11 @@ pub(super) fn guess(
         let is_titled = header.get(column).is_some_and(|title| {
             title.to_lowercase().contains("polyline") || likeness(title, GEOMETRIES) == 2
         });
-        let decodes =
-            |spelling: Spelling| sample.values(column).take(50).any(|text| spelling.parse(text).is_ok());
-        sample.values(column).take(50).any(is_geometry)
-            || (is_titled && decodes(Spelling::of(sample, column)))
+        let is_encoded = || {
+            matches!(Spelling::of(sample, column), Spelling::Encoded(_))
+                && sample.values(column).any(|text| !text.chars().all(char::is_alphabetic) || text.len() > 20)
+        };
+        sample.values(column).take(50).any(is_geometry) || (is_titled && is_encoded())
     };
     let shapes = Vec::from_iter(free.iter().copied().filter(holds_shapes));
     let is_numeric = |&column: &usize| sample.values(column).take(50).any(is_number);
@@ -162,7 +166,12 @@ pub(super) fn guess(
             && ids::distinct(sample, column) == sample.rows.len()
     };
     match numeric[..] {
-        [x, y] if is_measure(&header[x]) || is_measure(&header[y]) || free.iter().any(has_a_row_each) => {
+        [_, _]
+            if numeric
+                .iter()
+                .any(|&column| is_measure(&header[column]) || has_word(sample, column, LABELS))
+                || free.iter().any(has_a_row_each) =>
+        {
             Err(no_track(sample, &numeric))
         }
         [_, _] => Ok(numeric),
@@ -172,11 +181,16 @@ pub(super) fn guess(
 
 /// The coordinates of a table without a header.
 fn first_two(sample: &Sample, free: &[usize], warnings: &mut Vec<String>) -> Result<Vec<usize>, Fault> {
+    let lettered = [Bearing::Longitude, Bearing::Latitude]
+        .map(|kind| free.iter().copied().find(|&column| bearing(sample, column) == Some(kind)));
+    if let [Some(x), Some(y)] = lettered {
+        return Ok(vec![x, y]);
+    }
     let first = Vec::from_iter(
         free.iter().copied().skip_while(|&column| sample.values(column).next().is_none()).take(2),
     );
     let &[x, y] = &first[..] else {
-        return Err("a row needs an x and a y; for a 1-D curve, pass --columns 1".to_owned());
+        return Err(format!("{NO_TRACK}: a row needs an x and a y; for a 1-D curve, pass --columns 1"));
     };
     let is_time = |column: usize| {
         sample.values(column).all(|text| numbers::number(text).and_then(numbers::since_1970).is_some())
@@ -195,7 +209,10 @@ fn first_two(sample: &Sample, free: &[usize], warnings: &mut Vec<String>) -> Res
     );
     let is_text =
         |column: usize| sample.values(column).next().is_some() && !sample.values(column).any(is_number);
-    if !sample.values(x).any(is_number) || (pair.is_some() && (is_text(y) || is_time(x) != is_time(y))) {
+    let has_text = !sample.values(x).any(is_number) || is_text(y);
+    if has_text && pair.is_none() {
+        return Err(format!("{NO_TRACK}: {fault}"));
+    } else if pair.is_some() && (has_text || is_time(x) != is_time(y)) {
         return Err(fault);
     } else if pair.is_some() && !sample.values(x).any(|text| text.contains(['.', ','])) {
         warnings.push(format!("column {} holds only whole numbers; {fault}", x + 1));

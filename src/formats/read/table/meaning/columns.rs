@@ -1,15 +1,16 @@
 //! What each column of a table is for.
 
 use super::axes::{self, Spelling};
-use super::hemispheres;
 use super::ids::{self, Ids};
 use super::marks::usual_mark;
 use super::others::{self, Other};
 use super::preset::Preset;
 use super::sequence::Order;
 use super::strands::{self, Fix};
-use super::times::{self, Found, Times};
+use super::times::{self, Found};
+use super::timing::Times;
 use super::titles::{find, key, own_dimension};
+use super::{caveats, hemispheres};
 use crate::Space;
 use crate::formats::Reader;
 use crate::formats::read::crs::Claim;
@@ -23,6 +24,8 @@ pub(crate) struct Axis {
     pub column: usize,
     /// A column that says north or south, or east or west.
     pub hemisphere: Option<usize>,
+    /// Whether its numbers count west or south.
+    pub is_backwards: bool,
 }
 
 pub(crate) enum Shape {
@@ -110,7 +113,8 @@ impl Columns {
             _ if geographic => Decimal::Either,
             _ => Decimal::Seen(usual_mark(sample, &chosen)),
         };
-        let shape = Shape::of(sample, &chosen, geographic && own.is_none() && preset.is_none());
+        let shape =
+            Shape::of(sample, &chosen, geographic && own.is_none() && preset.is_none(), &mut warnings);
         let one_row_a_curve =
             matches!(shape, Shape::Geometry(column, spelling) if !spelling.has_points(sample, column));
         if one_row_a_curve
@@ -128,6 +132,9 @@ impl Columns {
         spoken_for.extend(preset.map_or(&[][..], |preset| preset.unused));
         if let Shape::Points(axes) = &shape {
             spoken_for.extend(axes.iter().flat_map(|axis| axis.hemisphere));
+        }
+        if own.is_none() && preset.is_none() && !one_row_a_curve {
+            caveats::check(sample, &chosen, found.times.as_ref(), options, &mut warnings)?;
         }
         let may_part = given_ids.is_none() && !is_feed && !one_row_a_curve;
         let ids = given_ids.map_or_else(|| ids::choose(sample, &spoken_for, one_row_a_curve), Ok)?;
@@ -218,7 +225,12 @@ impl Columns {
                 is_tentative,
             };
             self.warnings.push(format!("column {title} is taken to tell curves apart, since the position jumps back and forth with it (see --id-column)"));
-        } else if self.ids.columns.is_empty() {
+        } else if self
+            .ids
+            .columns
+            .iter()
+            .all(|&column| ids::rank(&sample.titles()[column]) == Some(ids::Rank::Name))
+        {
             self.warnings.push(format!("the position jumps where column {title} changes; if it tells curves apart, pass it as --id-column"));
         }
     }
@@ -240,6 +252,10 @@ impl Columns {
                 vec![format!("polylines with {decimals} decimals in column {}", sample.title(*column))]
             }
         };
+        if let Shape::Points(axes) = &self.shape {
+            let signs = titled(&mut axes.iter().flat_map(|axis| axis.hemisphere), ", ");
+            parts.extend((!signs.is_empty()).then(|| format!("hemispheres in {signs}")));
+        }
         parts.extend((self.decimal == Decimal::Seen(',')).then(|| "decimal commas".to_owned()));
         parts.push(match titled(&mut self.ids.columns.iter().copied(), " and ") {
             ids if ids.is_empty() => "no ids".to_owned(),
@@ -253,19 +269,34 @@ impl Columns {
 }
 
 impl Shape {
-    fn of(sample: &Sample, chosen: &[usize], may_have_hemispheres: bool) -> Shape {
+    fn of(
+        sample: &Sample,
+        chosen: &[usize],
+        may_have_hemispheres: bool,
+        warnings: &mut Vec<String>,
+    ) -> Shape {
         let signs = match *chosen {
             [column]
                 if sample.values(column).next().is_none_or(|text| !is_number(text) || is_geometry(text)) =>
             {
                 return Shape::Geometry(column, Spelling::of(sample, column));
             }
-            [x, y, ..] if may_have_hemispheres => hemispheres::find(sample, [x, y]),
+            [x, y, ..] if may_have_hemispheres => hemispheres::find(sample, [x, y], warnings),
             _ => [None; 2],
         };
-        let axis = |(rank, &column): (usize, &usize)| Axis {
-            column,
-            hemisphere: signs.get(rank).copied().flatten(),
+        let axis = |(rank, &column): (usize, &usize)| {
+            let hemisphere = signs.get(rank).copied().flatten();
+            let is_backwards = may_have_hemispheres
+                && hemisphere.is_none()
+                && hemispheres::counts_backwards(sample, column, rank);
+            warnings.extend(is_backwards.then(|| {
+                format!(
+                    "column {} is taken to count {}, as its title or unit says",
+                    sample.title(column),
+                    ["west", "south"][rank]
+                )
+            }));
+            Axis { column, hemisphere, is_backwards }
         };
         Shape::Points(chosen.iter().enumerate().map(axis).collect())
     }

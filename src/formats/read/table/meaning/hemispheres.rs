@@ -17,18 +17,16 @@ pub(crate) fn sign(text: &str, rank: usize) -> Option<f64> {
     Some([1.0, -1.0][side])
 }
 
-/// The columns of hemispheres for those of longitude and latitude.
-pub(super) fn find(sample: &Sample, axes: [usize; 2]) -> [Option<usize>; 2] {
-    let is_titled = |column: usize, rank: usize| {
-        sample.titles().get(column).is_some_and(|title| {
-            [["ew", "we", "eastwest"], ["ns", "sn", "northsouth"]][rank]
-                .iter()
-                .any(|own| key(title) == *own || words(title).last().is_some_and(|word| word == own))
-                || words(title).iter().any(|word| word.starts_with("hem"))
-                || (words(title).len() > 1 && key(title).starts_with(["lon", "lat"][rank]))
-                || key(title).starts_with(["gpslon", "gpslat"][rank])
-        })
-    };
+/// Whether a title says that its column holds the hemispheres of the axis of this rank.
+fn is_titled(title: &str, rank: usize) -> bool {
+    let names =
+        [["ew", "we", "eastwest", "eo", "ow"], ["ns", "sn", "northsouth", "nordsud", "nordsüd"]][rank];
+    names.iter().any(|own| key(title) == *own || words(title).last().is_some_and(|word| word == own))
+}
+
+/// The columns of hemispheres for those of longitude and latitude. `warnings` gets those that may be.
+pub(super) fn find(sample: &Sample, axes: [usize; 2], warnings: &mut Vec<String>) -> [Option<usize>; 2] {
+    let title = |column: usize| sample.titles().get(column).map_or("", String::as_str);
     // The cells that name a hemisphere, and all cells.
     let counts = |column: usize, rank: usize| {
         (
@@ -38,18 +36,41 @@ pub(super) fn find(sample: &Sample, axes: [usize; 2]) -> [Option<usize>; 2] {
     };
     let is_mostly =
         |column: usize, rank: usize| matches!(counts(column, rank), (named @ 1.., all) if 2 * named >= all);
-    let [after, before] = [1, -1].map(|step| {
-        let beside =
-            |rank: usize| axes[rank].checked_add_signed(step).filter(|&column| is_mostly(column, rank));
-        [beside(0), beside(1)]
-    });
-    // Alone and with other cells, such a column may be any flag.
-    let pair = [after, before].into_iter().find(|pair| pair.iter().all(Option::is_some));
+    let is_letters = |column: usize| {
+        sample.values(column).all(|text| text.len() == 1 && text.starts_with(char::is_alphabetic))
+    };
+    let beside = |rank: usize, step: isize| {
+        axes[rank].checked_add_signed(step).filter(|&column| is_mostly(column, rank))
+    };
+    let pair = [1, -1].into_iter().find_map(|step| Some([beside(0, step)?, beside(1, step)?]));
     [0, 1].map(|rank| {
-        let titled =
-            || (0..sample.width()).find(|&column| is_titled(column, rank) && is_mostly(column, rank));
-        let whole =
-            after[rank].filter(|&column| matches!(counts(column, rank), (named, all) if named == all));
-        pair.and_then(|pair| pair[rank]).or_else(titled).or(whole)
+        let is_named = |&column: &usize| {
+            let is_of_axis = key(title(column)).trim_start_matches("gps").starts_with(["lon", "lat"][rank]);
+            let is_hinted = is_of_axis || key(title(column)).contains("hem");
+            !axes.contains(&column)
+                && ((is_titled(title(column), rank) && is_letters(column))
+                    || ((is_titled(title(column), rank) || is_hinted) && is_mostly(column, rank)))
+        };
+        let found = pair.map(|pair| pair[rank]).or_else(|| (0..sample.width()).find(is_named));
+        // Alone, such a column may hold headings, winds or grades.
+        let lone = beside(rank, 1).filter(|&column| found.is_none() && is_letters(column));
+        let is_signed = || sample.values(axes[rank]).any(|text| text.starts_with('-'));
+        if let Some(column) = lone.filter(|&column| !title(column).is_empty() && !is_signed())
+            && sample.values(column).any(|text| sign(text, rank) == Some(-1.0))
+        {
+            let (title, axis, name) = (sample.title(column), sample.title(axes[rank]), ["EW", "NS"][rank]);
+            warnings.push(format!(
+                "column {title} is not taken as the hemisphere of {axis}; if it is that, call it {name}"
+            ));
+        }
+        found.or(lone.filter(|&column| title(column).is_empty()))
     })
+}
+
+/// Whether a column's title or unit says that its numbers count west or south, and they have no sign for that.
+pub(super) fn counts_backwards(sample: &Sample, column: usize, rank: usize) -> bool {
+    let texts = sample.titles().get(column).map(String::as_str).into_iter().chain(sample.units(column));
+    let signs =
+        texts.flat_map(|text| text.split(|c: char| !c.is_alphabetic())).filter_map(|word| sign(word, rank));
+    signs.reduce(f64::max) == Some(-1.0) && sample.values(column).any(|text| !text.starts_with('-'))
 }

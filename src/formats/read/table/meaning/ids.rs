@@ -37,6 +37,8 @@ const OWNERS: &[&str] = &[
     "tracker",
     "object",
     "callsign",
+    "icao",
+    "hexident",
     "imei",
     "taglocalidentifier",
 ];
@@ -119,6 +121,21 @@ pub(super) fn distinct(sample: &Sample, column: usize) -> usize {
     sample.values(column).collect::<HashSet<&str>>().len()
 }
 
+/// Whether a column called `track` holds whole degrees, and does not number tracks from 0 or 1.
+fn is_heading(sample: &Sample, column: usize) -> bool {
+    let has = |keys: &[&str]| sample.titles().iter().any(|title| keys.contains(&key(title).as_str()));
+    let degrees = sample
+        .values(column)
+        .map(|text| text.parse::<f64>().ok().filter(|value| (0.0..=360.0).contains(value)));
+    let Some(most) = degrees.collect::<Option<Vec<f64>>>().and_then(|all| all.into_iter().reduce(f64::max))
+    else {
+        return false;
+    };
+    has(&["icao24", "icao", "hexident"])
+        || (has(&["speed", "groundspeed", "gs", "velocity", "callsign"])
+            && most > 2.0 * distinct(sample, column) as f64)
+}
+
 pub(super) fn choose(sample: &Sample, spoken_for: &[usize], one_row_a_curve: bool) -> Result<Ids, Fault> {
     let titles = sample.titles();
     let is_complete = |column: usize| sample.data().all(|row| !cell(row, column).is_empty());
@@ -143,7 +160,9 @@ pub(super) fn choose(sample: &Sample, spoken_for: &[usize], one_row_a_curve: boo
     let counts_rows =
         |column: usize| is_unique(column) && sample.values(column).all(|text| text.parse::<i64>().is_ok());
     candidates.retain(|&(rank, column)| match rank {
-        Rank::Journey => key(&titles[column]) != "track" || !is_measure(column),
+        Rank::Journey => {
+            key(&titles[column]) != "track" || !(is_measure(column) || is_heading(sample, column))
+        }
         Rank::Mover => true,
         Rank::Bare => !counts_rows(column),
         _ if is_tentative(rank, column) && is_measure(column) => false,

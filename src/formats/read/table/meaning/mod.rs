@@ -1,6 +1,7 @@
 //! The meaning of a table's columns: coordinates, times, ids and the others.
 
 pub(super) mod axes;
+mod caveats;
 pub(super) mod columns;
 pub(super) mod hemispheres;
 pub(super) mod ids;
@@ -11,4 +12,5 @@ pub(super) mod sequence;
 pub(super) mod steps;
 mod strands;
 pub(super) mod times;
+pub(super) mod timing;
 pub(super) mod titles;

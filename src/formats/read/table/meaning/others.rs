@@ -39,6 +39,9 @@ pub(super) fn choose(
     };
     let is_height = |&column: &usize| {
         title(column).is_some_and(|title| title == ELEVATION || (!is_ours && usual_name(&title) == ELEVATION))
+            && sample
+                .units(column)
+                .all(|unit| !["ft", "feet", "km"].iter().any(|other| unit.to_lowercase().contains(other)))
             && decimal(column).is_some()
     };
     let heights = free().filter(is_height).min_by_key(|&column| header[column] != ELEVATION);

@@ -1,13 +1,11 @@
 //! Finding the column of times, and how they are written.
 
-use csv::StringRecord;
-
+use super::timing::{Times, bare, digits_of_day, split_zone};
 use super::titles::{find, key, optional, words};
 use crate::formats::Reader;
 use crate::formats::read::clock::numbers::{SERIALS, number};
-use crate::formats::read::clock::{Clock, zones};
+use crate::formats::read::clock::zones;
 use crate::formats::read::fault::{Fault, quoted};
-use crate::formats::read::table::syntax::cells::{cell, is_missing};
 use crate::formats::read::table::syntax::dialect::Sample;
 
 /// The better name first.
@@ -20,6 +18,7 @@ const TIMES: &[&str] = &[
     "recordedat",
     "gpstime",
     "utctime",
+    "gmttime",
     "localtime",
     "unixtime",
     "epoch",
@@ -43,23 +42,19 @@ const TIMES: &[&str] = &[
     "utcdate",
     "localdate",
     "gpsdate",
+    "gmtdate",
+    "fecha",
 ];
-const DATES: &[&str] = &["date", "dateutc", "utcdate", "localdate", "datum", "gpsdate", "yyyymmdd"];
-/// The rows on which a choice is tried.
-const TRIED: usize = 100;
+const DATES: &[&str] =
+    &["date", "dateutc", "utcdate", "localdate", "datum", "gpsdate", "gmtdate", "fecha", "data", "yyyymmdd"];
+/// These are times only beside a date.
+const HOURS: &[&str] = &["hour", "heure", "hora", "ora", "tijd", "timeofday"];
 
 /// How surely a title marks times, the surest first.
 pub(crate) fn rank(title: &str) -> Option<usize> {
-    let key = key(title);
+    let key = key(split_zone(title).0);
     let named = TIMES.iter().position(|name| key == *name || key.strip_suffix("utc") == Some(name));
     named.or_else(|| words(title).iter().any(|word| word == "timestamp").then_some(TIMES.len()))
-}
-
-pub(crate) struct Times {
-    pub column: usize,
-    /// If that holds dates: a column of times of day, and the number of digits that those without colons have.
-    pub of_day: Option<(usize, usize)>,
-    pub clock: Clock,
 }
 
 /// What a table has for times.
@@ -70,80 +65,6 @@ pub(super) struct Found {
     pub counter: Option<usize>,
     /// A warning, or a fault, should the times be used.
     pub doubt: Option<Result<String, Fault>>,
-}
-
-impl Times {
-    pub fn new(sample: &Sample, column: usize, of_day: Option<usize>, format: Option<&str>) -> Times {
-        let of_day = of_day.map(|column| (column, digits_of_day(sample, column).unwrap_or(0)));
-        let mut times = Times { column, of_day, clock: Clock::new(format) };
-        sample.values(column).for_each(|text| times.clock.study(text));
-        let zone =
-            times.bracketed(sample).find_map(zones::named).filter(|zone| *zone != jiff::tz::TimeZone::UTC);
-        times.clock.zone = zone;
-        times
-    }
-
-    pub fn columns(&self) -> impl Iterator<Item = usize> + use<> {
-        [self.column].into_iter().chain(self.of_day.map(|(column, _)| column))
-    }
-
-    /// What the titles have in brackets.
-    fn bracketed<'s>(&self, sample: &'s Sample) -> impl Iterator<Item = &'s str> {
-        self.columns().filter_map(|column| zones::bracketed(sample.titles().get(column)?).1)
-    }
-
-    /// A row's time as one text, which may be put together in `joined`.
-    #[inline]
-    pub fn text<'t>(&self, row: &'t StringRecord, joined: &'t mut String) -> &'t str {
-        let first = cell(row, self.column);
-        let Some((column, digits)) = self.of_day else { return first };
-        let second = cell(row, column);
-        if is_missing(first) || is_missing(second) {
-            // A date alone is not midnight.
-            return if is_missing(first) { second } else { "" };
-        }
-        joined.clear();
-        joined.extend([
-            first.strip_suffix("00:00:00").map_or(first, |date| date.trim_end_matches([' ', 'T'])),
-            " ",
-        ]);
-        joined.extend(std::iter::repeat_n(
-            '0',
-            digits.saturating_sub(second.find('.').unwrap_or(second.len())),
-        ));
-        joined.push_str(second);
-        joined
-    }
-
-    /// Among the first rows that have a time: those where it can be read, and all.
-    fn readable(&self, sample: &Sample) -> (usize, usize) {
-        let mut joined = String::new();
-        let reads = |row: &StringRecord| {
-            let text = self.text(row, &mut joined);
-            (!is_missing(text)).then(|| self.clock.read(text).is_some() || self.clock.lacks_order(text))
-        };
-        sample
-            .data()
-            .filter_map(reads)
-            .take(TRIED)
-            .fold((0, 0), |(read, all), reads| (read + usize::from(reads), all + 1))
-    }
-}
-
-/// 6 if a column surely holds `hhmmss`, and 4 for `hhmm`. Spreadsheets drop the leading zeros.
-fn digits_of_day(sample: &Sample, column: usize) -> Option<usize> {
-    let whole = || sample.values(column).map(|text| text.split('.').next().unwrap_or_default());
-    let values: Vec<u32> = whole().map(|text| text.parse().ok()).collect::<Option<_>>()?;
-    let (shortest, longest) = (whole().map(str::len).min()?, whole().map(str::len).max()?);
-    let is_sixtieths = values.iter().all(|value| value % 100 < 60 && (longest < 5 || value / 100 % 100 < 60));
-    let is_hours = longest > 2 && values.iter().all(|value| value % 100 == 0);
-    match longest {
-        6 if is_sixtieths && values.iter().all(|&value| value < 240_000) => Some(6),
-        3 | 4 if is_sixtieths && (shortest == 4 || is_hours) && values.iter().all(|&value| value < 2400) => {
-            Some(4)
-        }
-        _ => None,
-    }
 }
 
 pub(super) fn choose(sample: &Sample, options: &Reader) -> Result<Found, Fault> {
@@ -163,7 +84,8 @@ pub(super) fn choose(sample: &Sample, options: &Reader) -> Result<Found, Fault> 
     let is_filled = |times: &Times| sample.values(times.column).next().is_some();
     let chosen = candidates
         .iter()
-        .position(is_readable)
+        .position(|times| is_readable(times) && times.varies(sample))
+        .or_else(|| candidates.iter().position(is_readable))
         .or_else(|| candidates.iter().position(is_filled))
         .unwrap_or(0);
     if candidates.is_empty() {
@@ -176,7 +98,7 @@ pub(super) fn choose(sample: &Sample, options: &Reader) -> Result<Found, Fault> 
                 && name.ends_with('T')
                 && name.bytes().all(|byte| byte.is_ascii_uppercase()))
     };
-    let unknown = times.bracketed(sample).filter(is_zone).find(|name| zones::named(name).is_none());
+    let unknown = times.zone_names(sample).filter(is_zone).find(|name| zones::named(name).is_none());
     let warning = unknown.map(|name| {
         format!("the zone {} is unknown or ambiguous, and times without one are taken as UTC", quoted(name))
     });
@@ -195,22 +117,33 @@ pub(super) fn choose(sample: &Sample, options: &Reader) -> Result<Found, Fault> 
 /// The columns that are called like times, the best first.
 fn titled(sample: &Sample, format: Option<&str>) -> Vec<Times> {
     let titles = sample.titles();
-    let mut ranked =
-        Vec::from_iter(titles.iter().enumerate().filter_map(|(column, title)| Some((rank(title)?, column))));
-    ranked.sort_unstable();
-    let date = DATES.iter().find_map(|name| titles.iter().position(|title| key(title) == *name));
     let is_of_day = |column: usize| {
-        let has_colon = |text: &str| text.find(':').is_some_and(|colon| colon <= 2);
+        let has_colon = |text: &str| bare(text).find(':').is_some_and(|colon| colon <= 2);
         sample.values(column).next().is_some_and(has_colon) || digits_of_day(sample, column).is_some()
     };
-    let times = |&(_, column): &(usize, usize)| match date {
-        Some(date) if date != column && is_of_day(column) => Times::new(sample, date, Some(column), format),
-        _ => Times::new(sample, column, None, format),
+    let keys = Vec::from_iter(titles.iter().map(|title| key(split_zone(title).0)));
+    let dates = Vec::from_iter(DATES.iter().filter_map(|name| keys.iter().position(|key| key == name)));
+    let is_hours =
+        |column: usize| HOURS.contains(&keys[column].as_str()) && !dates.is_empty() && is_of_day(column);
+    let ranks = (0..titles.len())
+        .map(|column| Some((rank(&titles[column]).or(is_hours(column).then_some(usize::MAX))?, column)));
+    let mut ranked = Vec::from_iter(ranks.flatten());
+    ranked.sort_unstable();
+    let times = |&(_, column): &(usize, usize)| {
+        // `GMT Time` goes with `GMT Date`.
+        let partner =
+            dates.iter().find(|&&date| key(&titles[date]).replace("date", "time") == key(&titles[column]));
+        match partner.or(dates.first()) {
+            Some(&date) if !dates.contains(&column) && is_of_day(column) => {
+                Times::new(sample, date, Some(column), format)
+            }
+            _ => Times::new(sample, column, None, format),
+        }
     };
     let mut all = Vec::from_iter(ranked.iter().take(16).map(times));
     // A date alone would hide that its times of day cannot be read.
     if all.iter().any(|times| times.of_day.is_some()) {
-        all.retain(|times| times.of_day.is_some() || Some(times.column) != date);
+        all.retain(|times| times.of_day.is_some() || !dates.contains(&times.column));
     }
     all
 }

@@ -143,7 +143,8 @@ pub(crate) fn each<T: Send>(
 
 #[cfg(test)]
 mod tests {
-    use super::super::rows::Rows;
+    use std::io::Read;
+
     use super::*;
 
     #[test]
@@ -155,14 +156,14 @@ mod tests {
                 text.extend((0..rng.usize(1..8)).map(|_| rng.choice(*b"\"\",a").unwrap()).chain([b'\n']));
                 quotes.scan(&text, b',');
             }
-            let (mut rows, mut row) = (Rows::new(&text, b','), csv::StringRecord::new());
+            let mut row = csv::StringRecord::new();
             let mut boundary = 0;
-            while rows.next(&mut row) == Ok(true) {
-                boundary = text
-                    .split_inclusive(|&byte| byte == b'\n')
-                    .take(rows.line as usize)
-                    .map(<[u8]>::len)
-                    .sum();
+            let mut reader = csv::ReaderBuilder::new()
+                .has_headers(false)
+                .flexible(true)
+                .from_reader((&text[..]).chain(&b"end"[..]));
+            while reader.read_record(&mut row).unwrap() && reader.position().byte() <= text.len() as u64 {
+                boundary = reader.position().byte() as usize;
             }
             assert_eq!(quotes.boundary, boundary, "{}", String::from_utf8_lossy(&text));
             open += usize::from(quotes.is_open);

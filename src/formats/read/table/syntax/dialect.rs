@@ -31,7 +31,7 @@ pub(crate) struct Sample {
     /// Rows that end before this line are titles and the header.
     pub first_line: u64,
     /// The rows of units below the header.
-    units: usize,
+    units: Vec<StringRecord>,
     pub rows: Vec<StringRecord>,
 }
 
@@ -78,6 +78,7 @@ impl Sample {
         {
             titles.remove(0);
         }
+        let units = rows[first - units..first].iter().map(|(_, row)| row.clone()).collect();
         Sample { separator, header, header_line, first_line, units, rows: Vec::new() }
             .filled(rows.drain(first..))
     }
@@ -86,8 +87,15 @@ impl Sample {
     pub fn under(titles: Vec<String>, text: &str, skipped_lines: u64) -> Result<Sample, Fault> {
         let rows = split(text, b',', MOST_ROWS).into_iter().filter(|(line, _)| *line > skipped_lines);
         let (header, first_line) = (Some(titles), skipped_lines + 1);
-        Sample { separator: b',', header, header_line: first_line, first_line, units: 0, rows: Vec::new() }
-            .filled(rows)
+        Sample {
+            separator: b',',
+            header,
+            header_line: first_line,
+            first_line,
+            units: Vec::new(),
+            rows: Vec::new(),
+        }
+        .filled(rows)
     }
 
     fn filled(mut self, rows: impl Iterator<Item = Numbered>) -> Result<Sample, Fault> {
@@ -97,6 +105,11 @@ impl Sample {
 
     pub fn titles(&self) -> &[String] {
         self.header.as_deref().unwrap_or_default()
+    }
+
+    /// What stands below a column's title.
+    pub fn units(&self, column: usize) -> impl Iterator<Item = &str> {
+        self.units.iter().map(move |row| cell(row, column)).filter(|text| !text.is_empty())
     }
 
     /// The rows that are no comments.
@@ -145,7 +158,7 @@ impl Sample {
             format!(
                 "header on line {}{}",
                 self.header_line,
-                if self.units > 0 { ", with units below" } else { "" }
+                if self.units.is_empty() { "" } else { ", with units below" }
             )
         } else {
             "no header".to_owned()

@@ -1,0 +1,61 @@
+//! Columns that bear on the coordinates or the times, but are not read with them.
+
+use super::ids::distinct;
+use super::timing::Times;
+use super::titles::{LATITUDES, LONGITUDES, key, likeness, words};
+use crate::formats::Reader;
+use crate::formats::read::clock::numbers::number;
+use crate::formats::read::fault::Fault;
+use crate::formats::read::table::syntax::dialect::Sample;
+
+/// Warns of them, or refuses the table where no vertex would be right.
+pub(super) fn check(
+    sample: &Sample,
+    axes: &[usize],
+    times: Option<&Times>,
+    options: &Reader,
+    warnings: &mut Vec<String>,
+) -> Result<(), Fault> {
+    let is_whole = || {
+        axes.iter().all(|&column| {
+            sample.values(column).all(|text| number(text).is_none_or(|value| value.fract() == 0.0))
+        })
+    };
+    let has_days_alone = times.is_some_and(|times| times.of_day.is_none() && times.has_days_alone(sample));
+    let is_used = |column: usize| {
+        axes.contains(&column) || times.is_some_and(|times| times.columns().any(|own| own == column))
+    };
+    for (column, title) in sample.titles().iter().enumerate().filter(|&(column, _)| !is_used(column)) {
+        let has = |test: &dyn Fn(&str) -> bool| sample.values(column).any(test);
+        let is_minutes = likeness(title, LONGITUDES).max(likeness(title, LATITUDES)) > 0
+            && words(title).last().is_some_and(|word| word.starts_with("min"));
+        let caveat = match key(title).as_str() {
+            _ if is_minutes && options.columns.is_empty() && is_whole() => {
+                let title = sample.title(column);
+                return Err(format!(
+                    "column {title} seems to hold the minutes of a coordinate: add them to the degrees, or leave them out with --columns"
+                ));
+            }
+            "utmzone" | "zone"
+                if axes.iter().all(|&axis| !super::axes::is_degrees(sample, axis))
+                    && distinct(sample, column) > 1
+                    && (title.len() > 4 || has(&|text| text.starts_with(char::is_numeric))) =>
+            {
+                "changes, but all coordinates are taken to be in one plane"
+            }
+            "timezone" | "tz" | "utcoffset" | "gmtoffset"
+                if times.is_some_and(|times| times.lacks_zone(sample))
+                    && has(&|text| !["UTC", "GMT", "Z", "0", "+00:00"].contains(&text)) =>
+            {
+                "is not applied to the times, which are taken as UTC"
+            }
+            "ampm" if times.is_some() => "is not applied to the times",
+            "time" | "hour" | "hours" | "hh" if has_days_alone => {
+                "is not added to the dates, which are taken as midnight (see --time-column and --time-format)"
+            }
+            _ => continue,
+        };
+        warnings.push(format!("column {} {caveat}", sample.title(column)));
+    }
+    Ok(())
+}
