@@ -370,7 +370,7 @@ fn what_only_late_rows_show_holds_for_the_first() {
     let waiting = table(&format!("lat,N/S,lon,E/W,n{}|3,S,7,W,1", "|,,,,1".repeat(60_000)));
     assert_read(Reader::new(), "t.csv", waiting, "t:-7", "without a position");
     for (late, first) in
-        [("|1,2,13/01/2024", Some("2024-02-01")), ("|1,2,01/13/2024", Some("2024-01-02")), ("", None)]
+        [("|1,2,13/03/2024", Some("2024-02-01")), ("|1,2,03/13/2024", Some("2024-01-02")), ("", None)]
     {
         let curves = crate::formats::read(
             "t.csv",

@@ -25,6 +25,7 @@ pub(super) struct Gatherer<'s> {
     has_points: bool,
     /// If times are read both ways, see `Parsed::shown`.
     shown: Option<[bool; 2]>,
+    ambiguous: Option<u64>,
 }
 
 impl<'s> Gatherer<'s> {
@@ -73,14 +74,25 @@ impl<'s> Gatherer<'s> {
         };
         let naming = Naming::new(columns.ids.columns.len(), columns.ids.may_shorten);
         Ok((
-            Gatherer { sample, columns, extras, groups, naming, geographic, has_points: false, shown },
+            Gatherer {
+                sample,
+                columns,
+                extras,
+                groups,
+                naming,
+                geographic,
+                has_points: false,
+                shown,
+                ambiguous: None,
+            },
             parser,
         ))
     }
 
     pub fn take(&mut self, parsed: Result<Parsed<'s>, Fault>, out: &mut Collector<'_>) -> Result<(), Fault> {
         out.log.line = None;
-        let Parsed { items, curves, words, extras, shown } = parsed?;
+        let Parsed { items, curves, words, extras, shown, ambiguous } = parsed?;
+        self.ambiguous = self.ambiguous.or(ambiguous).filter(|_| !self.columns.is_layer);
         self.shown = self.shown.map(|before| [before[0] || shown[0], before[1] || shown[1]]);
         let (mut numbers, mut names): (Vec<usize>, Vec<String>) = Default::default();
         if out.is_feed() {
@@ -166,7 +178,9 @@ impl<'s> Gatherer<'s> {
         let mut sorter = Sorter::new(columns.order, self.geographic);
         self.groups.drain(|number, id, mut line, mut values| {
             if let Some((shown, day_first)) = self.shown.and_then(|shown| Some((shown, values.pop()?))) {
+                out.log.line = self.ambiguous;
                 settle_dates(&mut line.times, bytemuck::cast_slice(&day_first), shown, &mut out.log);
+                out.log.line = None;
             }
             let places = columns.order.column().and_then(|_| values.pop());
             let properties = self.extras.finish(number, values, &mut line);

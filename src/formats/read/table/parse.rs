@@ -69,6 +69,8 @@ pub(super) struct Parsed<'s> {
     pub extras: Extras<'s>,
     /// Whether some date has shown the month to be first, and whether some has shown the day to be.
     pub shown: [bool; 2],
+    /// The first line whose time depends on that.
+    pub ambiguous: Option<u64>,
 }
 
 pub(super) struct Parser<'s> {
@@ -107,6 +109,7 @@ impl<'s> Parser<'s> {
             words,
             extras: self.extras.clone(),
             shown: [false; 2],
+            ambiguous: None,
         };
         let (ranks, vertex, joined) = Default::default();
         let mut work = Work { parser: self, parsed, line: 0, ranks, curve: 0, claim: None, vertex, joined };
@@ -387,7 +390,9 @@ impl Work<'_, '_> {
                 Clock::shows_day_first(text)
                     .into_iter()
                     .for_each(|order| self.parsed.shown[usize::from(order)] = true);
-                (month_first.read(text), day_first.read(text))
+                let (time, other) = (month_first.read(text), day_first.read(text));
+                self.parsed.ambiguous = self.parsed.ambiguous.or((time != other).then_some(self.line));
+                (time, other)
             }
         };
         if time.is_none() && self.parser.is_opening && times.clock.lacks_order(text) {
