@@ -147,4 +147,8 @@ thresholds! {
 
     /// Up to this many curves under a prefix are taken as they are, without asking the tree.
     FEW_CURVES = 16, 2;
+    /// A join is cut into tasks at the highest level of the tree, up to the third, that has this many entries.
+    JOIN_TASKS = 256, 2;
+    /// Routes are found from a list of up to this many pairs, and past that by searching again.
+    HELD_PAIRS = 1 << 24, 3;
 }

@@ -2,6 +2,7 @@
 
 mod baselines;
 mod cleaning;
+mod collection;
 mod command;
 mod distance;
 mod earth;
@@ -27,6 +28,7 @@ const GROUPS: &[(&str, fn())] = &[
     ("clean", cleaning::run),
     ("search", search::search),
     ("locate", search::locate),
+    ("collection", collection::run),
     ("process", command::process),
     ("threads", command::threads),
     ("import", command::import),

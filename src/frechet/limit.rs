@@ -31,8 +31,28 @@ pub(crate) struct Watch<'a> {
 
 impl<'a> Limit<'a> {
     pub fn start(self) -> Watch<'a> {
-        let deadline = self.time.and_then(|time| Instant::now().checked_add(time));
-        Watch { deadline, cancel: self.cancel, steps: Cell::new(0) }
+        let Deadline { instant, cancel } = self.share();
+        Watch { deadline: instant, cancel, steps: Cell::new(0) }
+    }
+
+    /// Starts it for several threads.
+    pub fn share(self) -> Deadline<'a> {
+        Deadline { instant: self.time.and_then(|time| Instant::now().checked_add(time)), cancel: self.cancel }
+    }
+}
+
+/// A limit that is running for several threads.
+#[derive(Clone, Copy)]
+pub(crate) struct Deadline<'a> {
+    instant: Option<Instant>,
+    cancel: Option<&'a AtomicBool>,
+}
+
+impl<'a> Deadline<'a> {
+    /// The watch for a task, unless it is too late to start one.
+    pub fn watch(self) -> Result<Watch<'a>, Stopped> {
+        let watch = Watch { deadline: self.instant, cancel: self.cancel, steps: Cell::new(0) };
+        watch.look().map(|()| watch)
     }
 }
 

@@ -9,6 +9,6 @@ mod line;
 mod narrow;
 pub(crate) mod quick;
 
-pub(crate) use limit::{Limit, Stopped, Watch};
+pub(crate) use limit::{Deadline, Limit, Stopped, Watch};
 pub(crate) use line::{Line, Offset, Window};
 pub(crate) use narrow::{Bounds, LOOSEST, Narrowing, Probe, RESOLUTION, Verdict, padded, roomy};

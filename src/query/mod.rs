@@ -22,8 +22,10 @@ pub use indices::{IndexInfo, Indices};
 pub use options::Method;
 use options::{DEFAULT_EPS, pair_options};
 pub use pair::matching::{Leash, Matching};
+pub use search::{
+    CurvePair, Locate, Match, Matrix, Occurrence, Overlap, Pairs, Route, Routes, Search, Shared,
+};
 pub(crate) use search::{Library, Outlined, Shelf};
-pub use search::{Locate, Match, Occurrence, Search};
 pub use shortcut::{Cleaned, Cut, Shortcut, ShortcutQuery};
 pub use simplify::{Simplified, SimplifyQuery};
 pub(crate) use storage::{

@@ -4,6 +4,7 @@ use super::manifest::PackEntry;
 use super::pack::{Pack, PackWriter};
 use super::writer::Transaction;
 use super::{Snapshot, Store, VERSION};
+use crate::index::extent::Extent;
 use crate::query::Section;
 use crate::{Curve, Indices, Result};
 
@@ -100,10 +101,15 @@ pub(super) fn copy_live(entry: &PackEntry, pack: &Pack, writer: &mut PackWriter)
         {
             writer.add_curve(pack.name(slot)?.into(), &curve, &indices)?;
         } else {
+            let extent = if pack.version == 1 {
+                pack.extent(slot).unwrap_or(Extent::UNKNOWN)
+            } else {
+                pack.extent(slot)?
+            };
             writer.add_raw(
                 pack.name(slot)?.into(),
                 vertices,
-                layout.extremes(0, leaf).0,
+                (layout.extremes(0, leaf).0, extent),
                 [pack.record_bytes(slot)?],
             )?;
         }

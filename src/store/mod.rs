@@ -10,6 +10,7 @@ mod disk;
 mod envelope;
 #[cfg(test)]
 mod faults;
+mod filter;
 mod folder;
 mod handle;
 mod indexing;
@@ -30,6 +31,7 @@ pub use batch::Batch;
 pub use check::{Check, Problem, Report};
 #[cfg(feature = "formats")]
 pub(crate) use disk::{create_like, sync_folder};
+pub use filter::Filter;
 pub use handle::Store;
 pub use indexing::{IndexJob, Indexed};
 pub use live::{Live, LiveSnapshot};

@@ -6,7 +6,7 @@ use super::Snapshot;
 use super::pack::Pack;
 use crate::index::search::Layout;
 use crate::query::{Library, Outlined, Shelf};
-use crate::{Locate, Result, Search, Space, Subcurve, parallel};
+use crate::{Locate, Overlap, Pairs, Result, Routes, Search, Space, Subcurve, parallel};
 
 impl Snapshot {
     /// Asks for the curves that are similar to `query` as a whole.
@@ -17,6 +17,26 @@ impl Snapshot {
     /// Asks where along the curves something similar to `query` occurs.
     pub fn locate<'a>(&'a self, query: impl Into<Subcurve<'a>>) -> Locate<'a> {
         Locate::new(self, query.into())
+    }
+
+    /// Asks for the stretches that `query` shares with the curves.
+    pub fn overlap<'a>(&'a self, query: impl Into<Subcurve<'a>>) -> Overlap<'a> {
+        Overlap::new(self, query.into())
+    }
+
+    /// Asks which of the curves are similar to each other.
+    pub fn pairs(&self) -> Pairs<'_> {
+        Pairs::new(self, None)
+    }
+
+    /// Asks which of the curves are similar to which of another snapshot.
+    pub fn pairs_with<'a>(&'a self, other: &'a Snapshot) -> Pairs<'a> {
+        Pairs::new(self, Some(other))
+    }
+
+    /// Asks for groups of curves that follow the same route.
+    pub fn routes(&self) -> Routes<'_> {
+        Routes::new(self)
     }
 
     /// Calls `ask` for each request on up to `threads` threads, or with 0 on one a core, and returns
@@ -70,6 +90,10 @@ impl Outlined for Pack {
 
     fn words(&self, words: Range<usize>) -> Result<&[f64]> {
         self.search_words(words)
+    }
+
+    fn name(&self, slot: usize) -> Result<&str> {
+        self.name(slot)
     }
 
     fn curve(&self, slot: usize) -> Result<Subcurve<'_>> {

@@ -2,11 +2,13 @@
 
 mod care;
 mod cleaning;
+mod collections;
 mod command;
 mod compare;
 mod damage;
 mod distance;
 mod feed;
+mod filters;
 mod formats;
 mod geodesics;
 mod geographic;
@@ -17,6 +19,7 @@ mod live;
 mod margins;
 mod matching;
 mod occurrences;
+mod overlap;
 mod public_data;
 mod real_tracks;
 mod recordings;

@@ -127,3 +127,10 @@ fn birds_are_simplified_and_cleaned() {
     let cut = bird.shortcut_distance(&mended).cut(Cut::Stored).run().unwrap();
     assert_eq!((cut.dropped, cut.upper < 0.1), (vec![720.0..=720.0], true));
 }
+
+#[test]
+#[ignore = "needs JAYWALK_DATA"]
+fn the_join_of_pen_strokes_has_the_known_size() {
+    let snapshot = Store::open_read_only(imported("characters", "").0.path("s")).unwrap().snapshot();
+    assert_eq!(crate::collections::names_within(snapshot.pairs(), 12.0).len(), 80_293);
+}

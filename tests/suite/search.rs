@@ -10,7 +10,7 @@ use crate::support::shapes::{self, Line, Shape, curve};
 use crate::support::*;
 
 /// Several packs, with replaced and removed curves in them.
-fn stocked(
+pub fn stocked(
     rng: &mut Rng,
     shape: Shape,
     count: usize,
@@ -35,7 +35,7 @@ fn stocked(
     (folder, store, lines)
 }
 
-fn backwards(line: &[Vec<f64>]) -> Line {
+pub fn backwards(line: &[Vec<f64>]) -> Line {
     line.iter().rev().cloned().collect()
 }
 

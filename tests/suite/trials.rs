@@ -6,7 +6,10 @@ use jaywalk::{Curve, trial};
 use crate::support::plain::Rules;
 use crate::support::shapes::{self, Shape};
 use crate::support::*;
-use crate::{cleaning, distance, geodesics, indices, margins, matching, occurrences, search, shortcut};
+use crate::{
+    cleaning, collections, distance, geodesics, indices, margins, matching, occurrences, overlap, search,
+    shortcut,
+};
 
 /// For each shape, runs `test` once with all thresholds shrunk and then with random halves of them. The library
 /// confirms each bound on the way. Returns the thresholds whose paths were never taken.
@@ -24,7 +27,7 @@ fn in_trials(rounds: usize, test: impl Fn(&mut Rng, Shape)) -> Vec<&'static str>
 }
 
 /// Each kind of query, with the thresholds that it has to pass. A new threshold must be added to one.
-const PATHS: [(&str, &str); 7] = [
+const PATHS: [(&str, &str); 8] = [
     ("segment", "LEAF SHARE_LEAVES SEGMENT_SCAN SEGMENT_SAMPLES DIVE_LEAVES FIRST_STEPS"),
     (
         "polyline",
@@ -35,6 +38,7 @@ const PATHS: [(&str, &str); 7] = [
     ("shortcut", "BAND AHEAD NEAREST_GATES PATIENCE BLOCK BRIDGE FIRST_BEND FEWER_STOPS"),
     ("cleaning", "TRIES CALM POLISH HELD_RUNS"),
     ("search", "FANOUT FEW_CURVES"),
+    ("collection", "JOIN_TASKS HELD_PAIRS"),
 ];
 
 #[track_caller]
@@ -117,6 +121,15 @@ fn searches() {
         occurrences::check_occurrences(rng, shape, 10);
     });
     assert_passed("search", &missed);
+}
+
+#[test]
+fn collections() {
+    let missed = in_trials(2, |rng, shape| {
+        collections::check_collection(rng, shape, 12);
+        overlap::check_overlap(rng, shape, 5);
+    });
+    assert_passed("collection", &missed);
 }
 
 #[test]

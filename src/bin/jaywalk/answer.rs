@@ -3,8 +3,8 @@
 use std::time::{Duration, Instant};
 
 use jaywalk::{
-    Cleaned, Cut, Distance, DistanceQuery, Locate, Match, Method, Occurrence, Search, Shortcut,
-    ShortcutQuery, Simplified, SimplifyQuery,
+    Cleaned, Cut, Distance, DistanceQuery, Locate, Match, Method, Occurrence, Overlap, Search, Shared,
+    Shortcut, ShortcutQuery, Simplified, SimplifyQuery,
 };
 
 use crate::args;
@@ -23,6 +23,7 @@ pub enum Answer {
     Names(Vec<String>),
     Matches(Vec<Match>),
     Occurrences(Vec<Occurrence>),
+    Shared(Vec<Shared>),
     Error(String),
 }
 
@@ -35,6 +36,7 @@ pub fn answer(request: &Request, curves: &Curves) -> Outcome<Answer> {
         Op::Simplify => Answer::Simplified(simplify(request, curves)?),
         Op::Search => search(request, curves)?,
         Op::Locate => locate(request, curves)?,
+        Op::Overlap => Answer::Shared(overlap(request, curves)?),
     })
 }
 
@@ -111,8 +113,8 @@ fn shortcut(request: &Request, curves: &Curves) -> Outcome<Answer> {
 
 fn search(request: &Request, curves: &Curves) -> Outcome<Answer> {
     let by_shortcuts = request.shortcut.unwrap_or(request.cut.is_some() || request.max_shortcuts.is_some());
-    let search = curves
-        .stored
+    let chosen = request.chosen(curves)?;
+    let search = chosen
         .search(request.query(curves)?)
         .with(by_shortcuts.then(|| request.cut()), Search::cut)
         .with(request.max_shortcuts.filter(|_| by_shortcuts), Search::max_shortcuts)
@@ -132,8 +134,8 @@ fn search(request: &Request, curves: &Curves) -> Outcome<Answer> {
 }
 
 fn locate(request: &Request, curves: &Curves) -> Outcome<Answer> {
-    let locate = curves
-        .stored
+    let chosen = request.chosen(curves)?;
+    let locate = chosen
         .locate(request.query(curves)?)
         .with(request.curve.as_deref(), Locate::curve)
         .with(request.eps, Locate::eps)
@@ -154,4 +156,18 @@ fn locate(request: &Request, curves: &Curves) -> Outcome<Answer> {
     } else {
         Answer::Occurrences(found)
     })
+}
+
+fn overlap(request: &Request, curves: &Curves) -> Outcome<Vec<Shared>> {
+    let (chosen, distance) = (request.chosen(curves)?, required(request.within, "within")?);
+    let overlap = chosen
+        .overlap(request.query(curves)?)
+        .threads(request.threads.unwrap_or(1))
+        .with(request.curve.as_deref(), Overlap::curve)
+        .with(request.min_length, Overlap::min_length)
+        .with(request.eps, Overlap::eps)
+        .with(request.prefix.as_deref(), Overlap::prefix)
+        .with(request.either_direction, Overlap::either_direction)
+        .with(request.time_limit()?, Overlap::time_limit);
+    Ok(if request.all == Some(true) { overlap.all_within(distance) } else { overlap.within(distance) }?)
 }

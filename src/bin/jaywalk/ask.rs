@@ -98,15 +98,41 @@ pub fn search(args: &args::Search, console: &mut Console) -> Outcome {
         cut: args.cutting.cut,
         max_shortcuts: args.cutting.max_shortcuts,
         distances: Some(!args.names_only),
+        filter: args.filters.filter(),
         ..Request::default()
     };
     look_up(&args.lookup, &args.reading, request, console)
 }
 
 pub fn locate(args: &args::Locate, console: &mut Console) -> Outcome {
-    let request =
-        Request { op: Op::Locate, curve: args.curve.clone(), all: Some(args.all), ..Request::default() };
+    let request = Request {
+        op: Op::Locate,
+        curve: args.curve.clone(),
+        all: Some(args.all),
+        filter: args.filters.filter(),
+        ..Request::default()
+    };
     look_up(&args.lookup, &args.reading, request, console)
+}
+
+pub fn overlap(args: &args::Overlap, console: &mut Console) -> Outcome {
+    let (curves, collection) = (Curves::open(&args.store)?, &args.collection);
+    let request = Request {
+        op: Op::Overlap,
+        query: Some(input::query(&args.query, args.reading.reader(), &curves)?),
+        within: Some(args.within),
+        min_length: args.min_length,
+        curve: args.curve.clone(),
+        all: Some(args.all),
+        eps: args.eps,
+        prefix: collection.prefix.clone(),
+        filter: collection.filters.filter(),
+        either_direction: Some(collection.either_direction),
+        time_limit: collection.time_limit.map(|limit| limit.as_secs_f64()),
+        threads: Some(collection.threads.map_or(0, usize::from)),
+        ..Request::default()
+    };
+    Delivery::new(None, args.plot.as_deref(), &None)?.answer(request, &curves, console)
 }
 
 fn look_up(args: &Lookup, reading: &Reading, request: Request, console: &mut Console) -> Outcome {

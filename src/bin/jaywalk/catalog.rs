@@ -11,8 +11,12 @@ use crate::curves::Curves;
 use crate::failure::Outcome;
 
 pub fn list(args: &List, console: &mut Console) -> Outcome {
-    let (curves, prefix) = (Curves::open(&args.store)?, args.prefix.as_deref().unwrap_or_default());
-    let listings = if args.live { curves.live()?.list(prefix) } else { curves.stored.list(prefix)? };
+    let (curves, prefix) = (
+        Curves::open(&args.store)?,
+        args.prefix.as_deref().or(args.named_prefix.as_deref()).unwrap_or_default(),
+    );
+    let chosen = curves.stored.filter(&args.filters.filter())?;
+    let listings = if args.live { curves.live()?.list(prefix) } else { chosen.list(prefix)? };
     listings.iter().try_for_each(|&Listing { name, vertices, .. }| {
         console
             .print(&json!({"name": name, "vertices": vertices}), format_args!("{}\t{vertices}", shown(name)))

@@ -61,6 +61,11 @@ impl Console {
         }
     }
 
+    /// Whether the reader of the output has seen enough.
+    pub fn is_closed(&self) -> bool {
+        self.out.get_ref().is_closed
+    }
+
     pub fn flush(&mut self) -> Outcome {
         Ok(self.out.flush()?)
     }

@@ -126,6 +126,12 @@ fn draw(path: &Path, request: &Request, answer: &Answer, curves: &Curves) -> Out
                 .map(|one| Ok((curves.named(&one.name)?.subcurve(one.from..=one.to)?, one.upper)));
             Plot::matches(query?, &matches.collect::<Outcome<Vec<_>>>()?)?
         }
+        Answer::Shared(found) => {
+            let matches = found
+                .iter()
+                .map(|one| Ok((curves.named(&one.name)?.subcurve(one.from..=one.to)?, one.length)));
+            Plot::overlaps(query?, &matches.collect::<Outcome<Vec<_>>>()?)?
+        }
         _ => return Ok(()),
     };
     formats::save(path, |out| write!(out, "{plot}").map_err(Failure::at(path)))

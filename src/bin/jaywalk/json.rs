@@ -30,6 +30,12 @@ struct Found<'a> {
     #[serde(skip_serializing_if = "Option::is_none")]
     to: Option<Position>,
     #[serde(skip_serializing_if = "Option::is_none")]
+    query_from: Option<Position>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    query_to: Option<Position>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    length: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     from_time: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     to_time: Option<String>,
@@ -88,6 +94,21 @@ impl Serialize for Reply<'_> {
                     from_time: found.from_time.as_ref().map(Time::to_string),
                     to_time: found.to_time.as_ref().map(Time::to_string),
                     ..Found::new(&found.name, (found.lower, found.upper), found.reversed)
+                });
+                map.serialize_entry("matches", &List(matches))?;
+            }
+            Answer::Shared(matches) => {
+                let matches = matches.iter().map(|found| Found {
+                    curve: &found.name,
+                    from: Some(Position(found.from)),
+                    to: Some(Position(found.to)),
+                    query_from: Some(Position(found.query_from)),
+                    query_to: Some(Position(found.query_to)),
+                    length: Some(found.length),
+                    from_time: found.from_time.as_ref().map(Time::to_string),
+                    to_time: found.to_time.as_ref().map(Time::to_string),
+                    reversed: Some(found.reversed),
+                    ..Found::default()
                 });
                 map.serialize_entry("matches", &List(matches))?;
             }

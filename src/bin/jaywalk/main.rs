@@ -6,6 +6,7 @@ mod args;
 mod ask;
 mod batch;
 mod catalog;
+mod collection;
 mod console;
 mod curves;
 mod deliver;
@@ -58,6 +59,10 @@ fn run(command: &Command, console: &mut Console) -> Outcome {
         Command::Simplify(args) => ask::simplify(args, console),
         Command::Search(args) => ask::search(args, console),
         Command::Locate(args) => ask::locate(args, console),
+        Command::Overlap(args) => ask::overlap(args, console),
+        Command::Pairs(args) => collection::pairs(args, console),
+        Command::Matrix(args) => collection::matrix(args, console),
+        Command::Routes(args) => collection::routes(args, console),
         Command::Export(args) => output::export(args, console),
         Command::Index(args) => upkeep::index(args, console),
         Command::Compact(args) => upkeep::compact(args, console),

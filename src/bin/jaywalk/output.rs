@@ -53,9 +53,10 @@ impl<W: Write> Write for OneLine<W> {
 
 pub fn export(args: &args::Export, console: &mut Console) -> Outcome {
     let (curves, prefix) = (Curves::open(&args.store)?, args.prefix.as_deref().unwrap_or_default());
+    let chosen = curves.stored.filter(&args.filters.filter())?;
     let names: Vec<&str> = match &args.names[..] {
         [] if args.live => curves.live()?.list(prefix).iter().map(|listing| listing.name).collect(),
-        [] => curves.stored.list(prefix)?.iter().map(|listing| listing.name).collect(),
+        [] => chosen.list(prefix)?.iter().map(|listing| listing.name).collect(),
         names => names.iter().map(String::as_str).collect(),
     };
     // Nothing is written unless every stretch exists.

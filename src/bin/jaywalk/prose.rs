@@ -33,7 +33,7 @@ impl Units {
         self.number(value, round) + self.suffix
     }
 
-    fn interval(self, lower: f64, upper: f64) -> String {
+    pub fn interval(self, lower: f64, upper: f64) -> String {
         if upper - lower <= 1e-9 * upper || upper <= self.resolution {
             self.length(upper, f64::round)
         } else {
@@ -107,6 +107,22 @@ pub fn describe(answer: &Answer, units: Units) -> String {
             };
             matches.iter().map(line).collect()
         }
+        Answer::Shared(matches) => {
+            let line = |one: &jaywalk::Shared| {
+                let times = one
+                    .from_time
+                    .zip(one.to_time)
+                    .map_or(String::new(), |(from, to)| format!("\t{from} to {to}"));
+                let (length, reversed) =
+                    (units.length(one.length, f64::round), if one.reversed { ", reversed" } else { "" });
+                let ([from, to], [start, end]) = ([one.from, one.to], [one.query_from, one.query_to]);
+                format!(
+                    "{}\t{length}{reversed}\tfrom {from:.2} to {to:.2}\tquery from {start:.2} to {end:.2}{times}",
+                    shown(&one.name)
+                )
+            };
+            matches.iter().map(line).collect()
+        }
         Answer::Error(message) => vec![message.clone()],
     };
     lines.join("\n")
@@ -140,7 +156,7 @@ fn extras(complete: bool, matching: Option<&Matching>, units: Units) -> Vec<Stri
 }
 
 /// A colon and the first items, or nothing.
-fn listed(items: impl ExactSizeIterator<Item = String>) -> String {
+pub fn listed(items: impl ExactSizeIterator<Item = String>) -> String {
     let more = if items.len() > MOST_LISTED { ", ... (--json lists all)" } else { "" };
     let items: Vec<String> = items.take(MOST_LISTED).collect();
     if items.is_empty() { String::new() } else { format!(": {}{more}", items.join(", ")) }

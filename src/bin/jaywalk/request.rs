@@ -1,13 +1,14 @@
 //! Questions, as `batch` reads them and as the other commands build them.
 
+use std::borrow::Cow;
 use std::fmt;
 use std::str::FromStr;
 
-use jaywalk::{Curve, Space, Subcurve, Time};
+use jaywalk::{Curve, Filter, Snapshot, Space, Subcurve, Time};
 use serde::de::value::MapAccessDeserializer;
 use serde::de::{self, DeserializeSeed, MapAccess, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer};
-use serde_json::Value;
+use serde_json::{Map, Value};
 
 use crate::curves::Curves;
 use crate::failure::{Failure, Outcome};
@@ -22,6 +23,7 @@ pub enum Op {
     Simplify,
     Search,
     Locate,
+    Overlap,
 }
 
 #[derive(Clone, Copy, PartialEq, Deserialize, clap::ValueEnum)]
@@ -61,6 +63,18 @@ pub struct Request {
     pub either_direction: Option<bool>,
     pub shortcut: Option<bool>,
     pub all: Option<bool>,
+    pub min_length: Option<f64>,
+    #[serde(rename = "where")]
+    pub properties: Option<Map<String, Value>>,
+    pub after: Option<String>,
+    pub before: Option<String>,
+    pub bbox: Option<[f64; 4]>,
+    /// From the command line, in place of those four.
+    #[serde(skip)]
+    pub filter: Filter,
+    /// `batch` has a thread for each request already.
+    #[serde(skip)]
+    pub threads: Option<usize>,
 }
 
 impl Request {
@@ -68,13 +82,13 @@ impl Request {
     pub fn check_fields(&self) -> Outcome {
         use Op::*;
         let fields: [(&str, bool, &[Op]); _] = [
-            ("curve", self.curve.is_some(), &[Distance, Within, Shortcut, Simplify, Locate]),
+            ("curve", self.curve.is_some(), &[Distance, Within, Shortcut, Simplify, Locate, Overlap]),
             ("from", self.from.is_some(), &[Distance, Within, Shortcut, Simplify]),
             ("to", self.to.is_some(), &[Distance, Within, Shortcut, Simplify]),
-            ("query", self.query.is_some(), &[Distance, Within, Shortcut, Search, Locate]),
-            ("eps", self.eps.is_some(), &[Distance, Shortcut, Search, Locate]),
+            ("query", self.query.is_some(), &[Distance, Within, Shortcut, Search, Locate, Overlap]),
+            ("eps", self.eps.is_some(), &[Distance, Shortcut, Search, Locate, Overlap]),
             ("method", self.method.is_some(), &[Distance, Shortcut]),
-            ("within", self.within.is_some(), &[Within, Shortcut, Search, Locate]),
+            ("within", self.within.is_some(), &[Within, Shortcut, Search, Locate, Overlap]),
             ("cut", self.cut.is_some(), &[Shortcut, Search]),
             ("max_shortcuts", self.max_shortcuts.is_some(), &[Shortcut, Search]),
             ("trim", self.trim.is_some(), &[Shortcut]),
@@ -83,16 +97,43 @@ impl Request {
             ("tolerance", self.tolerance.is_some(), &[Simplify]),
             ("nearest", self.nearest.is_some(), &[Search, Locate]),
             ("distances", self.distances.is_some(), &[Search, Locate]),
-            ("prefix", self.prefix.is_some(), &[Search, Locate]),
-            ("either_direction", self.either_direction.is_some(), &[Search, Locate]),
+            ("prefix", self.prefix.is_some(), &[Search, Locate, Overlap]),
+            ("either_direction", self.either_direction.is_some(), &[Search, Locate, Overlap]),
             ("shortcut", self.shortcut.is_some(), &[Search]),
-            ("all", self.all.is_some(), &[Locate]),
+            ("all", self.all.is_some(), &[Locate, Overlap]),
+            ("min_length", self.min_length.is_some(), &[Overlap]),
+            ("where", self.properties.is_some(), &[Search, Locate, Overlap]),
+            ("after", self.after.is_some(), &[Search, Locate, Overlap]),
+            ("before", self.before.is_some(), &[Search, Locate, Overlap]),
+            ("bbox", self.bbox.is_some(), &[Search, Locate, Overlap]),
         ];
         match fields.iter().find(|(_, is_given, ops)| *is_given && !ops.contains(&self.op)) {
             Some((field, _, _)) => {
                 Err(Failure::Other(format!("the field `{field}` does not apply to this op")))
             }
             None => Ok(()),
+        }
+    }
+
+    /// The stored curves that pass the request's filters.
+    pub fn chosen<'s>(&self, curves: &'s Curves) -> Outcome<Cow<'s, Snapshot>> {
+        let mut filter = self.bbox.into_iter().fold(self.filter.clone(), Filter::bbox);
+        filter = self.after.as_deref().map(str::parse).transpose()?.into_iter().fold(filter, Filter::after);
+        filter = self.before.as_deref().map(str::parse).transpose()?.into_iter().fold(filter, Filter::before);
+        for (key, values) in self.properties.iter().flatten() {
+            for value in values
+                .as_array()
+                .filter(|list| !list.is_empty())
+                .map_or(std::slice::from_ref(values), Vec::as_slice)
+            {
+                filter =
+                    filter.property(key, value.as_str().map_or_else(|| value.to_string(), str::to_owned));
+            }
+        }
+        match (filter == Filter::new(), &self.curve) {
+            (true, _) => Ok(Cow::Borrowed(&curves.stored)),
+            (false, None) => Ok(Cow::Owned(curves.stored.filter(&filter)?)),
+            (false, Some(_)) => Err(Failure::Other("give `curve` or filters, not both".to_owned())),
         }
     }
 

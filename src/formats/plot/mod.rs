@@ -3,5 +3,6 @@
 mod canvas;
 mod picture;
 mod results;
+mod routes;
 
 pub use picture::Plot;

@@ -10,8 +10,8 @@ const FIRST: &str = "#1f6fb4";
 const SECOND: &str = "#e08a00";
 const DROPPED: &str = "#c8283c";
 /// The first matches of a search each have a colour, and the rest share one.
-const MATCHES: [&str; 6] = [FIRST, SECOND, "#2e9e5b", DROPPED, "#8a5cc2", "#18a5b5"];
-const OTHER_MATCHES: &str = "#b9bec4";
+pub(super) const MATCHES: [&str; 6] = [FIRST, SECOND, "#2e9e5b", DROPPED, "#8a5cc2", "#18a5b5"];
+pub(super) const OTHER_MATCHES: &str = "#b9bec4";
 
 impl Plot {
     /// The picture of a distance. It shows the leash if the result has a matching. O(n).
@@ -78,15 +78,28 @@ impl Plot {
     /// # Errors
     /// [`Error::WrongSpace`](crate::Error::WrongSpace).
     pub fn matches(query: Subcurve<'_>, matches: &[(Subcurve<'_>, f64)]) -> Result<Plot> {
+        Plot::of_matches(query, matches, "at")
+    }
+
+    /// The picture of a query and the stretches of curves that it shares, longest first, each with its length. O(n).
+    ///
+    /// # Errors
+    /// [`Error::WrongSpace`](crate::Error::WrongSpace).
+    pub fn overlaps(query: Subcurve<'_>, stretches: &[(Subcurve<'_>, f64)]) -> Result<Plot> {
+        Plot::of_matches(query, stretches, "sharing")
+    }
+
+    fn of_matches(query: Subcurve<'_>, matches: &[(Subcurve<'_>, f64)], relation: &str) -> Result<Plot> {
         matches.iter().try_for_each(|(found, _)| query.space().require(found.space()))?;
         let range =
             [matches.first(), matches.last()].map(|found| found.map_or(0.0, |(_, distance)| *distance));
         let kind = if matches.len() == 1 {
-            "1 match, at".to_owned()
+            format!("1 match, {relation}")
         } else {
-            format!("{} matches, at", matches.len())
+            format!("{} matches, {relation}", matches.len())
         };
-        let (mut plot, projection) = Plot::new(&kind, range.into(), [query, query], None)?;
+        let (mut plot, projection) =
+            Plot::new(&kind, (range[0].min(range[1]), range[0].max(range[1])), [query, query], None)?;
         if matches.is_empty() {
             plot.title = "No curve matches".to_owned();
         }
@@ -175,6 +188,6 @@ impl Plot {
     }
 }
 
-fn short(name: &str) -> String {
+pub(super) fn short(name: &str) -> String {
     name.chars().take(LONGEST_LABEL).collect()
 }

@@ -35,7 +35,7 @@ fn header<const SEPARATOR: char>(out: &mut dyn Write, contents: &Contents) -> io
     writeln!(out)
 }
 
-fn quoted(name: &str) -> String {
+pub(super) fn quoted(name: &str) -> String {
     let name: Cow<'_, str> = if needs_guard(name) { format!("'{name}").into() } else { name.into() };
     format!("\"{}\"", name.replace('"', "\"\""))
 }

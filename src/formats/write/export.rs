@@ -27,6 +27,8 @@ pub struct Export<'a> {
     curves: Vec<(&'a str, Subcurve<'a>)>,
     format: Option<Format>,
     values: Choice,
+    /// Each with a text for each curve.
+    labels: Vec<(&'a str, Vec<&'a str>)>,
     progress: Box<dyn Fn(u64, u64) + Send + Sync + 'a>,
 }
 
@@ -46,7 +48,7 @@ impl<'a> Export<'a> {
     /// An export of one or more curves of one space.
     pub fn new(curves: impl IntoIterator<Item = (&'a str, Subcurve<'a>)>) -> Self {
         let (curves, values) = (curves.into_iter().collect(), Choice::default());
-        Export { curves, format: None, values, progress: Box::new(|_, _| ()) }
+        Export { curves, format: None, values, labels: Vec::new(), progress: Box::new(|_, _| ()) }
     }
 
     /// Sets the format. By default a file's name decides; other output is GeoJSON for geographic curves, and
@@ -58,6 +60,12 @@ impl<'a> Export<'a> {
     /// Writes only these values, and the breaks between segments. The default is all.
     pub fn values(self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
         Export { values: Choice::of(names), ..self }
+    }
+
+    /// Gives the curves one more property, with a text for each in their order.
+    pub fn property(mut self, key: &'a str, texts: impl IntoIterator<Item = &'a str>) -> Self {
+        self.labels.push((key, texts.into_iter().collect()));
+        self
     }
 
     /// Reports the vertices done and the vertices in all.
@@ -74,7 +82,10 @@ impl<'a> Export<'a> {
         let format = self.format.or_else(|| Format::of_path(path)).ok_or_else(|| {
             Error::invalid(
                 "format",
-                format!("the name {} must end in .csv, .geojson, .gpx or .wkt", path.display()),
+                format!(
+                    "the name {} must end in .csv, .tsv, .geojson, .ndjson, .gpx or .wkt",
+                    path.display()
+                ),
             )
         })?;
         let mut exported = self.totals();
@@ -113,8 +124,9 @@ impl<'a> Export<'a> {
         };
         let mut writer = Writer::new(out, format, self.space()?).map_err(failed)?.columns(self.columns()?);
         let (mut done, total) = (0, self.totals().vertices);
-        for (name, curve) in &self.curves {
-            let mut copy = curve.to_curve()?;
+        for (rank, (name, curve)) in self.curves.iter().enumerate() {
+            let labels = self.labels.iter().filter_map(|(key, texts)| Some((*key, *texts.get(rank)?)));
+            let mut copy = labels.fold(curve.to_curve()?, |copy, (key, text)| copy.with_property(key, text));
             copy.values.0.retain(|name, _| self.values.keeps(name));
             writer.write(name, &copy).map_err(failed)?;
             done += curve.vertex_count() as u64;

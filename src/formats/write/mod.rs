@@ -5,6 +5,7 @@ mod export;
 mod geojson;
 mod gpx;
 mod layout;
+mod matrix;
 mod save;
 mod wkt;
 mod writer;

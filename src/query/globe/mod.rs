@@ -10,7 +10,7 @@ mod stages;
 mod way;
 mod whole;
 
-pub(super) use division::{MOST_POINTS, Pieces};
+pub(super) use division::{Divided, MOST_POINTS, Pieces};
 pub(super) use slack::fitting_chord;
 pub(super) use stages::{Question, Stage, Ways};
 pub(super) use way::Way;

@@ -78,6 +78,16 @@ impl<'l, 'a, const N: usize> Locating<'l, 'a, N> {
         Ok(self.decide(padded(limit, self.scale), &mut Obstacles::new(false))?.is_some())
     }
 
+    /// The ends, on the whole curve, of some stretch within `radius`.
+    pub fn any(&self, radius: f64) -> Result<Option<[Spot; 2]>, Stopped> {
+        let Some(passage) = self.decide(radius, &mut Obstacles::new(false))? else { return Ok(None) };
+        let ends = self.ends(passage, radius)?;
+        if trial::is_running() {
+            Pair::new(&self.track.part(ends[0], ends[1]), self.query).confirm(Bounds::at_most(radius));
+        }
+        Ok(Some(ends.map(|spot| self.track.on_curve(spot))))
+    }
+
     /// The closest stretch, within `1 + eps`.
     pub fn closest(&self, known: Bounds, eps: f64) -> Result<Located, Stopped> {
         let (spot, head_gap2) = self.track.nearest(0..self.track.edges, self.query.head);

@@ -1,15 +1,26 @@
-//! Queries over many curves: which are similar to a query, and where along them it occurs.
+//! Queries over many curves: which are similar to a query or to each other, and where along them a query occurs.
 
 mod containment;
+mod effort;
+mod join;
 mod locate;
 mod locating;
+mod matrix;
 mod occurrences;
 mod outline;
+mod overlap;
+mod pairs;
 mod rank;
+mod routes;
 mod scope;
+mod sharing;
 mod shelf;
 mod similar;
 
 pub use locate::{Locate, Occurrence};
+pub use matrix::Matrix;
+pub use overlap::{Overlap, Shared};
+pub use pairs::{CurvePair, Pairs};
+pub use routes::{Route, Routes};
 pub(crate) use shelf::{Library, Outlined, Shelf};
 pub use similar::{Match, Search};

@@ -50,6 +50,14 @@ impl<const N: usize> Outline<N> {
         max(magnitude(self.low), magnitude(self.high))
     }
 
+    /// The square of a lower bound on the gap to any point of a curve whose outline lies between two.
+    pub fn gap2(&self, least: &[f64], most: &[f64]) -> f64 {
+        let (low, high) =
+            (Points::new(least, self.dimension).get(2), Points::new(most, self.dimension).get(3));
+        let gap = between([self.low, self.high], [low, high]).into_iter().fold(0.0, max);
+        if self.is_curved { over_the_surface(gap) } else { gap }.powi(2)
+    }
+
     /// The square of a lower bound on the distance to any curve whose outline lies between two.
     #[inline]
     pub fn floor2(&self, least: &[f64], most: &[f64]) -> f64 {
@@ -71,10 +79,51 @@ impl<const N: usize> Outline<N> {
             let cut =
                 if self.demands.query_inside { [least.get(2), most.get(3)] } else { [self.low, self.high] };
             let bulge = if self.demands.is_cut { geodesic::bulge(gap(cut[0], cut[1])) } else { 0.0 };
-            // Boxes are those of the geodesics, and distances those of some chords.
-            boxes = max((boxes - bulge) * 0.999 - 2.0 * geodesic::BOX_ERROR, 0.0);
+            boxes = over_the_surface(boxes - bulge);
         }
         let ends2 = if self.demands.ends { max(outside2(self.start, 0), outside2(self.end, 1)) } else { 0.0 };
         max(ends2, boxes * boxes)
+    }
+}
+
+/// Boxes are those of the geodesics, and distances those of some chords.
+#[inline]
+fn over_the_surface(gap: f64) -> f64 {
+    max(gap * 0.999 - 2.0 * geodesic::BOX_ERROR, 0.0)
+}
+
+/// The gap between two boxes along each axis.
+#[inline(always)]
+fn between<const N: usize>([a_low, a_high]: [Point<N>; 2], [b_low, b_high]: [Point<N>; 2]) -> Point<N> {
+    from_fn(|k| max(max(a_low[k] - b_high[k], b_low[k] - a_high[k]), 0.0))
+}
+
+/// The least and the greatest outline of some stored curves.
+#[derive(Clone, Copy)]
+pub(super) struct Spread<'w, const N: usize>(pub [Points<'w, N>; 2]);
+
+impl<const N: usize> Spread<'_, N> {
+    /// The largest coordinate.
+    pub fn scale(&self) -> f64 {
+        max(magnitude(self.0[0].get(2)), magnitude(self.0[1].get(3)))
+    }
+
+    /// Whether one of these curves may be within `limit` of one of the `other`.
+    #[inline]
+    pub fn may_meet(
+        &self,
+        other: &Spread<'_, N>,
+        limit: f64,
+        either_direction: bool,
+        is_curved: bool,
+    ) -> bool {
+        let apart = |own: usize, their: usize| {
+            between(self.0.map(|side| side.get(own)), other.0.map(|side| side.get(their)))
+        };
+        let is_near = |own: usize, their: usize| dot(apart(own, their), apart(own, their)) <= limit * limit;
+        let has_near_ends =
+            (is_near(0, 0) && is_near(1, 1)) || (either_direction && is_near(0, 1) && is_near(1, 0));
+        let boxes = || apart(2, 2).into_iter().chain(apart(3, 3)).fold(0.0, max);
+        has_near_ends && if is_curved { over_the_surface(boxes()) } else { boxes() } <= limit
     }
 }

@@ -5,7 +5,7 @@ use std::collections::BinaryHeap;
 
 use super::outline::Outline;
 use super::scope::Wanted;
-use super::shelf::{Item, Shelf};
+use super::shelf::{self, Item, Place, Shelf};
 use crate::frechet::{Bounds, RESOLUTION, Stopped, Watch, padded, roomy};
 use crate::geometry::vector::{max, min};
 use crate::{Result, Subcurve};
@@ -74,24 +74,18 @@ impl<M: Measure<N>, const N: usize> Ranking<'_, M, N> {
         limit: f64,
         mut visit: impl FnMut(Subcurve<'a>) -> Result<()>,
     ) -> Result<()> {
+        self.places(shelves, limit, |place| visit(place.curve(shelves)?))
+    }
+
+    /// The same, without reading the curves.
+    pub fn places(
+        &self,
+        shelves: &[Shelf<'_>],
+        limit: f64,
+        visit: impl FnMut(Place) -> Result<()>,
+    ) -> Result<()> {
         let limit2 = padded(limit, self.scale()).powi(2);
-        let mut pending = Vec::with_capacity(64);
-        for shelf in shelves {
-            pending.extend(shelf.roots());
-            while let Some(item) = pending.pop() {
-                self.watch.spend(8)?;
-                match item {
-                    Item::Curve(slot) => visit(shelf.curves.curve(slot)?)?,
-                    Item::Group(group) => shelf.open(
-                        group,
-                        limit2,
-                        |least, most| self.floor2(least, most),
-                        |_, item| pending.push(item),
-                    )?,
-                }
-            }
-        }
-        Ok(())
+        shelf::candidates(shelves, limit2, |least, most| self.floor2(least, most), self.watch, visit)
     }
 
     /// The wanted curves, closest first.

@@ -43,8 +43,7 @@ impl<'a> Scope<'a> {
         if let Wanted::Within(distance) = wanted {
             non_negative("distance", distance)?;
         }
-        let backwards = (0..self.query.vertex_count()).rev().map(|rank| self.query.position_of(rank));
-        self.either_direction.then(|| self.query.shape(backwards)).transpose()
+        backwards(&self.query, self.either_direction)
     }
 
     /// The query in each direction.
@@ -54,6 +53,13 @@ impl<'a> Scope<'a> {
     {
         [self.query].into_iter().chain(backwards.as_ref().map(Curve::view))
     }
+}
+
+/// A query backwards, if that `is_wanted`.
+pub(super) fn backwards(query: &Subcurve<'_>, is_wanted: bool) -> Result<Option<Curve>> {
+    is_wanted
+        .then(|| query.shape((0..query.vertex_count()).rev().map(|rank| query.position_of(rank))))
+        .transpose()
 }
 
 impl std::fmt::Debug for Scope<'_> {
@@ -66,7 +72,7 @@ impl std::fmt::Debug for Scope<'_> {
     }
 }
 
-/// The options that both builders have.
+/// The options that all builders with a scope have.
 macro_rules! scope_options {
     () => {
         /// Sets the width of the reported bounds: `upper <= (1 + eps) * lower`. The default is 0.01.
@@ -76,6 +82,9 @@ macro_rules! scope_options {
             self
         }
 
+        scope_options!(without eps);
+    };
+    (without eps) => {
         /// Looks only at curves whose names start with this.
         pub fn prefix(mut self, prefix: &'a str) -> Self {
             self.scope.prefix = prefix;

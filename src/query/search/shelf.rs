@@ -2,15 +2,17 @@
 
 use std::ops::Range;
 
+use crate::frechet::Watch;
 use crate::index::search::{Group, Layout};
 use crate::thresholds::FEW_CURVES;
 use crate::{Result, Space, Subcurve};
 
 /// Curves in numbered slots, under one search tree.
-pub(crate) trait Outlined {
+pub(crate) trait Outlined: Sync {
     fn layout(&self) -> &Layout;
     /// Verified words of the search tree.
     fn words(&self, words: Range<usize>) -> Result<&[f64]>;
+    fn name(&self, slot: usize) -> Result<&str>;
     fn curve(&self, slot: usize) -> Result<Subcurve<'_>>;
 }
 
@@ -30,6 +32,57 @@ pub(crate) trait Library: Sync + std::panic::RefUnwindSafe {
     fn named(&self, name: &str) -> Result<Subcurve<'_>>;
 }
 
+/// Where a curve is among some shelves.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Place {
+    pub shelf: u32,
+    pub slot: u32,
+}
+
+impl Place {
+    pub fn new(shelf: usize, slot: usize) -> Place {
+        Place { shelf: shelf as u32, slot: slot as u32 }
+    }
+
+    pub fn curve<'a>(self, shelves: &[Shelf<'a>]) -> Result<Subcurve<'a>> {
+        shelves[self.shelf as usize].curves.curve(self.slot as usize)
+    }
+}
+
+/// Every curve, in the order of the names.
+pub(super) fn members<'a>(shelves: &[Shelf<'a>]) -> Result<Vec<(&'a str, Place)>> {
+    let mut all = Vec::with_capacity(shelves.iter().map(Shelf::count).sum());
+    for (rank, shelf) in shelves.iter().enumerate() {
+        for slot in shelf.slots.clone().filter(|&slot| shelf.holds(slot)) {
+            all.push((shelf.curves.name(slot)?, Place::new(rank, slot)));
+        }
+    }
+    all.sort();
+    Ok(all)
+}
+
+/// Visits each curve for whose outline `floor` is at most `limit`, and perhaps others.
+pub(super) fn candidates(
+    shelves: &[Shelf<'_>],
+    limit: f64,
+    floor: impl Fn(&[f64], &[f64]) -> f64,
+    watch: &Watch<'_>,
+    mut visit: impl FnMut(Place) -> Result<()>,
+) -> Result<()> {
+    let mut pending = Vec::with_capacity(64);
+    for (rank, shelf) in shelves.iter().enumerate() {
+        pending.extend(shelf.roots());
+        while let Some(item) = pending.pop() {
+            watch.spend(8)?;
+            match item {
+                Item::Curve(slot) => visit(Place::new(rank, slot))?,
+                Item::Group(group) => shelf.open(group, limit, &floor, |_, item| pending.push(item))?,
+            }
+        }
+    }
+    Ok(())
+}
+
 /// What an entry of the tree stands for.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Item {
@@ -38,6 +91,12 @@ pub(super) enum Item {
 }
 
 impl Shelf<'_> {
+    pub(super) fn count(&self) -> usize {
+        self.slots
+            .len()
+            .saturating_sub(self.dead.iter().filter(|&&slot| self.slots.contains(&(slot as usize))).count())
+    }
+
     /// Where a search starts.
     pub(super) fn roots(&self) -> impl Iterator<Item = Item> {
         let is_few = self.slots.len() <= FEW_CURVES.get() && self.curves.layout().root().level > 1;
@@ -52,7 +111,7 @@ impl Shelf<'_> {
     }
 
     #[inline]
-    fn holds(&self, slot: usize) -> bool {
+    pub(super) fn holds(&self, slot: usize) -> bool {
         self.slots.contains(&slot) && self.dead.binary_search(&(slot as u32)).is_err()
     }
 

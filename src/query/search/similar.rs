@@ -121,25 +121,36 @@ impl<'a> Search<'a> {
         backwards: &'q Option<Curve>,
         watch: &'q Watch<'q>,
     ) -> Ranking<'q, Similarity<'q, N>, N> {
-        let shortcuts = self.shortcuts.filter(|rules| rules.max_shortcuts != Some(0));
-        // A shortcut stays by its curve's bounding box, but the curve need not stay near the other.
-        let cut = shortcuts.map(|rules| rules.cut);
-        let demands = Demands {
-            ends: true,
-            query_inside: cut != Some(Cut::Query),
-            stored_inside: cut != Some(Cut::Stored),
-            is_cut: cut.is_some(),
-        };
-        let similarity = |query: Subcurve<'q>| -> Similarity<'q, N> {
-            let track = query.indexed_track();
-            let way = (query.space() == Space::Geographic).then(|| Way::new(&query, query.track()));
-            Similarity { query, track, way, outline: Outline::of(&query, demands), shortcuts }
-        };
-        Ranking { directions: self.scope.directions(backwards).map(similarity).collect(), watch }
+        ranking(self.scope.query, backwards, self.shortcuts, watch)
     }
 }
 
-struct Similarity<'q, const N: usize> {
+/// The distance of whole curves to a query, and to the same `backwards` if that is given.
+pub(super) fn ranking<'q, const N: usize>(
+    query: Subcurve<'q>,
+    backwards: &'q Option<Curve>,
+    shortcuts: Option<Rules>,
+    watch: &'q Watch<'q>,
+) -> Ranking<'q, Similarity<'q, N>, N> {
+    let shortcuts = shortcuts.filter(|rules| rules.max_shortcuts != Some(0));
+    // A shortcut stays by its curve's bounding box, but the curve need not stay near the other.
+    let cut = shortcuts.map(|rules| rules.cut);
+    let demands = Demands {
+        ends: true,
+        query_inside: cut != Some(Cut::Query),
+        stored_inside: cut != Some(Cut::Stored),
+        is_cut: cut.is_some(),
+    };
+    let similarity = |query: Subcurve<'q>| -> Similarity<'q, N> {
+        let track = query.indexed_track();
+        let way = (query.space() == Space::Geographic).then(|| Way::new(&query, query.track()));
+        Similarity { query, track, way, outline: Outline::of(&query, demands), shortcuts }
+    };
+    let directions = [query].into_iter().chain(backwards.as_ref().map(Curve::view));
+    Ranking { directions: directions.map(similarity).collect(), watch }
+}
+
+pub(super) struct Similarity<'q, const N: usize> {
     query: Subcurve<'q>,
     track: Track<'q, N>,
     way: Option<Way<'q>>,

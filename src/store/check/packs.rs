@@ -107,6 +107,7 @@ impl Inspection<'_> {
                         if record.section(Section::LongEdges).is_empty() { 0.0 } else { geodesic::BOX_ERROR };
                     let found = search::outline(record.words(Section::Points), pack.space);
                     record.vertices(pack.space) == entry.vertices as usize
+                        && pack.extent(slot).is_ok_and(|stored| stored.agrees_with(&record.extent()))
                         && found.iter().zip(outline).all(|(found, stored)| (found - stored).abs() <= room)
                 };
                 if self.curve(&opened.path, record, pack.space)? && !is_described() {

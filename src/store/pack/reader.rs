@@ -10,6 +10,7 @@ use memmap2::Mmap;
 use super::layout::{BLOCK, Footer, Header, MAGIC, Slot, records_checksum};
 use super::record::{self, Record};
 use crate::error::AtPath;
+use crate::index::extent::Extent;
 use crate::index::search::Layout;
 use crate::query::{Section, Sections};
 use crate::store::{code_space, mapping, require_version};
@@ -62,7 +63,9 @@ impl Pack {
             return Err(damaged("its footer makes no sense"));
         }
         let search_layout = Layout::new(footer.curves as usize, space.embedded_dimension());
-        let names_start = footer.curves as usize * size_of::<Slot>() + 8 * search_layout.words();
+        let extent_bytes = if header.version > 1 { 8 * Extent::words(space) } else { 0 };
+        let names_start =
+            footer.curves as usize * (size_of::<Slot>() + extent_bytes) + 8 * search_layout.words();
         let names = names_start..names_start + footer.name_bytes as usize;
         let catalogue = footer.catalogue as usize..footer.catalogue as usize + names.end;
         let blocks = names.end.div_ceil(BLOCK);
@@ -169,6 +172,19 @@ impl Pack {
     pub fn search_words(&self, words: Range<usize>) -> Result<&[f64]> {
         let start = self.curves() * size_of::<Slot>();
         Ok(bytemuck::cast_slice(self.read(start + 8 * words.start..start + 8 * words.end)?))
+    }
+
+    /// From the catalogue. That of format 1 has none, and so the curve is read.
+    pub fn extent(&self, slot: usize) -> Result<Extent> {
+        if self.version == 1 {
+            [Section::Points, Section::OrderedTimes, Section::LooseTimes]
+                .iter()
+                .try_for_each(|&section| self.record(slot, section).map(drop))?;
+            return Ok(self.record(slot, Section::Degrees)?.extent());
+        }
+        let bytes = 8 * Extent::words(self.space);
+        let start = self.slot(slot).map(|_| self.names.start - (self.curves() - slot) * bytes)?;
+        Ok(Extent::from_words(bytemuck::cast_slice(self.read(start..start + bytes)?)))
     }
 
     pub fn name(&self, slot: usize) -> Result<&str> {

@@ -5,6 +5,7 @@ use bytemuck::{Pod, Zeroable};
 
 use super::layout::padding;
 use crate::geometry::{LARGEST_COORDINATE, values};
+use crate::index::extent::Extent;
 use crate::index::grid::Tables;
 use crate::index::permutation::{NodePermutations, Permutation};
 use crate::index::{long_edges, spine};
@@ -66,6 +67,17 @@ pub(super) fn head(name: &str, sections: &[(Section, &[u8])]) -> Vec<u8> {
 /// The checksum in the head that `bytes` start with, which covers those of the sections.
 pub(super) fn checksum(bytes: &[u8]) -> [u8; 4] {
     bytes.get(4..).and_then(<[u8]>::first_chunk).copied().unwrap_or_default()
+}
+
+/// The extent of a curve with these sections.
+pub(super) fn extent<'s>(section: impl Fn(Section) -> &'s [u8]) -> Extent {
+    let times = Some(section(Section::OrderedTimes))
+        .filter(|times| !times.is_empty())
+        .unwrap_or(section(Section::LooseTimes));
+    Extent::of(
+        bytemuck::try_cast_slice(times).unwrap_or_default(),
+        bytemuck::try_cast_slice(section(Section::Degrees)).unwrap_or_default(),
+    )
 }
 
 impl<'a> Record<'a> {
@@ -132,6 +144,11 @@ impl<'a> Record<'a> {
             slot,
         };
         Subcurve::whole(space, self.words(Section::Points), anchors, source)
+    }
+
+    /// Only sound once `verify` has passed for the times and the degrees.
+    pub fn extent(&self) -> Extent {
+        extent(|section| self.section(section))
     }
 
     pub fn vertices(&self, space: Space) -> usize {

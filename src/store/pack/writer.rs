@@ -1,9 +1,10 @@
-//! Writing a pack front to back. Only names and outlines stay in memory.
+//! Writing a pack front to back. Only names, outlines and extents stay in memory.
 
 use std::sync::Arc;
 
 use super::layout::{BLOCK, Footer, Header, MAGIC, PACKS, Slot, padding, records_checksum};
 use super::{Pack, record};
+use crate::index::extent::Extent;
 use crate::index::{long_edges, search};
 use crate::query::{Section, encode, encode_columns};
 use crate::store::disk::{Disk, Draft};
@@ -25,6 +26,7 @@ pub(in crate::store) struct PackWriter {
     pub space: Space,
     written: Vec<Written>,
     outlines: Vec<f64>,
+    extents: Vec<u64>,
 }
 
 impl PackWriter {
@@ -32,7 +34,14 @@ impl PackWriter {
         let header = Header { magic: MAGIC, version: VERSION, space: space_code(space) };
         let mut draft = disk.draft()?;
         draft.append(bytemuck::bytes_of(&header))?;
-        Ok(PackWriter { draft, header, space, written: Vec::new(), outlines: Vec::new() })
+        Ok(PackWriter {
+            draft,
+            header,
+            space,
+            written: Vec::new(),
+            outlines: Vec::new(),
+            extents: Vec::new(),
+        })
     }
 
     /// Writes a curve from its sections, leaving out the empty ones, and makes its index of long edges. Returns a
@@ -54,7 +63,10 @@ impl PackWriter {
         let head = record::head(&name, &sections);
         let body = sections.iter().flat_map(|(_, bytes)| [bytes, padding(bytes.len())]);
         let outline = search::outline(points, self.space);
-        self.add_raw(name, vertices as u32, &outline, [head.as_slice()].into_iter().chain(body))
+        let extent = record::extent(|wanted| {
+            others.iter().find(|(kind, _)| *kind == wanted).map_or(&[], |(_, bytes)| bytes)
+        });
+        self.add_raw(name, vertices as u32, (&outline, extent), [head.as_slice()].into_iter().chain(body))
     }
 
     /// Writes a curve with its spine tree and some `optional` indices.
@@ -87,7 +99,7 @@ impl PackWriter {
         &mut self,
         name: Arc<str>,
         vertices: u32,
-        outline: &[f64],
+        (outline, extent): (&[f64], Extent),
         pieces: impl IntoIterator<Item = &'b [u8]>,
     ) -> Result<usize> {
         if self.written.len() == u32::MAX as usize {
@@ -106,6 +118,7 @@ impl PackWriter {
             withdrawn: false,
         });
         self.outlines.extend(outline);
+        self.extents.extend(extent.to_words(self.space));
         Ok(self.written.len() - 1)
     }
 
@@ -124,7 +137,7 @@ impl PackWriter {
 
     /// Writes the catalogue, syncs the file and names it. The name is durable once the folder is synced.
     pub fn finish(self, id: u64) -> Result<Pack> {
-        let PackWriter { mut draft, header, space, written, outlines } = self;
+        let PackWriter { mut draft, header, space, written, outlines, extents } = self;
         let mut order: Vec<usize> = (0..written.len()).filter(|&ticket| !written[ticket].withdrawn).collect();
         order.sort_by_key(|&ticket| &written[ticket].name);
 
@@ -147,6 +160,10 @@ impl PackWriter {
         let dimension = space.embedded_dimension();
         let outline = |slot: usize| -> &[f64] { &outlines[order[slot] * 4 * dimension..][..4 * dimension] };
         catalogue.append(bytemuck::cast_slice(&search::build(order.len(), dimension, outline)))?;
+        let words = Extent::words(space);
+        order.iter().try_for_each(|&ticket| {
+            catalogue.append(bytemuck::cast_slice(&extents[ticket * words..][..words]))
+        })?;
         order.iter().try_for_each(|&ticket| catalogue.append(written[ticket].name.as_bytes()))?;
         catalogue.append(padding(footer.name_bytes as usize))?;
         footer.name_bytes = footer.name_bytes.next_multiple_of(8);

@@ -101,6 +101,8 @@ impl Pack {
                 .sum();
         let (tree, names) =
             (catalogue + 32 * curves, catalogue + 32 * curves + 8 * (curves * (4 * d + 1) + boxes * 8 * d));
+        let (mut extents, areas) = (Cursor(bytes, names), if space == 0x102 { 4 } else { 0 });
+        let names = names + (version - 1) * curves * 8 * (2 + areas);
         let mut table = Cursor(bytes, names + name_bytes);
         assert_eq!(table_checksum, crc(&bytes[table.1..footer_start]) as usize);
         assert!(
@@ -117,6 +119,19 @@ impl Pack {
             heads.extend(&bytes[offset + 4..offset + 8]);
             let (name, sections) = record(bytes, offset..offset + length);
             assert_eq!(name.as_bytes(), &bytes[names + name_offset..][..name_length]);
+            if version > 1 {
+                let times =
+                    sections.get(&5).or(sections.get(&6)).map_or(&[][..], |range| &bytes[range.clone()]);
+                let times = times
+                    .as_chunks()
+                    .0
+                    .iter()
+                    .map(|raw| i64::from_le_bytes(*raw))
+                    .filter(|&time| time != i64::MIN);
+                let span = [times.clone().min().unwrap_or(i64::MAX), times.max().unwrap_or(i64::MIN)];
+                assert_eq!(extents.take(16), span.map(i64::to_le_bytes).concat());
+                extents.take(8 * areas);
+            }
             Record { name, vertices, sections, outline: Vec::new() }
         };
         let mut records: Vec<Record> = (0..curves).map(record).collect();

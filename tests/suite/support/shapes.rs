@@ -116,3 +116,20 @@ pub fn ride(rng: &mut Rng, road: &[Vec<f64>], jitter: f64) -> Line {
     }
     fixes
 }
+
+/// A trip through one grid of streets, 15 km wide. However many there are, they share the same streets.
+#[allow(dead_code, reason = "it is for the benchmarks")]
+pub fn city_trip(rng: &mut Rng) -> Line {
+    let mut corner = [0; 2].map(|_| rng.i32(0..100));
+    let goal = corner.map(|start| (start + gauss(rng, 30.0).round() as i32).clamp(0, 99));
+    let (mut line, mut axis) = (Line::new(), rng.usize(0..2));
+    loop {
+        line.push(corner.iter().map(|&block| 150.0 * f64::from(block) + gauss(rng, 5.0)).collect());
+        if corner == goal {
+            return line;
+        }
+        axis ^= usize::from(rng.f64() < 0.2);
+        let along = if corner[axis] == goal[axis] { 1 - axis } else { axis };
+        corner[along] += (goal[along] - corner[along]).signum();
+    }
+}

@@ -1,5 +1,6 @@
 //! The command line.
 
+mod collection;
 mod common;
 mod queries;
 mod upkeep;
@@ -8,6 +9,7 @@ use std::path::Path;
 
 use clap::{Parser, Subcommand};
 
+pub use self::collection::*;
 pub use self::common::*;
 pub use self::queries::*;
 pub use self::upkeep::*;
@@ -84,6 +86,24 @@ pub enum Command {
   jaywalk locate tracks.jw climb.gpx --within 30
   jaywalk locate tracks.jw lap.gpx --within 20 --curve race --all")]
     Locate(Locate),
+    /// Find the stretches that a query shares with the curves
+    #[command(after_help = "Examples:
+  jaywalk overlap tracks.jw ride.gpx --within 25 --min-length 1000
+  jaywalk overlap tracks.jw @monday --within 25 --curve tuesday --all --either-direction")]
+    Overlap(Overlap),
+    /// Find the curves that are similar to each other
+    #[command(after_help = "Examples:
+  jaywalk pairs tracks.jw --within 50 --names-only
+  jaywalk pairs trips.jw --with roads.jw --nearest 1 --after 2024-05-01")]
+    Pairs(Pairs),
+    /// Write the distances of all pairs, in the order of the names
+    #[command(after_help = "Example:\n  jaywalk matrix tracks.jw --output distances.npy --where type=ride")]
+    Matrix(Matrix),
+    /// Group the curves that follow the same route
+    #[command(
+        after_help = "Example:\n  jaywalk routes buses.jw --within 100 --plot routes.svg --output routes.geojson"
+    )]
+    Routes(Routes),
     /// Answer JSON requests from standard input, one a line, in order
     #[command(after_help = r#"Example:
   echo '{"op": "distance", "curve": "a", "query": [[0, 0], [10, 0]]}' | jaywalk batch pen.jw"#)]
@@ -133,6 +153,7 @@ impl Command {
             }
             Command::Search(Search { lookup, .. }) | Command::Locate(Locate { lookup, .. }) => &lookup.store,
             Command::Info(Info { store, .. })
+            | Command::Overlap(Overlap { store, .. })
             | Command::Export(Export { store, .. })
             | Command::Simplify(Simplify { store, .. }) => store,
             Command::Remove(Remove { target, .. }) | Command::Index(Index { target, .. }) => &target.store,

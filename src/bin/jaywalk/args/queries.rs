@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use clap::{ArgGroup, Args};
 use jaywalk::Method;
 
-use super::{Reading, Stretch};
+use super::{Filters, Reading, Stretch};
 use crate::request::Side;
 
 /// The curve to ask with.
@@ -199,6 +199,8 @@ pub struct Search {
     #[command(flatten)]
     pub cutting: Cutting,
     #[command(flatten)]
+    pub filters: Filters,
+    #[command(flatten)]
     pub reading: Reading,
 }
 
@@ -207,11 +209,13 @@ pub struct Locate {
     #[command(flatten)]
     pub lookup: Lookup,
     /// Only this curve
-    #[arg(long, value_name = "NAME", conflicts_with = "prefix")]
+    #[arg(long, value_name = "NAME", conflicts_with_all = ["prefix", "filters"])]
     pub curve: Option<String>,
     /// Every occurrence within D that fits without overlap, not just each curve's best
     #[arg(long, conflicts_with = "nearest")]
     pub all: bool,
+    #[command(flatten)]
+    pub filters: Filters,
     #[command(flatten)]
     pub reading: Reading,
 }

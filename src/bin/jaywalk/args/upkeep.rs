@@ -6,7 +6,7 @@ use std::time::Duration;
 use clap::{ArgGroup, Args};
 use jaywalk::formats::Format;
 
-use super::{Reading, Stretch, Writable};
+use super::{Filters, Reading, Stretch, Writable};
 
 #[derive(Args)]
 pub struct Import {
@@ -34,9 +34,14 @@ pub struct List {
     pub store: PathBuf,
     /// Only names that start with this
     pub prefix: Option<String>,
+    /// The same as PREFIX
+    #[arg(long = "prefix", value_name = "PREFIX", conflicts_with = "prefix")]
+    pub named_prefix: Option<String>,
     /// List live tracks instead, as of their last sync
-    #[arg(long)]
+    #[arg(long, conflicts_with = "filters")]
     pub live: bool,
+    #[command(flatten)]
+    pub filters: Filters,
 }
 
 #[derive(Args)]
@@ -62,13 +67,13 @@ pub struct Export {
     /// The store's folder
     pub store: PathBuf,
     /// The curves to write [default: all]
-    #[arg(value_name = "NAME")]
+    #[arg(value_name = "NAME", conflicts_with = "filters")]
     pub names: Vec<String>,
     /// All curves whose names start with this
     #[arg(long, conflicts_with = "names")]
     pub prefix: Option<String>,
     /// Write live tracks, as of their last sync; a NAME that is not stored means one anyway
-    #[arg(long)]
+    #[arg(long, conflicts_with = "filters")]
     pub live: bool,
     #[command(flatten)]
     pub stretch: Stretch,
@@ -81,6 +86,8 @@ pub struct Export {
     /// The file to write, gzipped if it ends in .gz [default: standard output]
     #[arg(long, short, value_name = "FILE")]
     pub output: Option<PathBuf>,
+    #[command(flatten)]
+    pub filters: Filters,
 }
 
 #[derive(Args)]

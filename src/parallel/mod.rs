@@ -1,8 +1,12 @@
 //! Spreading work over the cores.
 
+mod stream;
+
 use std::sync::LazyLock;
 
 use parking_lot::Mutex;
+
+pub(crate) use self::stream::{Emit, stream};
 
 /// The number of cores this process may use.
 pub(crate) fn cores() -> usize {

@@ -1,0 +1,59 @@
+//! Pairs and routes among the trips of one city.
+
+use fastrand::Rng;
+use jaywalk::{Error, Snapshot, Store};
+use tempfile::TempDir;
+
+use crate::harness::*;
+use crate::shapes::{self, Line, curve};
+
+fn stored(count: usize, part: fn(Line) -> Line) -> (TempDir, Snapshot) {
+    let (folder, rng) = (folder(), &mut Rng::with_seed(1));
+    let store = Store::open(&folder).expect("the store opens");
+    let mut batch = store.write();
+    (0..count).for_each(|rank| {
+        batch.insert(&format!("trip-{rank}"), &curve(&part(shapes::city_trip(rng)))).expect("it is new")
+    });
+    batch.commit().expect("it is written");
+    (folder, store.snapshot())
+}
+
+fn count(snapshot: &Snapshot, distance: f64, threads: usize) -> usize {
+    let mut found = 0;
+    let tally = |_, _| {
+        found += 1;
+        Ok::<(), Error>(())
+    };
+    snapshot.pairs().threads(threads).names_within(distance, tally).expect("it runs");
+    found
+}
+
+/// The seconds on one thread and on two, in the round of three with the median ratio.
+fn on_threads<R>(work: impl Fn(usize) -> R) -> String {
+    let mut rounds: [[f64; 2]; 3] = std::array::from_fn(|_| [1, 2].map(|threads| once(|| work(threads)).0));
+    rounds.sort_by(|a, b| (a[0] / a[1]).total_cmp(&(b[0] / b[1])));
+    format!("{}, {} ({})", time(rounds[1][0]), time(rounds[1][1]), figure(rounds[1][0] / rounds[1][1]))
+}
+
+pub fn run() {
+    header(&["Trips", "Within", "candidates", "pairs", "`pairs`", "heap", "`routes`", "heap"]);
+    for trips in [100_000, 1_000_000] {
+        let (_folder, snapshot) = stored(trips, |line| line);
+        let (_other, ends) = stored(trips, |line| vec![line[0].clone(), line[line.len() - 1].clone()]);
+        for distance in [200.0, 400.0] {
+            let routes =
+                |threads: usize| snapshot.routes().threads(threads).within(distance).expect("it runs");
+            let (memory, pairs) = heap(|| count(&snapshot, distance, 2));
+            row!(
+                trips,
+                distance,
+                count(&ends, distance, 2),
+                pairs,
+                on_threads(|threads| count(&snapshot, distance, threads)),
+                memory,
+                on_threads(routes),
+                heap(|| routes(2)).0
+            );
+        }
+    }
+}

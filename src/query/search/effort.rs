@@ -1,0 +1,66 @@
+//! How a question about a whole collection is run: on how many threads, and who hears of its progress.
+
+use std::fmt;
+
+use crate::frechet::{Deadline, Watch};
+use crate::parallel::{self, Emit};
+use crate::{Error, Result};
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Effort<'a> {
+    /// 0 for one a core.
+    pub threads: usize,
+    pub progress: Option<&'a (dyn Fn(u64, u64) + Sync)>,
+}
+
+/// Work on one task.
+pub(super) type Work<'w, T> = &'w (dyn Fn(usize, &Watch<'_>, Emit<'_, T>) -> Result<()> + Sync);
+
+impl Effort<'_> {
+    pub fn threads(&self) -> usize {
+        if self.threads == 0 { parallel::cores() } else { self.threads }
+    }
+
+    /// As `parallel::stream`.
+    pub fn run<T: Send, E: From<Error>>(
+        &self,
+        tasks: usize,
+        deadline: Deadline<'_>,
+        work: Work<'_, T>,
+        take: &mut dyn FnMut(T) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let done =
+            |done: usize| self.progress.into_iter().for_each(|report| report(done as u64, tasks as u64));
+        parallel::stream(
+            tasks,
+            self.threads(),
+            &|task, emit| work(task, &deadline.watch()?, emit),
+            take,
+            &done,
+        )
+    }
+}
+
+impl fmt::Debug for Effort<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Effort").field("threads", &self.threads).finish_non_exhaustive()
+    }
+}
+
+/// The setters of an `Effort` at some path of fields.
+macro_rules! effort_options {
+    ($($field:ident).+) => {
+        /// Uses up to this many threads; the default, 0, is one a core. The answer does not depend on it.
+        pub fn threads(mut self, threads: usize) -> Self {
+            self.$($field).+.threads = threads;
+            self
+        }
+
+        /// Reports the parts of the work that are done, and the parts in all.
+        pub fn progress(mut self, report: &'a (dyn Fn(u64, u64) + Sync)) -> Self {
+            self.$($field).+.progress = Some(report);
+            self
+        }
+    };
+}
+pub(super) use effort_options;

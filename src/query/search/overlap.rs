@@ -1,0 +1,247 @@
+//! Searching for the stretches that a query shares with curves.
+
+use super::effort::{Effort, effort_options};
+use super::locating::Locating;
+use super::outline::{Demands, Outline};
+use super::scope::{Scope, Wanted};
+use super::sharing::{Sharing, Tape};
+use super::shelf::{self, Library, Place};
+use crate::error::non_negative;
+use crate::frechet::{Watch, padded, roomy};
+use crate::geometry::earth::resize;
+use crate::geometry::geodesic::FINEST;
+use crate::geometry::vector::{max, min};
+use crate::geometry::with_width;
+use crate::index::spine::{Spot, Track};
+use crate::parallel::Emit;
+use crate::query::globe::{Divided, Way};
+use crate::{Result, Space, Subcurve, Time};
+
+/// By default a stretch has to be this many times as long as the distance. Curves that only cross share about twice it.
+const USUAL_LENGTH: f64 = 10.0;
+const CURVES_A_TASK: usize = 64;
+
+/// A stretch that an [`Overlap`] found.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Shared {
+    /// The stored curve's name.
+    pub name: String,
+    /// The position at which the stretch starts on it.
+    pub from: f64,
+    /// The position at which it ends.
+    pub to: f64,
+    /// The time at `from`, if the curve has one there.
+    pub from_time: Option<Time>,
+    /// The time at `to`, if the curve has one there.
+    pub to_time: Option<Time>,
+    /// The position at which the stretch starts on the query.
+    pub query_from: f64,
+    /// The position at which it ends there.
+    pub query_to: f64,
+    /// Its length along the query.
+    pub length: f64,
+    /// Whether the curve follows it from `query_to` to `query_from`.
+    pub reversed: bool,
+}
+
+/// A search for the stretches that a query shares with curves. Made by [`Snapshot::overlap`](crate::Snapshot::overlap).
+///
+/// It reads only the curves whose bounding boxes come near the query's.
+///
+/// # Errors
+/// As for [`Locate`](crate::Locate).
+#[derive(Clone, Copy, Debug)]
+#[must_use = "a search does nothing until it is given a distance"]
+pub struct Overlap<'a> {
+    scope: Scope<'a>,
+    effort: Effort<'a>,
+    curve: Option<&'a str>,
+    min_length: Option<f64>,
+}
+
+impl<'a> Overlap<'a> {
+    pub(crate) fn new(library: &'a dyn Library, query: Subcurve<'a>) -> Self {
+        Overlap {
+            scope: Scope::new(library, query),
+            effort: Effort::default(),
+            curve: None,
+            min_length: None,
+        }
+    }
+
+    /// Lets a stretch fall short of the longest by this share, if that is more than the distance. The default is 0.01.
+    pub fn eps(mut self, eps: f64) -> Self {
+        self.scope.eps = eps;
+        self
+    }
+
+    super::scope::scope_options!(without eps);
+    effort_options!(effort);
+
+    /// Looks at this curve only, whatever the prefix.
+    pub fn curve(self, name: &'a str) -> Self {
+        Overlap { curve: Some(name), ..self }
+    }
+
+    /// Passes over shorter stretches. The default is ten times the distance.
+    pub fn min_length(self, length: f64) -> Self {
+        Overlap { min_length: Some(length), ..self }
+    }
+
+    /// For each curve, the longest stretch of the query that is within `distance` of some stretch of it; longest first.
+    ///
+    /// # Errors
+    /// See [`Overlap`].
+    pub fn within(&self, distance: f64) -> Result<Vec<Shared>> {
+        with_width!(self.scope.query.dimension(), N => self.find::<N>(distance, false))
+    }
+
+    /// The same, and the longest in what is left of the query, again and again while they are longer than `distance`.
+    ///
+    /// # Errors
+    /// See [`Overlap`].
+    pub fn all_within(&self, distance: f64) -> Result<Vec<Shared>> {
+        with_width!(self.scope.query.dimension(), N => self.find::<N>(distance, true))
+    }
+
+    fn find<const N: usize>(&self, limit: f64, wants_all: bool) -> Result<Vec<Shared>> {
+        let Scope { query, library, eps, .. } = self.scope;
+        Scope { either_direction: false, ..self.scope }.prepare(Wanted::Within(limit))?;
+        let least = non_negative("minimum length", self.min_length.unwrap_or(USUAL_LENGTH * limit))?;
+        let deadline = self.scope.limit.share();
+        let watch = deadline.watch()?;
+        let way = (query.space() == Space::Geographic).then(|| Way::new(&query, query.indexed_track()));
+        let divided = way.map(|way| way.divide(FINEST, None, &watch)).transpose()?;
+        let tape = Tape::new(match &divided {
+            Some(divided) => divided.track().vertices().map(resize).collect(),
+            None => query.track::<N>().vertices().collect(),
+        });
+        let demands = Demands { ends: false, query_inside: false, stored_inside: false, is_cut: false };
+        let outline: Outline<N> = Outline::of(&query, demands);
+        let backwards = self.scope.either_direction.then(|| tape.reversed());
+        let tapes = [tape].into_iter().chain(backwards).collect();
+        let finder = Finder { query, divided, tapes, limit, least, eps, scale: outline.scale(), wants_all };
+
+        let mut found = Vec::new();
+        let mut take = |shared: Shared| {
+            found.push(shared);
+            Ok(())
+        };
+        if let Some(name) = self.curve {
+            finder.on(&library.named(name)?, &watch, &mut take)?;
+        } else {
+            let (shelves, mut places): (_, Vec<Place>) = (library.shelves(self.scope.prefix)?, Vec::new());
+            shelf::candidates(
+                &shelves,
+                padded(limit, finder.scale).powi(2),
+                |least, most| outline.gap2(least, most),
+                &watch,
+                |place| {
+                    places.push(place);
+                    Ok(())
+                },
+            )?;
+            let tasks = Vec::from_iter(places.chunks(CURVES_A_TASK));
+            let work = |task: usize, watch: &Watch<'_>, emit: Emit<'_, Shared>| {
+                tasks[task].iter().try_for_each(|place| finder.on(&place.curve(&shelves)?, watch, emit))
+            };
+            self.effort.run(tasks.len(), deadline, &work, &mut take)?;
+        }
+        found.sort_by(|a, b| {
+            b.length
+                .total_cmp(&a.length)
+                .then_with(|| a.name.cmp(&b.name))
+                .then(a.query_from.total_cmp(&b.query_from))
+        });
+        Ok(found)
+    }
+}
+
+/// A query, ready for any curve.
+struct Finder<'q, const N: usize> {
+    query: Subcurve<'q>,
+    /// If it is geographic.
+    divided: Option<Divided<'q>>,
+    /// Forwards, and perhaps backwards.
+    tapes: Vec<Tape<N>>,
+    limit: f64,
+    least: f64,
+    eps: f64,
+    scale: f64,
+    wants_all: bool,
+}
+
+impl<const N: usize> Finder<'_, N> {
+    fn on(&self, curve: &Subcurve<'_>, watch: &Watch<'_>, emit: Emit<'_, Shared>) -> Result<()> {
+        let radius = padded(self.limit, self.scale);
+        let divided = match self.divided.as_ref().filter(|_| !curve.long_edges().is_empty()) {
+            Some(query) => Way::new(curve, curve.track()).near(&query.track(), FINEST, radius, watch)?.pieces,
+            None => None,
+        };
+        let track: Track<'_, N> = divided.as_ref().map_or_else(|| curve.track(), |pieces| pieces.track());
+        let mut sharings =
+            Vec::from_iter(self.tapes.iter().map(|tape| Sharing::new(track, tape, radius, self.eps, watch)));
+        let total = self.tapes[0].length();
+        // Between the marks of the two directions.
+        let turned = |[from, to]: [f64; 2], direction: usize| {
+            if direction == 0 { [from, to] } else { [total - to, total - from] }
+        };
+        let mut open = vec![([0.0, total], self.least)];
+        while let Some((range, least)) = open.pop() {
+            let mut best: Option<([f64; 2], usize)> = None;
+            for (direction, sharing) in sharings.iter_mut().enumerate() {
+                let least = best.map_or(least, |([from, to], _)| (to - from).next_up());
+                best = sharing
+                    .longest(turned(range, direction), least)?
+                    .map(|marks| (marks, direction))
+                    .or(best);
+            }
+            let Some((marks, direction)) = best else { continue };
+            let [from, to] = turned(marks, direction);
+            let [from, to] = [max(from, range[0]), min(to, range[1])];
+            if self.wants_all {
+                let least = max(self.least, max(self.limit, 4.0 * sharings[0].grain())).next_up();
+                open.extend(
+                    [[range[0], from], [to, range[1]]]
+                        .into_iter()
+                        .filter(|[from, to]| to - from >= least)
+                        .map(|range| (range, least)),
+                );
+            }
+            let points = self.tapes[direction].between(marks);
+            let ends = Locating::new(track, &Track::plain(&points), self.scale, watch)
+                .any(roomy(radius, self.scale))?;
+            let Some(ends) = ends else {
+                return Err(curve.damaged("its spine tree and its vertices disagree"));
+            };
+            let position = |spot: Spot| {
+                divided.as_ref().map_or_else(|| curve.ruler.position(spot), |pieces| pieces.position(spot))
+            };
+            let ends = ends.map(|spot| min(position(spot), curve.to));
+            emit(Shared {
+                name: curve.name().unwrap_or_default().to_owned(),
+                from: ends[0],
+                to: ends[1],
+                from_time: curve.time_at(ends[0])?,
+                to_time: curve.time_at(ends[1])?,
+                query_from: if from == 0.0 { self.query.from } else { self.position(from) },
+                query_to: self.position(to),
+                length: marks[1] - marks[0],
+                reversed: direction == 1,
+            })?;
+        }
+        Ok(())
+    }
+
+    /// On the query.
+    fn position(&self, mark: f64) -> f64 {
+        let spot = self.tapes[0].spot(mark);
+        match &self.divided {
+            Some(divided) => {
+                divided.position(divided.track().on_curve(spot)).clamp(self.query.from, self.query.to)
+            }
+            None => self.query.position(&self.query.track::<N>(), spot),
+        }
+    }
+}
