@@ -16,7 +16,8 @@ use crate::{Error, Property, Result, Space, Time};
 /// # let folder = tempfile::tempdir()?;
 /// # let snapshot = Store::open(&folder)?.snapshot();
 /// let filter = Filter::new().property("line", "14").after("2024-05-01".parse()?).bbox([-3.1, 53.3, -2.8, 53.5]);
-/// let routes = snapshot.filter(&filter)?.routes().within(100.0)?;
+/// let chosen = snapshot.filter(&filter)?;
+/// let routes = chosen.routes().within(100.0)?;
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Clone, Debug, Default, PartialEq)]

@@ -98,7 +98,7 @@ fn check_against(rng: &mut Rng, snapshot: &Snapshot, truths: &Truths<'_>, either
         let near = |a: &str| Vec::from_iter(left.iter().copied().filter(|&b| truths[&(a, b)] <= limit));
         let best = left.iter().copied().rev().max_by_key(|a| near(a).len()).unwrap();
         assert!(route.name == best && route.members == near(best), "{route:?}");
-        left.retain(|name| !route.members.iter().any(|member| member == name));
+        left.retain(|name| !route.members.contains(name));
     }
     assert!(left.is_empty());
 }

@@ -59,7 +59,7 @@ pub fn check_overlap(rng: &mut Rng, shape: Shape, rounds: usize) -> usize {
 
         let directions = [query.clone(), backwards(&query)].into_iter().take(1 + usize::from(either));
         let best = directions
-            .filter_map(|query| longest(&stored, &query, limit - room))
+            .filter_map(|query| longest(&stored, &query, (limit - room).max(0.0)))
             .reduce(f64::max)
             .unwrap_or(0.0);
         let found = all.first().map_or(0.0, |one| one.length);
@@ -137,4 +137,19 @@ fn the_command_and_batch_give_stretches() {
         found
     );
     shell.fails(&format!("overlap s {query} --within 1 --curve alng"), 1, "did you mean \"along\"");
+}
+
+#[test]
+fn a_distance_of_nothing_finds_edges_in_common_and_no_more() {
+    let line = |points: &[[f64; 2]]| Curve::planar(points.iter().copied()).unwrap();
+    let (_folder, store) = store_of([("road", &line(&[[0.0, 0.0], [10.0, 0.0]]))]);
+    let lengths = |query: &[[f64; 2]], limit: f64| {
+        let found = store.snapshot().overlap(&line(query)).all_within(limit).unwrap();
+        Vec::from_iter(found.iter().map(|one| one.length.round()))
+    };
+    for limit in [0.0, 1e-6] {
+        assert_eq!(lengths(&[[10.0, 0.0], [0.0, 0.0]], limit), [0.0; 0]);
+        assert_eq!(lengths(&[[5.0, -5.0], [5.0, 5.0]], limit), [0.0; 0]);
+        assert_eq!(lengths(&[[3.0, 0.0], [10.0, 0.0], [0.0, 0.0]], limit), [7.0]);
+    }
 }

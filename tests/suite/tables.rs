@@ -185,6 +185,8 @@ fn coordinates_keep_their_signs_and_their_system() {
         ("lat,lon,direction|3,7,W|3,6,W", "t:7,6", "is not taken as the hemisphere"),
         ("Latitude (deg S),Longitude (deg W)|3,7", "t:-7", "taken to count south"),
         ("lat,lon|degrees_north,degrees_west|3,7", "t:-7", "taken to count west"),
+        ("lat_s,lon_s|3,7", "t:7", ""),
+        ("s_lat,w_lon|3,7", "t:7", ""),
         ("lat,lon W|3,-7", "t:-7", ""),
         ("18510625, 0000, HU, 28.0N, 94.5W", "t:-94.5", ""),
         ("x,y,utm_zone|1,2,32N|3,4,33N", "t:1,3", "one plane"),
@@ -336,6 +338,7 @@ fn geolife_and_layers_of_points_are_tables() {
         (1, r#""time":1717146300,"track":"a""#),
     ];
     assert_read(Reader::new(), "p.json", layer(&fixes), "a:1,2 b:7", "");
+    assert_read(Reader::new(), "p.json", layer(&fixes).replace("[7,5]", "[]"), "a:1,2", "skipped");
     let places = layer(&[(2, ""), (1, "")]);
     assert_refused(Reader::new(), "p.json", &places, "--order file");
     assert_read(Reader::new().order("file"), "p.json", &places, "p:2,1", "");

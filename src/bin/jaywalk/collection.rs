@@ -157,11 +157,7 @@ pub fn routes(args: &args::Routes, console: &mut Console) -> Outcome {
         console.print(&json!({"route": name, "members": members}), text)?;
     }
     if let Some(path) = &args.output {
-        let members = || {
-            routes
-                .iter()
-                .flat_map(|route| route.members.iter().map(|name| (name.as_str(), route.name.as_str())))
-        };
+        let members = || routes.iter().flat_map(|route| route.members.iter().map(|&name| (name, route.name)));
         let curves: Outcome<Vec<_>> = members().map(|(name, _)| Ok((name, snapshot.curve(name)?))).collect();
         output::warn_of_losses(
             &Export::new(curves?).property("route", members().map(|(_, route)| route)).save(path)?,

@@ -14,25 +14,21 @@ impl Plot {
     ///
     /// # Errors
     /// [`Error::Invalid`] without a route, [`Error::UnknownCurve`] and [`Error::Damaged`].
-    pub fn routes(snapshot: &Snapshot, routes: &[Route]) -> Result<Plot> {
+    pub fn routes(snapshot: &Snapshot, routes: &[Route<'_>]) -> Result<Plot> {
         let first = snapshot
-            .curve(&routes.first().ok_or_else(|| Error::invalid("plot", "there is no route"))?.name)?;
+            .curve(routes.first().ok_or_else(|| Error::invalid("plot", "there is no route"))?.name)?;
         let (mut plot, projection) = Plot::new("", (0.0, 0.0), [first, first], None)?;
-        let lines = |names: &[&String]| -> Result<Vec<Vec<Xy>>> {
+        let lines = |names: &[&str]| -> Result<Vec<Vec<Xy>>> {
             let sample = names.iter().step_by(names.len().div_ceil(MOST_DRAWN).max(1));
             sample.map(|name| snapshot.curve(name).map(|curve| projection.stretch(&curve, &curve))).collect()
         };
         let count = |count: usize, noun: &str| format!("{count} {noun}{}", if count == 1 { "" } else { "s" });
-        let curves = |routes: &[Route]| count(routes.iter().map(|route| route.members.len()).sum(), "curve");
+        let curves =
+            |routes: &[Route<'_>]| count(routes.iter().map(|route| route.members.len()).sum(), "curve");
         plot.title = format!("{} of {}", count(routes.len(), "route"), curves(routes));
         for (route, colour) in routes.iter().zip(MATCHES) {
-            let label = format!("{}: {}", short(&route.name), count(route.members.len(), "curve"));
-            plot.add(
-                &label,
-                colour,
-                "stroke-width=\"1.2\" stroke-opacity=\"0.8\"",
-                lines(&Vec::from_iter(&route.members))?,
-            );
+            let label = format!("{}: {}", short(route.name), count(route.members.len(), "curve"));
+            plot.add(&label, colour, "stroke-width=\"1.2\" stroke-opacity=\"0.8\"", lines(&route.members)?);
         }
         if let Some(others @ [_, ..]) = routes.get(MATCHES.len()..) {
             let label = format!("{} more: {}", others.len(), curves(others));
@@ -40,7 +36,7 @@ impl Plot {
                 &label,
                 OTHER_MATCHES,
                 "",
-                lines(&Vec::from_iter(others.iter().map(|route| &route.name)))?,
+                lines(&Vec::from_iter(others.iter().map(|route| route.name)))?,
             );
         }
         plot.is_first_on_top = true;

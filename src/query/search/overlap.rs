@@ -19,6 +19,10 @@ use crate::{Result, Space, Subcurve, Time};
 
 /// By default a stretch has to be this many times as long as the distance. Curves that only cross share about twice it.
 const USUAL_LENGTH: f64 = 10.0;
+/// Further stretches have to be this many times as long at least, or they could each be matched to a single point.
+const CROSSING: f64 = 2.1;
+/// Whatever the distance, this share of the query is too short to count.
+const SLIVER: f64 = 1e-6;
 const CURVES_A_TASK: usize = 64;
 
 /// A stretch that an [`Overlap`] found.
@@ -84,7 +88,8 @@ impl<'a> Overlap<'a> {
         Overlap { curve: Some(name), ..self }
     }
 
-    /// Passes over shorter stretches. The default is ten times the distance.
+    /// Passes over shorter stretches, and perhaps those that are longer by under a 16th of the distance. The default is ten
+    /// times the distance.
     pub fn min_length(self, length: f64) -> Self {
         Overlap { min_length: Some(length), ..self }
     }
@@ -97,7 +102,7 @@ impl<'a> Overlap<'a> {
         with_width!(self.scope.query.dimension(), N => self.find::<N>(distance, false))
     }
 
-    /// The same, and the longest in what is left of the query, again and again while they are longer than `distance`.
+    /// The same, and the longest in what is left of the query, again and again while they are well over twice `distance`.
     ///
     /// # Errors
     /// See [`Overlap`].
@@ -108,7 +113,7 @@ impl<'a> Overlap<'a> {
     fn find<const N: usize>(&self, limit: f64, wants_all: bool) -> Result<Vec<Shared>> {
         let Scope { query, library, eps, .. } = self.scope;
         Scope { either_direction: false, ..self.scope }.prepare(Wanted::Within(limit))?;
-        let least = non_negative("minimum length", self.min_length.unwrap_or(USUAL_LENGTH * limit))?;
+        self.min_length.map(|length| non_negative("minimum length", length)).transpose()?;
         let deadline = self.scope.limit.share();
         let watch = deadline.watch()?;
         let way = (query.space() == Space::Geographic).then(|| Way::new(&query, query.indexed_track()));
@@ -119,6 +124,7 @@ impl<'a> Overlap<'a> {
         });
         let demands = Demands { ends: false, query_inside: false, stored_inside: false, is_cut: false };
         let outline: Outline<N> = Outline::of(&query, demands);
+        let least = self.min_length.unwrap_or(max(USUAL_LENGTH * limit, SLIVER * tape.length()));
         let backwards = self.scope.either_direction.then(|| tape.reversed());
         let tapes = [tape].into_iter().chain(backwards).collect();
         let finder = Finder { query, divided, tapes, limit, least, eps, scale: outline.scale(), wants_all };
@@ -201,7 +207,7 @@ impl<const N: usize> Finder<'_, N> {
             let [from, to] = turned(marks, direction);
             let [from, to] = [max(from, range[0]), min(to, range[1])];
             if self.wants_all {
-                let least = max(self.least, max(self.limit, 4.0 * sharings[0].grain())).next_up();
+                let least = max(self.least, max(CROSSING * self.limit, SLIVER * total)).next_up();
                 open.extend(
                     [[range[0], from], [to, range[1]]]
                         .into_iter()

@@ -23,11 +23,11 @@ const MEMBERS_A_TASK: usize = 16;
 /// A group of curves that [`Routes`] found.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
-pub struct Route {
+pub struct Route<'a> {
     /// The name of the curve that stands for it.
-    pub name: String,
+    pub name: &'a str,
     /// The sorted names of its curves, that one included.
-    pub members: Vec<String>,
+    pub members: Vec<&'a str>,
 }
 
 /// The routes of a collection. Made by [`Snapshot::routes`](crate::Snapshot::routes).
@@ -53,7 +53,7 @@ impl<'a> Routes<'a> {
     ///
     /// # Errors
     /// [`Error::Invalid`] for a negative distance, [`Error::Damaged`] and [`Error::Stopped`].
-    pub fn within(&self, distance: f64) -> Result<Vec<Route>> {
+    pub fn within(&self, distance: f64) -> Result<Vec<Route<'a>>> {
         let join = self.sides.start()?;
         with_width!(join.space.embedded_dimension(), N => Grouping::<N>::new(&join, distance)?.run())
     }
@@ -117,13 +117,15 @@ impl<'g, 'a, const N: usize> Grouping<'g, 'a, N> {
         Ok(counts)
     }
 
-    fn run(mut self) -> Result<Vec<Route>> {
+    fn run(mut self) -> Result<Vec<Route<'a>>> {
         let mut counts = self.count()?;
-        let mut queue = BinaryHeap::from_iter(counts.iter().copied().zip((0..).map(Reverse)));
+        let mut queue = BinaryHeap::from_iter(
+            counts.iter().copied().zip((0..).map(Reverse)).filter(|&(count, _)| count > 0),
+        );
         let (watch, mut routes) = (self.join.deadline.watch()?, Vec::new());
         while let Some((count, Reverse(route))) = queue.pop() {
             watch.spend(1)?;
-            if self.is_taken[route as usize] {
+            if self.is_taken[route as usize] || counts[route as usize] == 0 {
                 continue;
             } else if count != counts[route as usize] {
                 queue.push((counts[route as usize], Reverse(route)));
@@ -131,19 +133,19 @@ impl<'g, 'a, const N: usize> Grouping<'g, 'a, N> {
             }
             self.is_taken[route as usize] = true;
             let mut members = Vec::new();
-            if count > 0 {
-                self.neighbours(route, &watch, &mut |member| {
-                    members.push(member);
-                    Ok(())
-                })?;
-            }
+            self.neighbours(route, &watch, &mut |member| {
+                members.push(member);
+                Ok(())
+            })?;
             members.iter().for_each(|&member| self.is_taken[member as usize] = true);
             self.release(&members, &mut counts)?;
             members.push(route);
             members.sort_unstable();
-            let name = |curve: u32| self.members[curve as usize].0.to_owned();
+            let name = |curve: u32| self.members[curve as usize].0;
             routes.push(Route { name: name(route), members: members.into_iter().map(name).collect() });
         }
+        let alone = self.members.iter().zip(&self.is_taken).filter(|(_, is_taken)| !**is_taken);
+        routes.extend(alone.map(|(&(name, _), _)| Route { name, members: vec![name] }));
         Ok(routes)
     }
 

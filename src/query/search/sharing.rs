@@ -14,6 +14,9 @@ use crate::query::pair::free_space::Front;
 
 /// Marks are found to this share of the distance, or to that of the query's length if that is more.
 const GRAIN: [f64; 2] = [1.0 / 64.0, 1e-7];
+/// Once so many starts have been tried, they are told apart only to this share of the query's length. A query that runs against
+/// the track is near it everywhere, and follows it nowhere.
+const PATIENCE: (usize, f64) = (1 << 15, 2e-5);
 
 /// A query in one direction, with the mark of each vertex.
 pub(super) struct Tape<const N: usize> {
@@ -83,11 +86,6 @@ impl<'s, const N: usize> Sharing<'s, N> {
         Sharing { track, tape, radius, eps, grain, watch, known: HashMap::new() }
     }
 
-    /// The finest difference between marks.
-    pub fn grain(&self) -> f64 {
-        self.grain
-    }
-
     /// The longest shared stretch between two marks, if it has the length `least`.
     pub fn longest(&mut self, [first, last]: [f64; 2], least: f64) -> Result<Option<[f64; 2]>, Stopped> {
         let mut best: Option<[f64; 2]> = None;
@@ -108,7 +106,8 @@ impl<'s, const N: usize> Sharing<'s, N> {
                 }
                 // The query is far for this long before a far start, and so earlier stretches have ended by then.
                 let limit = limit - reach.excess;
-                if to - from > self.grain && limit - from >= least {
+                let is_wide = self.known.len() < PATIENCE.0 || to - from > PATIENCE.1 * self.tape.length();
+                if is_wide && to - from > self.grain && limit - from >= least {
                     pending.push(((limit - from).abs().to_bits(), range.map(f64::to_bits)));
                 }
             }

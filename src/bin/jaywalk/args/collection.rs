@@ -77,7 +77,7 @@ pub struct Join {
     /// Pair its curves with those of this store, and not with each other; the filters hold for both
     #[arg(long, value_name = "OTHER")]
     pub with: Option<PathBuf>,
-    /// The upper bounds are at most 1 + E times the lower; which pairs are found is exact [default: 0.01]
+    /// The upper bounds are at most 1 + E times the lower [default: 0.01]
     #[arg(long, value_name = "E", allow_negative_numbers = true)]
     pub eps: Option<f64>,
     #[command(flatten)]

@@ -96,6 +96,9 @@ fn regular(mut value: Value) -> Result<Value, Fault> {
             ("coordinates", coordinates)
         }
     };
+    // An empty point is as good as no points, which the parser takes.
+    let kind =
+        if kind == "Point" && content.as_array().is_some_and(Vec::is_empty) { "MultiPoint" } else { kind };
     Ok(Value::from_iter([("type", Value::from(kind)), (key, content)]))
 }
 

@@ -2,11 +2,13 @@
 
 use super::extras::Extras;
 use super::groups::Groups;
-use super::meaning::columns::{Columns, Shape};
+use super::meaning::columns::Columns;
 use super::meaning::ids;
+use super::meaning::shape::Shape;
 use super::naming::Naming;
 use super::order::Sorter;
-use super::parse::{Feature, Item, Parsed, Parser};
+use super::parse::Parser;
+use super::parsed::{Feature, Item, Parsed};
 use super::syntax::dialect::Sample;
 use crate::Time;
 use crate::formats::read::clock::UNREADABLE;

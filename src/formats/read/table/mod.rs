@@ -9,6 +9,7 @@ mod meaning;
 mod naming;
 mod order;
 mod parse;
+mod parsed;
 mod syntax;
 
 use self::gather::Gatherer;

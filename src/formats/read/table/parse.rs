@@ -1,17 +1,18 @@
 //! Parsing a block of rows, knowing nothing of the others.
 
 use std::collections::HashMap;
-use std::ops::Range;
 
 use csv::StringRecord;
 
 use super::extras::Extras;
 use super::meaning::axes::Spelling;
-use super::meaning::columns::{Axis, Columns, Shape};
+use super::meaning::columns::Columns;
 use super::meaning::hemispheres;
 use super::meaning::sequence::Order;
+use super::meaning::shape::{Axis, Shape};
 use super::meaning::timing::Times;
 use super::naming::BETWEEN;
+use super::parsed::{Feature, Item, Parsed};
 use super::syntax::blocks::Block;
 use super::syntax::cells::{cell, is_comment, is_missing, is_number, is_remark, unguarded};
 use super::syntax::dialect::Sample;
@@ -29,49 +30,6 @@ const INVISIBLE: &str = "row that is marked as not visible (see --keep-invisible
 const NINES: &str = "kept: a point of nines, which often stands for no position";
 /// A longitude may be unwrapped, but one past this is something else.
 const FARTHEST_EAST: f64 = 720.0;
-
-/// A row with whole lines.
-pub(super) struct Feature {
-    pub id: String,
-    pub shapes: Shapes,
-    pub properties: Vec<(String, Property)>,
-}
-
-/// What a row holds.
-pub(super) enum Item {
-    /// One row of a feed, or some in a row of a file: the curve's rank in the block, and the rows' words.
-    Points {
-        curve: usize,
-        dimension: usize,
-        words: Range<usize>,
-    },
-    Lines(Box<Feature>),
-    /// The rows from here on are in this system.
-    Claim(Claim),
-    /// The first value of the column that seemed to count rows.
-    FirstCount(usize),
-    Skipped(&'static str),
-    Warned(&'static str),
-    LeftOut(&'static str),
-    Bad(Fault),
-    /// A fault that later rows could take away.
-    Doubtful(Fault),
-}
-
-pub(super) struct Parsed<'s> {
-    /// Each with its line.
-    pub items: Vec<(u64, Item)>,
-    /// The ids, as they first come.
-    pub curves: Vec<Box<str>>,
-    /// For each row, the bits of: its coordinates, its values, its place in a sequence, its time with the day
-    /// first, its time; as far as it has any.
-    pub words: Vec<u64>,
-    pub extras: Extras<'s>,
-    /// Whether some date has shown the month to be first, and whether some has shown the day to be.
-    pub shown: [bool; 2],
-    /// The first line whose time depends on that.
-    pub ambiguous: Option<u64>,
-}
 
 pub(super) struct Parser<'s> {
     pub sample: &'s Sample,

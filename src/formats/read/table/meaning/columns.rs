@@ -1,39 +1,25 @@
 //! What each column of a table is for.
 
 use super::axes::{self, Spelling};
+use super::caveats;
 use super::ids::{self, Ids};
 use super::marks::usual_mark;
 use super::others::{self, Other};
 use super::preset::Preset;
 use super::sequence::Order;
+use super::shape::{Axis, Shape};
 use super::strands::{self, Fix};
 use super::times::{self, Found};
 use super::timing::Times;
 use super::titles::{find, key, own_dimension};
-use super::{caveats, hemispheres};
 use crate::Space;
 use crate::formats::Reader;
 use crate::formats::read::crs::Claim;
 use crate::formats::read::fault::Fault;
 use crate::formats::read::number::{self, Decimal};
 use crate::formats::read::position::is_absent;
-use crate::formats::read::table::syntax::cells::{cell, is_geometry, is_number};
+use crate::formats::read::table::syntax::cells::{cell, is_number};
 use crate::formats::read::table::syntax::dialect::Sample;
-
-pub(crate) struct Axis {
-    pub column: usize,
-    /// A column that says north or south, or east or west.
-    pub hemisphere: Option<usize>,
-    /// Whether its numbers count west or south.
-    pub is_backwards: bool,
-}
-
-pub(crate) enum Shape {
-    /// A row is a vertex.
-    Points(Vec<Axis>),
-    /// A cell of this column is a line, or a point.
-    Geometry(usize, Spelling),
-}
 
 pub(crate) struct Columns {
     pub shape: Shape,
@@ -265,39 +251,5 @@ impl Columns {
             self.times.as_ref().map(|times| format!("times in {}", titled(&mut times.columns(), " and "))),
         );
         parts.join("; ")
-    }
-}
-
-impl Shape {
-    fn of(
-        sample: &Sample,
-        chosen: &[usize],
-        may_have_hemispheres: bool,
-        warnings: &mut Vec<String>,
-    ) -> Shape {
-        let signs = match *chosen {
-            [column]
-                if sample.values(column).next().is_none_or(|text| !is_number(text) || is_geometry(text)) =>
-            {
-                return Shape::Geometry(column, Spelling::of(sample, column));
-            }
-            [x, y, ..] if may_have_hemispheres => hemispheres::find(sample, [x, y], warnings),
-            _ => [None; 2],
-        };
-        let axis = |(rank, &column): (usize, &usize)| {
-            let hemisphere = signs.get(rank).copied().flatten();
-            let is_backwards = may_have_hemispheres
-                && hemisphere.is_none()
-                && hemispheres::counts_backwards(sample, column, rank);
-            warnings.extend(is_backwards.then(|| {
-                format!(
-                    "column {} is taken to count {}, as its title or unit says",
-                    sample.title(column),
-                    ["west", "south"][rank]
-                )
-            }));
-            Axis { column, hemisphere, is_backwards }
-        };
-        Shape::Points(chosen.iter().enumerate().map(axis).collect())
     }
 }

@@ -67,10 +67,19 @@ pub(super) fn find(sample: &Sample, axes: [usize; 2], warnings: &mut Vec<String>
     })
 }
 
-/// Whether a column's title or unit says that its numbers count west or south, and they have no sign for that.
-pub(super) fn counts_backwards(sample: &Sample, column: usize, rank: usize) -> bool {
-    let texts = sample.titles().get(column).map(String::as_str).into_iter().chain(sample.units(column));
-    let signs =
-        texts.flat_map(|text| text.split(|c: char| !c.is_alphabetic())).filter_map(|word| sign(word, rank));
-    signs.reduce(f64::max) == Some(-1.0) && sample.values(column).any(|text| !text.starts_with('-'))
+/// Whether the title or the unit of an axis ends in west or south, and its numbers have no sign for that.
+pub(super) fn counts_backwards(sample: &Sample, axes: &[usize], rank: usize) -> bool {
+    let words = |column: usize| -> Vec<&str> {
+        let texts = sample.titles().get(column).map(String::as_str).into_iter().chain(sample.units(column));
+        texts
+            .flat_map(|text| text.split(|c: char| !c.is_alphabetic()))
+            .filter(|word| !word.is_empty())
+            .collect()
+    };
+    let (&[x, y, ..], 0..2) = (axes, rank) else { return false };
+    let (own, other) = (words([x, y][rank]), words([y, x][rank]));
+    // `E/W` names no side, and the `s` of `lon_s` and `lat_s` means something else.
+    own.last().is_some_and(|last| sign(last, rank) == Some(-1.0) && other.last() != Some(last))
+        && own.iter().all(|word| sign(word, rank) != Some(1.0))
+        && sample.values(axes[rank]).any(|text| !text.starts_with('-'))
 }

@@ -9,6 +9,7 @@ mod marks;
 pub(super) mod others;
 pub(super) mod preset;
 pub(super) mod sequence;
+pub(super) mod shape;
 pub(super) mod steps;
 mod strands;
 pub(super) mod times;
