@@ -28,11 +28,11 @@ fn count(snapshot: &Snapshot, distance: f64, threads: usize) -> usize {
     found
 }
 
-/// The seconds on one thread and on two, in the round of three with the median ratio.
+/// The seconds on one thread and on two, in the round of five with the median ratio.
 fn on_threads<R>(work: impl Fn(usize) -> R) -> String {
-    let mut rounds: [[f64; 2]; 3] = std::array::from_fn(|_| [1, 2].map(|threads| once(|| work(threads)).0));
+    let mut rounds: [[f64; 2]; 5] = std::array::from_fn(|_| [1, 2].map(|threads| once(|| work(threads)).0));
     rounds.sort_by(|a, b| (a[0] / a[1]).total_cmp(&(b[0] / b[1])));
-    format!("{}, {} ({})", time(rounds[1][0]), time(rounds[1][1]), figure(rounds[1][0] / rounds[1][1]))
+    format!("{}, {} ({})", time(rounds[2][0]), time(rounds[2][1]), figure(rounds[2][0] / rounds[2][1]))
 }
 
 pub fn run() {

@@ -1,5 +1,5 @@
-//! Reading and writing users' files: GPX, GeoJSON, WKT and CSV; reading also FIT, TCX, KML and zip. Needs the `formats`
-//! feature.
+//! Reading and writing users' files: GPX, GeoJSON, WKT and CSV; reading also FIT, TCX, KML and zip. Needs the
+//! `formats` feature.
 //!
 //! ```
 //! use jaywalk::formats::{Event, Reader};

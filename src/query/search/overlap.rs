@@ -180,7 +180,8 @@ struct Finder<'q, const N: usize> {
 
 impl<const N: usize> Finder<'_, N> {
     fn on(&self, curve: &Subcurve<'_>, watch: &Watch<'_>, emit: Emit<'_, Shared>) -> Result<()> {
-        let radius = padded(self.limit, self.scale);
+        let scale = max(self.scale, curve.track::<N>().scale());
+        let radius = padded(self.limit, scale);
         let divided = match self.divided.as_ref().filter(|_| !curve.long_edges().is_empty()) {
             Some(query) => Way::new(curve, curve.track()).near(&query.track(), FINEST, radius, watch)?.pieces,
             None => None,
@@ -216,8 +217,8 @@ impl<const N: usize> Finder<'_, N> {
                 );
             }
             let points = self.tapes[direction].between(marks);
-            let ends = Locating::new(track, &Track::plain(&points), self.scale, watch)
-                .any(roomy(radius, self.scale))?;
+            let ends =
+                Locating::new(track, &Track::plain(&points), scale, watch).any(roomy(radius, scale))?;
             let Some(ends) = ends else {
                 return Err(curve.damaged("its spine tree and its vertices disagree"));
             };
