@@ -43,7 +43,9 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
         let (new_name, new): (String, Curve) = read(&reader, &text).unwrap().remove(0);
         let is_wrapped = format == Format::Gpx && curve.vertices().any(|vertex| vertex[0].abs() >= 180.0);
         assert!(is_wrapped || new.vertices().eq(curve.vertices()));
-        assert!(!is_whole || new.times().eq(curve.times()));
+        // Times that one reader leaves as a property, another may read.
+        let may_gain_times = curve.times().all(|time| time.is_none()) && !curve.properties().is_empty();
+        assert!(!is_whole || may_gain_times || new.times().eq(curve.times()));
         // A format may have another name for a column, and GPX counts segments without one.
         let numbers = |curve: &Curve| {
             let columns = curve.values().filter(|(name, _)| format != Format::Gpx || *name != "segment");

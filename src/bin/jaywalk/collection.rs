@@ -128,10 +128,10 @@ pub fn routes(args: &args::Routes, console: &mut Console) -> Outcome {
     if let Some(path) = args
         .output
         .as_deref()
-        .filter(|path| !matches!(Format::of_path(path), Some(Format::GeoJson | Format::GeoJsonLines)))
+        .filter(|path| matches!(Format::of_path(path), None | Some(Format::Gpx | Format::Wkt)))
     {
         return Err(Failure::Usage(format!(
-            "{}: the name must end in .geojson or .ndjson, which can hold the route",
+            "{}: the name must end in .geojson, .ndjson, .csv or .tsv, which can hold the route",
             path.display()
         )));
     }

@@ -23,10 +23,11 @@ const fn layout<const SEPARATOR: char>() -> Layout {
 fn header<const SEPARATOR: char>(out: &mut dyn Write, contents: &Contents) -> io::Result<()> {
     let own = table_titles(contents.space);
     out.write_all(own.join(&SEPARATOR.to_string()).as_bytes())?;
-    for name in &contents.columns {
+    for (rank, name) in contents.columns.iter().chain(&contents.properties).enumerate() {
         let is_taken = |title: &str| {
             own.iter().any(|own| own == title)
-                || (title != name && contents.columns.iter().any(|other| other == title))
+                || ((title != name || rank >= contents.columns.len())
+                    && contents.columns.iter().any(|other| other == title))
         };
         let title = free_name(name, is_taken);
         let is_plain = title.chars().all(|c| c.is_alphanumeric() || c == '_');
@@ -49,6 +50,9 @@ fn write<const SEPARATOR: char>(
     let columns = Vec::from_iter(contents.columns.iter().map(|name| curve.values.0.get(name)));
     // Quoted always: a spreadsheet set to another separator must not find a formula inside it.
     let name = quoted(name);
+    let label = |key: &String| curve.properties.0.get(key).map_or(String::new(), |(_, text)| quoted(text));
+    let end =
+        String::from_iter(contents.properties.iter().map(|key| format!("{SEPARATOR}{}", label(key)))) + "\n";
     for (rank, (vertex, time)) in curve.vertices().zip(curve.times()).enumerate() {
         out.write_all(name.as_bytes())?;
         vertex.iter().try_for_each(|value| write!(out, "{SEPARATOR}{value:?}"))?;
@@ -61,13 +65,17 @@ fn write<const SEPARATOR: char>(
                 write!(out, "{SEPARATOR}{value:?}")?
             }
         }
-        out.write_all(b"\n")?;
+        out.write_all(end.as_bytes())?;
     }
     for (name, _) in curve.values() {
         if !contents.columns.iter().any(|column| column == name) {
             contents.leave_out_values(name);
         }
     }
-    curve.properties.0.keys().for_each(|key| contents.leave_out_property(key));
+    for key in curve.properties.0.keys() {
+        if !contents.properties.contains(key) {
+            contents.leave_out_property(key);
+        }
+    }
     Ok(())
 }

@@ -62,7 +62,7 @@ impl<'a> Export<'a> {
         Export { values: Choice::of(names), ..self }
     }
 
-    /// Gives the curves one more property, with a text for each in their order.
+    /// Gives the curves one more property, with a text for each in their order. A table gets a column for it.
     pub fn property(mut self, key: &'a str, texts: impl IntoIterator<Item = &'a str>) -> Self {
         self.labels.push((key, texts.into_iter().collect()));
         self
@@ -122,7 +122,11 @@ impl<'a> Export<'a> {
             io::ErrorKind::InvalidInput => Error::invalid("format", cause.to_string()),
             _ => Error::Io { path: path.to_owned(), cause },
         };
-        let mut writer = Writer::new(out, format, self.space()?).map_err(failed)?.columns(self.columns()?);
+        let keys = self.labels.iter().map(|(key, _)| (*key).to_owned()).collect();
+        let mut writer = Writer::new(out, format, self.space()?)
+            .map_err(failed)?
+            .columns(self.columns()?)
+            .properties(keys);
         let (mut done, total) = (0, self.totals().vertices);
         for (rank, (name, curve)) in self.curves.iter().enumerate() {
             let labels = self.labels.iter().filter_map(|(key, texts)| Some((*key, *texts.get(rank)?)));

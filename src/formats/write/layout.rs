@@ -23,6 +23,8 @@ pub(super) struct Contents {
     pub space: Space,
     /// The values for which a table has columns.
     pub columns: Vec<String>,
+    /// The properties for which it has columns after those.
+    pub properties: Vec<String>,
     /// The curves written so far.
     pub curves: usize,
     pub left_out: BTreeSet<String>,

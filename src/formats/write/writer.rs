@@ -41,7 +41,13 @@ impl<W: Write> Writer<W> {
                 format!("{name} cannot hold {space} curves; use CSV"),
             ));
         }
-        let contents = Contents { space, columns: Vec::new(), curves: 0, left_out: Default::default() };
+        let contents = Contents {
+            space,
+            columns: Vec::new(),
+            properties: Vec::new(),
+            curves: 0,
+            left_out: Default::default(),
+        };
         Ok(Writer { out, format, contents, has_columns: false })
     }
 
@@ -50,6 +56,12 @@ impl<W: Write> Writer<W> {
         if self.contents.curves == 0 {
             (self.contents.columns, self.has_columns) = (names.into_iter().map(Into::into).collect(), true);
         }
+        self
+    }
+
+    /// Names the properties for which a table has columns, before the first curve.
+    pub(super) fn properties(mut self, keys: Vec<String>) -> Writer<W> {
+        self.contents.properties = keys;
         self
     }
 

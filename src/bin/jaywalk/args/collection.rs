@@ -116,7 +116,7 @@ pub struct Routes {
     /// Each curve is within D of the one that stands for its route
     #[arg(long, value_name = "D", allow_negative_numbers = true)]
     pub within: f64,
-    /// Write the curves with the property `route`: .geojson or .ndjson
+    /// Write the curves with the property `route`: .geojson, .ndjson, .csv or .tsv
     #[arg(long, short, value_name = "FILE")]
     pub output: Option<PathBuf>,
     /// Draw the routes
