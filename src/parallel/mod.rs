@@ -15,6 +15,11 @@ pub(crate) fn cores() -> usize {
     *CORES
 }
 
+/// The number of threads that a caller asks for: with 0, one a core.
+pub(crate) fn threads(wanted: usize) -> usize {
+    if wanted == 0 { cores() } else { wanted }
+}
+
 /// Applies `work` to each item on up to `threads` threads, the caller's among them, keeping the order.
 pub(crate) fn map<T: Send, R: Send>(
     items: impl ExactSizeIterator<Item = T> + Send,

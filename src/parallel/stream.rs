@@ -18,15 +18,15 @@ pub(crate) type Emit<'e, T> = &'e mut dyn FnMut(T) -> Result<()>;
 
 /// Runs `work` for each task from 0 on up to `threads` threads. On the caller's, `take` gets the results in the order of the
 /// tasks, and `done` the number of tasks that have ended.
-pub(crate) fn stream<T: Send, E: From<Error>>(
+pub(crate) fn stream<T: Send>(
     tasks: usize,
     threads: usize,
     work: &(dyn Fn(usize, Emit<'_, T>) -> Result<()> + Sync),
-    take: &mut dyn FnMut(T) -> Result<(), E>,
+    take: Emit<'_, T>,
     done: &dyn Fn(usize),
-) -> Result<(), E> {
+) -> Result<()> {
     if threads.min(tasks) <= 1 || crate::trial::is_running() {
-        return (0..tasks).try_for_each(|task| alone(task, work, take).map(|()| done(task + 1)));
+        return (0..tasks).try_for_each(|task| work(task, take).map(|()| done(task + 1)));
     }
     let serve = |(task, parcels): (usize, Sender<Result<Vec<T>>>)| {
         let mut parcel = Vec::new();
@@ -60,7 +60,7 @@ pub(crate) fn stream<T: Send, E: From<Error>>(
                 Some(results) => {
                     results.iter().try_for_each(|parcel| parcel?.into_iter().try_for_each(&mut *take))?
                 }
-                None => alone(task, work, take)?,
+                None => work(task, take)?,
             }
             done(task + 1);
             Ok(())
@@ -69,16 +69,4 @@ pub(crate) fn stream<T: Send, E: From<Error>>(
         queue.try_iter().for_each(drop);
         outcome
     })
-}
-
-fn alone<T, E: From<Error>>(
-    task: usize,
-    work: &dyn Fn(usize, Emit<'_, T>) -> Result<()>,
-    take: &mut dyn FnMut(T) -> Result<(), E>,
-) -> Result<(), E> {
-    let mut refused = None;
-    let outcome = work(task, &mut |result| {
-        take(result).map_err(|error| refused = Some(error)).map_err(|()| Error::Stopped)
-    });
-    refused.map_or_else(|| Ok(outcome?), Err)
 }

@@ -57,7 +57,7 @@ impl Snapshot {
         threads: usize,
         ask: impl Fn(&Snapshot, &T) -> R + Sync,
     ) -> Vec<R> {
-        let threads = if threads == 0 { parallel::cores() } else { threads };
+        let threads = parallel::threads(threads);
         let parcels = requests.chunks((requests.len() / threads / 32).max(1));
         let answer_all =
             |parcel: &[T]| -> Vec<R> { parcel.iter().map(|request| ask(self, request)).collect() };

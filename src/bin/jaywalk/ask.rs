@@ -129,7 +129,7 @@ pub fn overlap(args: &args::Overlap, console: &mut Console) -> Outcome {
         filter: collection.filters.filter(),
         either_direction: Some(collection.either_direction),
         time_limit: collection.time_limit.map(|limit| limit.as_secs_f64()),
-        threads: Some(collection.threads.map_or(0, usize::from)),
+        threads: Some(collection.threads()),
         ..Request::default()
     };
     Delivery::new(None, args.plot.as_deref(), &None)?.answer(request, &curves, console)

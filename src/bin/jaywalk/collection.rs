@@ -38,7 +38,7 @@ impl Collection {
         Ok(chosen)
     }
 
-    fn threads(&self) -> usize {
+    pub fn threads(&self) -> usize {
         self.threads.map_or(0, NonZeroUsize::get)
     }
 }

@@ -32,7 +32,8 @@ fn main() -> ExitCode {
     let cli = Cli::parse();
     let mut console = Console::new(cli.json);
     let outcome = run(&cli.command, &mut console).map_err(|failure| {
-        match cli.command.store_with_names().map(Curves::open) {
+        let is_unknown = matches!(failure, Failure::Library(jaywalk::Error::UnknownCurve { .. }));
+        match cli.command.store_with_names().filter(|_| is_unknown).map(Curves::open) {
             Some(Ok(curves)) => curves.explain(failure),
             _ => failure,
         }

@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use jaywalk::{Matching, Space};
+use jaywalk::{Matching, Space, Time};
 
 use crate::answer::Answer;
 use crate::console::{count, shown};
@@ -94,10 +94,7 @@ pub fn describe(answer: &Answer, units: Units) -> String {
         }
         Answer::Occurrences(matches) => {
             let line = |one: &jaywalk::Occurrence| {
-                let times = one
-                    .from_time
-                    .zip(one.to_time)
-                    .map_or(String::new(), |(from, to)| format!("\t{from} to {to}"));
+                let times = span(one.from_time, one.to_time);
                 format!(
                     "{}\tfrom {:.2} to {:.2}{times}",
                     found(&one.name, one.lower, one.upper, one.reversed),
@@ -109,10 +106,7 @@ pub fn describe(answer: &Answer, units: Units) -> String {
         }
         Answer::Shared(matches) => {
             let line = |one: &jaywalk::Shared| {
-                let times = one
-                    .from_time
-                    .zip(one.to_time)
-                    .map_or(String::new(), |(from, to)| format!("\t{from} to {to}"));
+                let times = span(one.from_time, one.to_time);
                 let (length, reversed) =
                     (units.length(one.length, f64::round), if one.reversed { ", reversed" } else { "" });
                 let ([from, to], [start, end]) = ([one.from, one.to], [one.query_from, one.query_to]);
@@ -126,6 +120,11 @@ pub fn describe(answer: &Answer, units: Units) -> String {
         Answer::Error(message) => vec![message.clone()],
     };
     lines.join("\n")
+}
+
+/// A tab and the times of a stretch, if both ends have one.
+fn span(from: Option<Time>, to: Option<Time>) -> String {
+    from.zip(to).map_or(String::new(), |(from, to)| format!("\t{from} to {to}"))
 }
 
 fn route(kept: &[f64], dropped: &[RangeInclusive<f64>]) -> String {

@@ -2,9 +2,9 @@
 
 use std::fmt;
 
+use crate::Result;
 use crate::frechet::{Deadline, Watch};
 use crate::parallel::{self, Emit};
-use crate::{Error, Result};
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Effort<'a> {
@@ -17,23 +17,19 @@ pub(super) struct Effort<'a> {
 pub(super) type Work<'w, T> = &'w (dyn Fn(usize, &Watch<'_>, Emit<'_, T>) -> Result<()> + Sync);
 
 impl Effort<'_> {
-    pub fn threads(&self) -> usize {
-        if self.threads == 0 { parallel::cores() } else { self.threads }
-    }
-
     /// As `parallel::stream`.
-    pub fn run<T: Send, E: From<Error>>(
+    pub fn run<T: Send>(
         &self,
         tasks: usize,
         deadline: Deadline<'_>,
         work: Work<'_, T>,
-        take: &mut dyn FnMut(T) -> Result<(), E>,
-    ) -> Result<(), E> {
+        take: Emit<'_, T>,
+    ) -> Result<()> {
         let done =
             |done: usize| self.progress.into_iter().for_each(|report| report(done as u64, tasks as u64));
         parallel::stream(
             tasks,
-            self.threads(),
+            parallel::threads(self.threads),
             &|task, emit| work(task, &deadline.watch()?, emit),
             take,
             &done,

@@ -15,7 +15,7 @@ use crate::geometry::Points;
 use crate::index::search::Group;
 use crate::parallel::Emit;
 use crate::thresholds::{FANOUT, JOIN_TASKS};
-use crate::{Curve, Error, Result, Space, Subcurve};
+use crate::{Curve, Result, Space, Subcurve};
 
 /// The options that `Pairs` and `Routes` share.
 #[derive(Clone, Copy)]
@@ -37,18 +37,7 @@ macro_rules! side_options {
             self
         }
 
-        /// Fails with [`Error::Stopped`](crate::Error::Stopped) after this long.
-        pub fn time_limit(mut self, limit: std::time::Duration) -> Self {
-            self.sides.limit.time = Some(limit);
-            self
-        }
-
-        /// Fails with [`Error::Stopped`](crate::Error::Stopped) soon after any thread sets `flag`.
-        pub fn cancel_on(mut self, flag: &'a std::sync::atomic::AtomicBool) -> Self {
-            self.sides.limit.cancel = Some(flag);
-            self
-        }
-
+        super::scope::limit_options!(sides);
         super::effort::effort_options!(sides.effort);
     };
 }
@@ -117,12 +106,12 @@ impl<const N: usize> Node<'_, N> {
 
 impl<'a> Join<'a> {
     /// Judges each pair once that may be within `limit`, and hands the results to `take`.
-    pub fn run<T: Send, E: From<Error>, const N: usize>(
+    pub fn run<T: Send, const N: usize>(
         &self,
         limit: f64,
         judge: Judge<'_, 'a, T, N>,
-        take: &mut dyn FnMut(T) -> Result<(), E>,
-    ) -> Result<(), E> {
+        take: Emit<'_, T>,
+    ) -> Result<()> {
         non_negative("distance", limit)?;
         let mut tasks: Vec<(usize, Node<'a, N>)> = Vec::new();
         for (rank, shelf) in self.shelves[0].iter().enumerate() {

@@ -3,7 +3,7 @@
 use super::Library;
 use super::containment::{Containment, Stretch};
 use super::rank::Ranking;
-use super::scope::{Scope, Wanted, scope_options};
+use super::scope::{Scope, Wanted, directions, scope_options};
 use crate::frechet::{Bounds, Watch};
 use crate::geometry::with_width;
 use crate::{Curve, Result, Subcurve, Time};
@@ -134,7 +134,7 @@ impl<'a> Locate<'a> {
         backwards: &'q Option<Curve>,
         watch: &'q Watch<'q>,
     ) -> Ranking<'q, Containment<'q, N>, N> {
-        Ranking { directions: self.scope.directions(backwards).map(Containment::new).collect(), watch }
+        Ranking { directions: directions(self.scope.query, backwards).map(Containment::new).collect(), watch }
     }
 }
 

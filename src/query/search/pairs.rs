@@ -90,7 +90,7 @@ impl<'a> Pairs<'a> {
         distance: f64,
         mut take: impl FnMut(CurvePair<'a>) -> Result<(), E>,
     ) -> Result<(), E> {
-        self.join(distance, true, &mut take)
+        until_refused(&mut take, |take| self.join(distance, true, take))
     }
 
     /// The names of the same pairs, several times faster.
@@ -102,7 +102,7 @@ impl<'a> Pairs<'a> {
         distance: f64,
         mut take: impl FnMut(&'a str, &'a str) -> Result<(), E>,
     ) -> Result<(), E> {
-        self.join(distance, false, &mut |pair| take(pair.a, pair.b))
+        until_refused(&mut |pair| take(pair.a, pair.b), |take| self.join(distance, false, take))
     }
 
     /// For each curve `a` in the order of the names, its `count` nearest others `b`, closest first. Ties go by name.
@@ -114,16 +114,7 @@ impl<'a> Pairs<'a> {
         count: usize,
         mut take: impl FnMut(CurvePair<'a>) -> Result<(), E>,
     ) -> Result<(), E> {
-        let join = self.start()?;
-        let all = members(&join.shelves[0])?;
-        let tasks = Vec::from_iter(all.chunks((all.len() / FEWEST_TASKS).clamp(1, CURVES_A_TASK)));
-        let work = |task: usize, watch: &Watch<'_>, emit: Emit<'_, CurvePair<'a>>| {
-            tasks[task].iter().try_for_each(|(_, place)| {
-                let curve = place.curve(&join.shelves[0])?;
-                with_width!(curve.dimension(), N => self.neighbours::<N>(&join, curve, count, watch, emit))
-            })
-        };
-        self.sides.effort.run(tasks.len(), join.deadline, &work, &mut take)
+        until_refused(&mut take, |take| self.all_neighbours(count, take))
     }
 
     /// The distance of every pair, as its upper bound. O(curves²) time and memory.
@@ -138,21 +129,9 @@ impl<'a> Pairs<'a> {
         non_negative("eps", self.eps).and_then(|_| self.sides.start())
     }
 
-    fn join<E: From<Error>>(
-        &self,
-        limit: f64,
-        measures: bool,
-        take: &mut dyn FnMut(CurvePair<'a>) -> Result<(), E>,
-    ) -> Result<(), E> {
-        let (join, mut refused) = (self.start()?, None);
-        // With one type of error, the algorithms are compiled once.
-        let mut take = |pair| take(pair).map_err(|error| refused = Some(error)).map_err(|()| Error::Stopped);
-        let outcome = self.run(&join, limit, measures, &mut take);
-        refused.map_or_else(|| Ok(outcome?), Err)
-    }
-
-    fn run(&self, join: &Join<'a>, limit: f64, measures: bool, take: Emit<'_, CurvePair<'a>>) -> Result<()> {
-        with_width!(join.space.embedded_dimension(), N => join.run::<_, _, N>(limit, &|pair| self.judge(pair, limit, measures), take))
+    fn join(&self, limit: f64, measures: bool, take: Emit<'_, CurvePair<'a>>) -> Result<()> {
+        let join = self.start()?;
+        with_width!(join.space.embedded_dimension(), N => join.run::<_, N>(limit, &|pair| self.judge(pair, limit, measures), take))
     }
 
     #[inline]
@@ -175,6 +154,19 @@ impl<'a> Pairs<'a> {
         }))
     }
 
+    fn all_neighbours(&self, count: usize, take: Emit<'_, CurvePair<'a>>) -> Result<()> {
+        let join = self.start()?;
+        let all = members(&join.shelves[0])?;
+        let tasks = Vec::from_iter(all.chunks((all.len() / FEWEST_TASKS).clamp(1, CURVES_A_TASK)));
+        let work = |task: usize, watch: &Watch<'_>, emit: Emit<'_, CurvePair<'a>>| {
+            tasks[task].iter().try_for_each(|(_, place)| {
+                let curve = place.curve(&join.shelves[0])?;
+                with_width!(curve.dimension(), N => self.neighbours::<N>(&join, curve, count, watch, emit))
+            })
+        };
+        self.sides.effort.run(tasks.len(), join.deadline, &work, take)
+    }
+
     fn neighbours<const N: usize>(
         &self,
         join: &Join<'a>,
@@ -193,4 +185,16 @@ impl<'a> Pairs<'a> {
             });
         pairs.filter(|pair| !is_among || pair.b != a).take(count).try_for_each(emit)
     }
+}
+
+/// Lets `work` hand pairs to a caller's function, whose error ends it and is the outcome. So the algorithms know only one
+/// type of error, and are compiled once.
+fn until_refused<'a, E: From<Error>>(
+    take: &mut dyn FnMut(CurvePair<'a>) -> Result<(), E>,
+    work: impl FnOnce(Emit<'_, CurvePair<'a>>) -> Result<()>,
+) -> Result<(), E> {
+    let mut refused = None;
+    let outcome =
+        work(&mut |pair| take(pair).map_err(|error| refused = Some(error)).map_err(|()| Error::Stopped));
+    refused.map_or_else(|| Ok(outcome?), Err)
 }

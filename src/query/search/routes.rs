@@ -99,7 +99,7 @@ impl<'g, 'a, const N: usize> Grouping<'g, 'a, N> {
                 .for_each(|curve| counts[curve as usize] = counts[curve as usize].saturating_add(1));
             pairs.take_if(|pairs| pairs.len() == HELD_PAIRS.get()).inspect(|_| HELD_PAIRS.passed());
             pairs.iter_mut().for_each(|pairs| pairs.push(pair));
-            Ok::<(), Error>(())
+            Ok(())
         })?;
         self.lists = pairs.map(|pairs| {
             let mut total = 0;

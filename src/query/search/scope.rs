@@ -45,14 +45,14 @@ impl<'a> Scope<'a> {
         }
         backwards(&self.query, self.either_direction)
     }
+}
 
-    /// The query in each direction.
-    pub fn directions<'q>(&self, backwards: &'q Option<Curve>) -> impl Iterator<Item = Subcurve<'q>>
-    where
-        'a: 'q,
-    {
-        [self.query].into_iter().chain(backwards.as_ref().map(Curve::view))
-    }
+/// A query in each direction.
+pub(super) fn directions<'q>(
+    query: Subcurve<'q>,
+    backwards: &'q Option<Curve>,
+) -> impl Iterator<Item = Subcurve<'q>> {
+    [query].into_iter().chain(backwards.as_ref().map(Curve::view))
 }
 
 /// A query backwards, if that `is_wanted`.
@@ -97,17 +97,25 @@ macro_rules! scope_options {
             self
         }
 
+        super::scope::limit_options!(scope);
+    };
+}
+pub(super) use scope_options;
+
+/// The setters of the `limit` in a field of a builder.
+macro_rules! limit_options {
+    ($field:ident) => {
         /// Fails with [`Error::Stopped`](crate::Error::Stopped) after this long.
         pub fn time_limit(mut self, limit: std::time::Duration) -> Self {
-            self.scope.limit.time = Some(limit);
+            self.$field.limit.time = Some(limit);
             self
         }
 
         /// Fails with [`Error::Stopped`](crate::Error::Stopped) soon after any thread sets `flag`.
         pub fn cancel_on(mut self, flag: &'a std::sync::atomic::AtomicBool) -> Self {
-            self.scope.limit.cancel = Some(flag);
+            self.$field.limit.cancel = Some(flag);
             self
         }
     };
 }
-pub(super) use scope_options;
+pub(super) use limit_options;

@@ -2,7 +2,7 @@
 
 use super::outline::{Demands, Outline};
 use super::rank::{Found, Measure, Ranking};
-use super::scope::{Scope, Wanted, scope_options};
+use super::scope::{Scope, Wanted, directions, scope_options};
 use super::{Library, Shelf};
 use crate::frechet::{Bounds, Stopped, Watch};
 use crate::geometry::with_width;
@@ -146,8 +146,7 @@ pub(super) fn ranking<'q, const N: usize>(
         let way = (query.space() == Space::Geographic).then(|| Way::new(&query, query.track()));
         Similarity { query, track, way, outline: Outline::of(&query, demands), shortcuts }
     };
-    let directions = [query].into_iter().chain(backwards.as_ref().map(Curve::view));
-    Ranking { directions: directions.map(similarity).collect(), watch }
+    Ranking { directions: directions(query, backwards).map(similarity).collect(), watch }
 }
 
 pub(super) struct Similarity<'q, const N: usize> {

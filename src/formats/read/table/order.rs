@@ -86,16 +86,14 @@ impl Sorter {
                     self.unless_longer(line, &keys, fates)
                 } else if order.is_sorted() {
                     (None, Vec::new())
-                } else if is_timed
-                    && line.carried_times().is_sorted_by(|a, b| a < b)
-                    && self.is_longer(line, &order)
-                {
-                    // A counter has run over.
-                    (None, vec![Fate::NotByColumn])
                 } else {
-                    let times = line.carried_times();
-                    let is_odd = self.is_longer(line, &order)
-                        || (is_timed && !order.iter().map(|&rank| times[rank]).is_sorted());
+                    let (times, is_longer) = (line.carried_times(), self.is_longer(line, &order));
+                    if is_timed && is_longer && times.is_sorted_by(|a, b| a < b) {
+                        // A counter has run over.
+                        return (None, vec![Fate::NotByColumn]);
+                    }
+                    let is_odd =
+                        is_longer || (is_timed && !order.iter().map(|&rank| times[rank]).is_sorted());
                     (Some(order), vec![if is_odd { Fate::Oddly } else { Fate::ByColumn }])
                 }
             }

@@ -98,7 +98,8 @@ impl<'r> Blocks<'r> {
             is_cut = false;
         }
         let lines_before = self.lines;
-        self.lines += memchr_iter(b'\n', &text).count() as u64;
+        // The text has counted all lines that it gave.
+        self.lines = self.text.meter.line() - 1 - memchr_iter(b'\n', &self.pending).count() as u64;
         Ok((end > 0).then_some(Block { text, lines_before, is_cut }))
     }
 }
