@@ -100,6 +100,22 @@ thresholds! {
     SHORT = 4096, 6;
     /// unless there are more than this many for each row.
     SHORT_A_ROW = 16, 2;
+    /// Up to this many edges, the discrete distance costs less than a few decisions,
+    TABLE_EDGES = 512, 24;
+    /// and is worth having from this many rows on,
+    TABLE_ROWS = 12, 2;
+    /// if the leash is longer than this many of them.
+    TABLE_LEASH = 2, 0;
+    /// From this many rows on, a walk with detours comes first,
+    DETOUR_ROWS = 384, 4;
+    /// unless the leash is longer than this many edges.
+    DETOUR_LEASH = 16, 4;
+    /// A detour starts this many steps before its obstacle, and ends at least as many after it.
+    DETOUR = 8, 1;
+    /// A row with more spans than this keeps only the first,
+    CROWD = 16, 2;
+    /// and this many of the last.
+    LAST_SPANS = 4, 1;
     /// With fewer rows than this, simplifying them costs more than it saves.
     MANY_ROWS = 512, 3;
     /// Simplified rows are used if they are this many times fewer.
@@ -115,9 +131,9 @@ thresholds! {
 
     // Shortcuts.
 
-    /// The search near the diagonal looks this many edges back from the farthest one reached,
+    /// A decision first looks this many edges back from the farthest one reached.
     BAND = 64, 2;
-    /// takes this many targets beyond it,
+    /// The search near the diagonal takes this many targets beyond it,
     AHEAD = 2, 1;
     /// tries this many gates for each,
     NEAREST_GATES = 48, 1;
@@ -129,8 +145,16 @@ thresholds! {
     BRIDGE = 32, 1;
     /// The edges of the first stretch that is tested for a bend, which no tunnel gets past.
     FIRST_BEND = 16, 2;
-    /// Merged stops are used if they are over this many times fewer.
-    FEWER_STOPS = 2, 1;
+    /// Merged stops are used if there are fewer than four for this many.
+    FEWER_STOPS = 5, 4;
+    /// A whole curve of this many edges is worth simplifying,
+    MANY_EDGES = 64, 3;
+    /// if that leaves this many times fewer.
+    FEWER_EDGES = 2, 1;
+    /// On up to this many stops, exact decisions cost less than a search near the diagonal would save.
+    FEW_STOPS = 1024, 8;
+    /// The vertices of a refused tunnel that are searched for its worst obstacle.
+    BLOCKER_SAMPLES = 16, 2;
 
     // Cleaning within a distance.
 
@@ -147,8 +171,10 @@ thresholds! {
 
     /// Up to this many curves under a prefix are taken as they are, without asking the tree.
     FEW_CURVES = 16, 2;
+    /// The points of a query that a footprint is asked about.
+    SIEVE = 8, 2;
     /// A join is cut into tasks at the highest level of the tree, up to the third, that has this many entries.
-    JOIN_TASKS = 256, 2;
+    JOIN_TASKS = 64, 2;
     /// Routes are found from a list of up to this many pairs, and past that by searching again.
     HELD_PAIRS = 1 << 24, 3;
 }

@@ -1,4 +1,4 @@
-//! The kernel's loops, four points at a time.
+//! The kernel's loops, several points at a time.
 //!
 //! They do the same operations in the same order as the portable ones, without fused multiply-add,
 //! so that answers and stored indices do not depend on the processor.
@@ -6,6 +6,7 @@
 
 use std::arch::x86_64::*;
 
+use super::discrete::{Table, upper};
 use super::{Line, Window};
 use crate::geometry::{Point, Points};
 
@@ -51,6 +52,18 @@ impl Avx2 {
     pub fn count_clear<const N: usize>(self, points: Points<'_, N>, centre: Point<N>, radius2: f64) -> usize {
         // SAFETY: the callee needs only AVX2, and `self` exists only once that was detected.
         unsafe { count_clear(points, centre, radius2) }
+    }
+
+    #[inline(always)]
+    pub fn count_together<const N: usize>(self, a: Points<'_, N>, b: Points<'_, N>, radius2: f64) -> usize {
+        // SAFETY: the callee needs only AVX2, and `self` exists only once that was detected.
+        unsafe { count_together(a, b, radius2) }
+    }
+
+    #[inline(always)]
+    pub fn discrete<const N: usize>(self, a: Points<'_, N>, b: Points<'_, N>, guess: f64) -> f64 {
+        // SAFETY: the callee needs only AVX2, and `self` exists only once that was detected.
+        unsafe { discrete(a, b, guess) }
     }
 }
 
@@ -185,4 +198,62 @@ fn count_clear<const N: usize>(points: Points<'_, N>, centre: Point<N>, radius2:
         }
     }
     edges
+}
+
+#[target_feature(enable = "avx2")]
+fn count_together<const N: usize>(a: Points<'_, N>, b: Points<'_, N>, radius2: f64) -> usize {
+    let radius2 = _mm256_set1_pd(radius2);
+    let count = a.len().min(b.len());
+    let (a, b) = (a.slice(0..count), b.slice(0..count));
+    for first in (0..count).step_by(4) {
+        let (mut apart, other) = (load(a, count, first), load(b, count, first));
+        for k in 0..N {
+            apart[k] = _mm256_sub_pd(apart[k], other[k]);
+        }
+        let outside = _mm256_movemask_pd(_mm256_cmp_pd::<_CMP_NLE_UQ>(dot(apart, apart), radius2));
+        if outside != 0 {
+            return first + outside.trailing_zeros() as usize;
+        }
+    }
+    count
+}
+
+#[target_feature(enable = "avx2")]
+fn discrete<const N: usize>(a: Points<'_, N>, b: Points<'_, N>, guess: f64) -> f64 {
+    upper(a, b, guess, |table| sweep(table))
+}
+
+/// `Table::sweep`, with two vectors of eight lanes.
+#[target_feature(enable = "avx2")]
+fn sweep<const N: usize>(mut table: Table<N>) -> u32 {
+    let (nowhere, down) = (_mm256_set1_epi32(-1), _mm256_setr_epi32(1, 2, 3, 4, 5, 6, 7, 0));
+    let (mut handed, mut latest) = ([nowhere; 2], [nowhere; 2]);
+    let mut handed_before = [nowhere, _mm256_setr_epi32(-1, -1, -1, -1, -1, -1, -1, 0)];
+    for step in 0..table.steps {
+        let mut column = [[_mm256_setzero_ps(); 2]; N];
+        for (k, lanes) in column.iter_mut().enumerate() {
+            *lanes = bytemuck::cast(table.column(step, k));
+        }
+        let mut diagonal = handed_before;
+        latest = handed;
+        for row in &mut table.rows {
+            let before: [__m256i; 2] = bytemuck::cast(row.leash2);
+            for half in 0..2 {
+                let square = |k: usize| {
+                    let apart =
+                        _mm256_sub_ps(bytemuck::cast::<_, [__m256; 2]>(row.point[k])[half], column[k][half]);
+                    _mm256_mul_ps(apart, apart)
+                };
+                let gap2 = (1..N).fold(square(0), |sum, k| _mm256_add_ps(sum, square(k)));
+                let least = _mm256_min_epu32(latest[half], _mm256_min_epu32(before[half], diagonal[half]));
+                latest[half] = _mm256_max_epu32(_mm256_castps_si256(gap2), least);
+            }
+            (row.leash2, diagonal) = (bytemuck::cast(latest), before);
+        }
+        let (low, high) =
+            (_mm256_permutevar8x32_epi32(latest[0], down), _mm256_permutevar8x32_epi32(latest[1], down));
+        (handed_before, handed) =
+            (handed, [_mm256_blend_epi32::<0x80>(low, high), _mm256_blend_epi32::<0x80>(high, nowhere)]);
+    }
+    _mm256_cvtsi256_si32(latest[0]) as u32
 }

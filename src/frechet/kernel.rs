@@ -1,4 +1,4 @@
-//! Runs of vertices against a segment: the inner loops of every query.
+//! Runs of vertices against a point, a segment or each other: the inner loops of every query.
 
 use super::{Line, Offset, Window};
 use crate::geometry::vector::{dot, gap2, max, min, sub};
@@ -40,6 +40,17 @@ pub(crate) fn count_inside<const N: usize>(points: Points<'_, N>, centre: Point<
 #[inline]
 pub(crate) fn count_clear<const N: usize>(points: Points<'_, N>, centre: Point<N>, radius2: f64) -> usize {
     dispatch!(count_clear(points, centre, radius2))
+}
+
+/// How many of the first points of `a` lie within a squared distance of their counterparts in `b`.
+#[inline]
+pub(crate) fn count_together<const N: usize>(a: Points<'_, N>, b: Points<'_, N>, radius2: f64) -> usize {
+    dispatch!(count_together(a, b, radius2))
+}
+
+/// Just over the discrete Fréchet distance, given a positive guess at it.
+pub(crate) fn discrete<const N: usize>(a: Points<'_, N>, b: Points<'_, N>, guess: f64) -> f64 {
+    dispatch!(discrete(a, b, guess))
 }
 
 /// The shortest leash, no shorter than `floor`, with which a walker on the segment can follow the
@@ -90,6 +101,15 @@ pub(crate) fn widened<const N: usize>(radius: f64, line: &Line<N>) -> f64 {
 
 mod portable {
     use super::*;
+    use crate::frechet::discrete::{Table, upper};
+
+    pub fn discrete<const N: usize>(a: Points<'_, N>, b: Points<'_, N>, guess: f64) -> f64 {
+        upper(a, b, guess, Table::sweep)
+    }
+
+    pub fn count_together<const N: usize>(a: Points<'_, N>, b: Points<'_, N>, radius2: f64) -> usize {
+        a.iter().zip(b.iter()).take_while(|&(a, b)| gap2(a, b) <= radius2).count()
+    }
 
     pub fn farthest2<const N: usize>(points: Points<'_, N>, line: &Line<N>) -> f64 {
         points.iter().fold(0.0, |worst, point| max(worst, line.gap2(line.offset(point))))
@@ -148,6 +168,12 @@ mod tests {
             assert_eq!(
                 count_inside(points, centre, radius2),
                 portable::count_inside(points, centre, radius2)
+            );
+
+            let (others, radius2) = (all.slice(0..rng.usize(0..count + 3)), dimension as f64 * rng.f64());
+            assert_eq!(
+                count_together(points, others, radius2),
+                portable::count_together(points, others, radius2)
             );
 
             let (centre, radius2) = (all.get(count + 1), 4.0 * rng.f64());

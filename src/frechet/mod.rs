@@ -2,6 +2,7 @@
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;
+mod discrete;
 pub(crate) mod edge;
 pub(crate) mod kernel;
 mod limit;

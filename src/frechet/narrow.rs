@@ -158,9 +158,20 @@ impl Narrowing {
         }
     }
 
+    /// For a lower bound that is no likelier to be the answer than any other value.
+    pub fn bisect(&mut self) {
+        (self.witnessed, self.growth) = (false, f64::INFINITY);
+    }
+
     /// Opens with a probe whose refusal is to be taken at its full value.
     pub fn try_first(&mut self, probe: f64) {
         (self.opening, self.is_opening_strict) = (vec![probe], true);
+    }
+
+    /// Opens with a probe `eps` below an upper bound that is likely to be the answer, and moves on down in growing steps.
+    pub fn descend(&mut self, eps: f64) {
+        self.try_first(Narrowing::just_below(self.bounds.upper, eps, self.scale));
+        self.descent = Some(1.0 + Narrowing::leeway(eps));
     }
 
     /// How far off an estimate may be, to be of use in a search to within `eps`.

@@ -1,7 +1,8 @@
 //! Linear passes that settle most pairs of short curves. Each can prove only a yes, or only a no.
 
-use crate::geometry::Points;
+use super::kernel;
 use crate::geometry::vector::{dot, gap2, max, min, sub};
+use crate::geometry::{Point, Points};
 
 /// The widest moment of a walk.
 #[derive(Clone, Copy)]
@@ -10,33 +11,39 @@ pub(crate) struct Widest {
     pub vertices: [usize; 2],
 }
 
-/// Pairs up vertices, which bounds the Fréchet distance from above. It stops at the first pair beyond
-/// the squared distance `limit2`.
-///
-/// While the walkers are within `relaxed2` they step together, which costs one predictable test. Beyond
-/// it, they take whichever step leaves them closest.
+/// Pairs up vertices by `closest_step`, which bounds the Fréchet distance from above.
 #[inline]
-pub(crate) fn walk<const N: usize>(a: Points<'_, N>, b: Points<'_, N>, relaxed2: f64, limit2: f64) -> Widest {
-    let (a_last, b_last) = (a.len() - 1, b.len() - 1);
-    let (mut i, mut j) = (0, 0);
-    let mut widest = Widest { gap2: max(gap2(a.get(0), b.get(0)), relaxed2), vertices: [0, 0] };
-    while (i < a_last || j < b_last) && widest.gap2 <= limit2 {
-        let (next_i, next_j) = (a_last.min(i + 1), b_last.min(j + 1));
-        let (a_next, b_next) = (a.get(next_i), b.get(next_j));
-        let mut best = (gap2(a_next, b_next), next_i, next_j);
-        if best.0 > relaxed2 {
-            if i < a_last && j < b_last {
-                for step in [(gap2(a_next, b.get(j)), next_i, j), (gap2(a.get(i), b_next), i, next_j)] {
-                    best = if step.0 < best.0 { step } else { best };
-                }
-            }
-            if best.0 > widest.gap2 {
-                widest = Widest { gap2: best.0, vertices: [best.1, best.2] };
-            }
+pub(crate) fn walk<const N: usize>(a: Points<'_, N>, b: Points<'_, N>, relaxed2: f64) -> Widest {
+    let mut at = [0, 0];
+    let mut widest = Widest { gap2: max(gap2(a.get(0), b.get(0)), relaxed2), vertices: at };
+    while at[0] + at[1] + 2 < a.len() + b.len() {
+        let (gap2, vertices) = closest_step(a, b, at, relaxed2);
+        if gap2 > widest.gap2 {
+            widest = Widest { gap2, vertices };
         }
-        (_, i, j) = best;
+        at = vertices;
     }
     widest
+}
+
+/// The next pair of vertices, and their squared distance. Within `relaxed2` the walkers step together, which costs one
+/// predictable test. Beyond it, they take whichever step leaves them closest.
+#[inline(always)]
+pub(crate) fn closest_step<const N: usize>(
+    a: Points<'_, N>,
+    b: Points<'_, N>,
+    [i, j]: [usize; 2],
+    relaxed2: f64,
+) -> (f64, [usize; 2]) {
+    let (next_i, next_j) = ((a.len() - 1).min(i + 1), (b.len() - 1).min(j + 1));
+    let (a_next, b_next) = (a.get(next_i), b.get(next_j));
+    let mut best = (gap2(a_next, b_next), [next_i, next_j]);
+    if best.0 > relaxed2 && i < next_i && j < next_j {
+        for step in [(gap2(a_next, b.get(j)), [next_i, j]), (gap2(a.get(i), b_next), [i, next_j])] {
+            best = if step.0 < best.0 { step } else { best };
+        }
+    }
+    best
 }
 
 /// Whether `line` fails to pass every second one of `visitors` in order, within a squared distance.
@@ -60,19 +67,68 @@ pub(crate) fn refutes<const N: usize>(visitors: Points<'_, N>, line: Points<'_, 
     false
 }
 
-/// Whether a walk stays within a squared distance if `leader` always goes as far ahead as it can.
-/// Between curves that are far apart, this often succeeds where staying close does not.
+/// Walks on from a pair of vertices within a squared distance. The walkers step together for as long as they can, and then
+/// the one behind catches up. Returns where that ends. `mark` hears of each place where they part, and for how many
+/// steps they were together.
 #[inline]
-pub(crate) fn leads<const N: usize>(leader: Points<'_, N>, follower: Points<'_, N>, radius2: f64) -> bool {
-    let mut at = 0;
-    for (rank, point) in follower.iter().enumerate() {
-        let is_near = |vertex: usize| vertex < leader.len() && gap2(leader.get(vertex), point) <= radius2;
-        if !is_near(at) && (rank == 0 || !is_near(at + 1)) {
-            return false;
+pub(crate) fn stride<const N: usize>(
+    a: Points<'_, N>,
+    b: Points<'_, N>,
+    [mut i, mut j]: [usize; 2],
+    radius2: f64,
+    mut mark: impl FnMut([usize; 2], usize),
+) -> [usize; 2] {
+    loop {
+        let together = kernel::count_together(a.after(i), b.after(j), radius2);
+        (i, j) = (i + together, j + together);
+        mark([i, j], together);
+        let (a_rest, b_rest, a_at, b_at) = (a.after(i), b.after(j), a.get(i), b.get(j));
+        if a_rest.len() == 0 || b_rest.len() == 0 {
+            let (by_a, by_b) =
+                (kernel::count_inside(a_rest, b_at, radius2), kernel::count_inside(b_rest, a_at, radius2));
+            return [i + by_a, j + by_b];
         }
-        while is_near(at + 1) {
-            at += 1;
+        let (by_a, by_b) = (gap2(a_rest.get(0), b_at), gap2(a_at, b_rest.get(0)));
+        if min(by_a, by_b) > radius2 {
+            return [i, j];
+        } else if by_a <= by_b {
+            i += approach(a_rest, b_at, by_a);
+        } else {
+            j += approach(b_rest, a_at, by_b);
         }
     }
-    at == leader.len() - 1
+}
+
+/// How many of the first points are each no farther from `goal` than the one before, starting at `nearest2`.
+#[inline(always)]
+fn approach<const N: usize>(points: Points<'_, N>, goal: Point<N>, mut nearest2: f64) -> usize {
+    let gaps = points.iter().skip(1).map(|point| gap2(point, goal));
+    1 + gaps.take_while(|&gap2| gap2 <= std::mem::replace(&mut nearest2, gap2)).count()
+}
+
+/// Whether a walk stays within a squared distance if the walkers take turns to go as far as they can: first in short leaps,
+/// then in long ones with either leading. Between curves that are far apart, this often succeeds where staying close does not.
+/// Their first vertices are within the distance.
+#[inline]
+pub(crate) fn leaps<const N: usize>(a: Points<'_, N>, b: Points<'_, N>, radius2: f64) -> bool {
+    [(a, b, 8), (a, b, usize::MAX), (b, a, usize::MAX)].into_iter().any(|(a, b, longest)| {
+        let leap = |rest: Points<'_, N>, other: Point<N>| {
+            kernel::count_inside(rest.slice(0..rest.len().min(longest)), other, radius2)
+        };
+        let (mut i, mut j) = (0, 0);
+        loop {
+            let before = i + j;
+            i += leap(a.after(i), b.get(j));
+            j += leap(b.after(j), a.get(i));
+            if i + j + 2 == a.len() + b.len() {
+                return true;
+            } else if i + j > before {
+                continue;
+            }
+            (i, j) = (i + 1, j + 1);
+            if i == a.len() || j == b.len() || gap2(a.get(i), b.get(j)) > radius2 {
+                return false;
+            }
+        }
+    })
 }

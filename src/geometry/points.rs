@@ -62,6 +62,12 @@ impl<'a, const N: usize> Points<'a, N> {
         Points { flat: &self.flat[range.start * self.dimension()..range.end * self.dimension()], ..self }
     }
 
+    /// The points after one.
+    #[inline(always)]
+    pub fn after(self, index: usize) -> Self {
+        Points { flat: &self.flat[(index + 1) * self.dimension()..], ..self }
+    }
+
     #[inline(always)]
     pub fn iter(self) -> impl Iterator<Item = Point<N>> + Clone + use<'a, N> {
         self.flat.chunks_exact(self.dimension()).map(move |row| self.load(row))

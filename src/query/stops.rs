@@ -12,6 +12,7 @@ use crate::query::Subcurve;
 
 /// A *stop* is a vertex of a stretch, counted from 0. On a geographic curve the direct way between any two, a
 /// *leg*, follows the Earth's surface.
+#[derive(Clone)]
 pub(crate) struct Stops<'a, const N: usize> {
     /// Its ends are those of the way.
     track: Track<'a, N>,

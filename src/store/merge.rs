@@ -5,6 +5,7 @@ use super::pack::{Pack, PackWriter};
 use super::writer::Transaction;
 use super::{Snapshot, Store, VERSION};
 use crate::index::extent::Extent;
+use crate::index::footprint::Footprint;
 use crate::query::Section;
 use crate::{Curve, Indices, Result};
 
@@ -88,7 +89,7 @@ fn merge(mut transaction: Transaction<'_>, ranks: &[usize]) -> Result<()> {
 pub(super) fn copy_live(entry: &PackEntry, pack: &Pack, writer: &mut PackWriter) -> Result<()> {
     let layout = &pack.search_layout;
     let mut seen = vec![false; pack.curves()];
-    for leaf in pack.search_words(layout.level(0))?.chunks_exact(layout.entry_words(0)) {
+    for (rank, leaf) in pack.search_words(layout.level(0))?.chunks_exact(layout.entry_words(0)).enumerate() {
         let slot = layout.slot(leaf);
         let vertices = pack.slot(slot)?.vertices;
         if std::mem::replace(&mut seen[slot], true) {
@@ -101,15 +102,19 @@ pub(super) fn copy_live(entry: &PackEntry, pack: &Pack, writer: &mut PackWriter)
         {
             writer.add_curve(pack.name(slot)?.into(), &curve, &indices)?;
         } else {
-            let extent = if pack.version == 1 {
-                pack.extent(slot).unwrap_or(Extent::UNKNOWN)
-            } else {
-                pack.extent(slot)?
+            let outline = layout.extremes(0, leaf).0;
+            let (footprint, extent) = match pack.footprints(rank..rank + 1)?.first() {
+                Some(&footprint) => (footprint, pack.extent(slot)?),
+                None => (
+                    pack.curve(slot)
+                        .map_or(Footprint::UNKNOWN, |curve| Footprint::of(curve.points, outline, pack.space)),
+                    pack.extent(slot).unwrap_or(Extent::UNKNOWN),
+                ),
             };
             writer.add_raw(
                 pack.name(slot)?.into(),
                 vertices,
-                (layout.extremes(0, leaf).0, extent),
+                (outline, footprint, extent),
                 [pack.record_bytes(slot)?],
             )?;
         }

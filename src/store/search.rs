@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::Snapshot;
 use super::pack::Pack;
+use crate::index::footprint::Footprint;
 use crate::index::search::Layout;
 use crate::query::{Library, Outlined, Shelf};
 use crate::{Locate, Overlap, Pairs, Result, Routes, Search, Space, Subcurve, parallel};
@@ -90,6 +91,10 @@ impl Outlined for Pack {
 
     fn words(&self, words: Range<usize>) -> Result<&[f64]> {
         self.search_words(words)
+    }
+
+    fn footprints(&self, entries: Range<usize>) -> Result<&[Footprint]> {
+        self.footprints(entries)
     }
 
     fn name(&self, slot: usize) -> Result<&str> {

@@ -32,6 +32,11 @@ impl Layout {
         }
     }
 
+    #[inline(always)]
+    pub fn dimension(&self) -> usize {
+        self.dimension
+    }
+
     pub fn words(&self) -> usize {
         self.levels[self.root().level].end
     }
@@ -40,14 +45,17 @@ impl Layout {
         Group { level: self.levels.len() - 1, rank: 0 }
     }
 
+    #[inline(always)]
     pub fn entry_words(&self, level: usize) -> usize {
         if level == 0 { 4 * self.dimension + 1 } else { 8 * self.dimension }
     }
 
+    #[inline(always)]
     pub fn level(&self, level: usize) -> Range<usize> {
         self.levels[level].clone()
     }
 
+    #[inline(always)]
     pub fn group(&self, group: Group) -> Range<usize> {
         let (level, words) = (self.level(group.level), FANOUT.get() * self.entry_words(group.level));
         level.start + group.rank * words..level.end.min(level.start + (group.rank + 1) * words)
@@ -77,6 +85,11 @@ impl Layout {
             *outlines.get_mut(self.slot(entry))? = Some(self.extremes(0, entry).0);
         }
         outlines.into_iter().collect()
+    }
+
+    /// The slots in the order of level 0.
+    pub fn slots(&self, words: &[f64]) -> impl Iterator<Item = usize> {
+        words[self.level(0)].chunks_exact(self.entry_words(0)).map(|entry| self.slot(entry))
     }
 
     /// The slot in an entry of level 0.

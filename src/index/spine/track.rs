@@ -76,7 +76,8 @@ impl<'a, const N: usize> Track<'a, N> {
     /// The stretch between two vertices of the whole curve.
     #[inline]
     pub fn between(tree: SpineTree<'a, N>, first: usize, last: usize) -> Self {
-        Track::new(tree, Spot::vertex(first), Spot::vertex(last))
+        let (head, tail, end) = (tree.points.get(first), tree.points.get(last), f64::from(first < last));
+        Track { tree, base: first, edges: (last - first).max(1), head, tail, cut: (0.0, end) }
     }
 
     /// A polyline without an index.
@@ -211,6 +212,28 @@ impl<'a, const N: usize> Track<'a, N> {
             Step::Next
         });
         scale
+    }
+
+    /// Some of the vertices, whose polyline is within `tolerance` of the track. `None` as soon as there are more than `most`.
+    pub fn simplified(&self, tolerance: f64, most: usize) -> Option<Vec<Point<N>>> {
+        let (mut points, mut at, mut step) = (vec![self.head], 0, 1);
+        while at < self.edges && points.len() < most {
+            let fits = |step: usize| {
+                let end = self.edges.min(at + step);
+                step == 1
+                    || self.reach(at + 1..end, &Line::new(self.vertex(at), self.vertex(end)), tolerance)
+                        == end
+            };
+            while at + step < self.edges && fits(2 * step) {
+                step *= 2;
+            }
+            while !fits(step) {
+                step /= 2;
+            }
+            at = self.edges.min(at + step);
+            points.push(self.vertex(at));
+        }
+        (at == self.edges).then_some(points)
     }
 
     /// The vertices of a simplification made of the largest nodes with errors up to `tolerance`, and

@@ -7,7 +7,7 @@ use super::view::{Piece, Step};
 use crate::frechet::{edge, kernel};
 use crate::geometry::Point;
 use crate::geometry::vector::{gap2, max, min};
-use crate::thresholds::{FEW_EDGES, NEAR_LEAVES, NEAR_SCAN};
+use crate::thresholds::{FEW_EDGES, LEAF, NEAR_LEAVES, NEAR_SCAN};
 
 impl<const N: usize> Track<'_, N> {
     /// Appends the runs of `edges` that lie within `radius` of `centre`, in order and with `tag`.
@@ -79,6 +79,68 @@ impl<const N: usize> Track<'_, N> {
                 at += self.count_clear(at + 1..edges.end, centre, radius2);
             }
             at += 1;
+        }
+    }
+
+    /// The first spot of `edges` within `radius` of `centre`.
+    pub fn first_near(&self, edges: Range<usize>, centre: Point<N>, radius: f64) -> Option<Spot> {
+        let mut found = None;
+        self.tree.walk(self.base + edges.start, self.base + edges.end, LEAF.get(), |piece| {
+            self.look_in(piece, centre, radius, |mut edges| {
+                while found.is_none()
+                    && let Some(edge) = edges.nth(self.count_clear(edges.clone(), centre, radius * radius))
+                {
+                    let free =
+                        edge::free_part(self.vertex(edge), self.vertex(edge + 1), centre, radius * radius);
+                    found = free.map(|(fraction, _)| Spot { edge, fraction });
+                }
+                found.is_some()
+            })
+        });
+        found
+    }
+
+    /// The last of `edges` that comes within `radius` of `centre`.
+    pub fn last_near(&self, edges: Range<usize>, centre: Point<N>, radius: f64) -> Option<usize> {
+        let mut found = None;
+        self.tree.walk_back(self.base + edges.start, self.base + edges.end, LEAF.get(), |piece| {
+            self.look_in(piece, centre, radius, |edges| {
+                let clear = self.count_clear(edges.clone(), centre, radius * radius);
+                found = edges.skip(clear).rfind(|&edge| {
+                    edge::free_part(self.vertex(edge), self.vertex(edge + 1), centre, radius * radius)
+                        .is_some()
+                });
+                found.is_some()
+            })
+        });
+        found
+    }
+
+    /// A step of a walk that passes over nodes outside a ball, and ends with the edges in which `finds` succeeds.
+    #[inline(always)]
+    fn look_in(
+        &self,
+        piece: Piece,
+        centre: Point<N>,
+        radius: f64,
+        finds: impl FnOnce(Range<usize>) -> bool,
+    ) -> Step {
+        match piece {
+            Piece::Node(node) => {
+                let axis = self.tree.axis(node);
+                if edge::nearest(axis.start, axis.end, centre).1 <= (radius + axis.radius).powi(2) {
+                    Step::Split
+                } else {
+                    Step::Next
+                }
+            }
+            Piece::Edges(from, to) => {
+                if finds(from - self.base..to - self.base) {
+                    Step::Stop
+                } else {
+                    Step::Next
+                }
+            }
         }
     }
 

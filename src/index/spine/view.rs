@@ -163,4 +163,31 @@ impl<'a, const N: usize> SpineTree<'a, N> {
             }
         }
     }
+
+    /// The same from the last edge to the first.
+    #[inline(always)]
+    pub fn walk_back(
+        &self,
+        first: usize,
+        last: usize,
+        smallest: usize,
+        mut visit: impl FnMut(Piece) -> Step,
+    ) {
+        let unlimited = if self.words.is_empty() { 0 } else { usize::MAX };
+        let (mut at, mut cap) = (last, unlimited);
+        while at > first {
+            let edges = cap.min(1 << at.trailing_zeros().min((at - first).ilog2()));
+            let start = if edges >= smallest { at - edges } else { first.max((at - 1) & !(smallest - 1)) };
+            let piece = if edges >= smallest {
+                Piece::Node(Node { first: start, edges })
+            } else {
+                Piece::Edges(start, at)
+            };
+            match visit(piece) {
+                Step::Stop => return,
+                Step::Split if edges >= smallest => cap = edges / 2,
+                _ => (at, cap) = (start, unlimited),
+            }
+        }
+    }
 }

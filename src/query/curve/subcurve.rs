@@ -205,6 +205,10 @@ impl<'a> Subcurve<'a> {
     #[inline]
     pub(crate) fn track_with<const N: usize>(&self, spines: &'a [f64]) -> Track<'a, N> {
         let tree = SpineTree::new(Points::new(self.points, self.dimension()), spines);
+        let last = tree.points.len() - 1;
+        if self.from == 0.0 && self.to == last as i64 as f64 && self.ruler.0.is_empty() {
+            return Track::between(tree, 0, last);
+        }
         Track::new(tree, self.ruler.spot(self.from), self.ruler.spot(self.to))
     }
 

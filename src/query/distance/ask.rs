@@ -188,8 +188,11 @@ impl<'a> DistanceQuery<'a> {
 
     fn run_in<const N: usize>(&self) -> Result<Distance> {
         let watch = self.limit.start();
-        let (curve, query): (Track<'a, N>, Track<'a, N>) = tracks(&self.curve, &self.query);
-        let refine = |eps: f64| Pair::new(&curve, &query).measure(Bounds::at_least(0.0), eps, &watch);
+        let (curve, query): (Track<'a, N>, Track<'a, N>) = (self.curve.track(), self.query.track());
+        let indexed = || tracks(&self.curve, &self.query);
+        let refine = |eps: f64| {
+            Pair::new(&curve, &query).measure_with(Bounds::at_least(0.0), eps, &watch, || Some(indexed()))
+        };
         let eps = self.eps.unwrap_or(DEFAULT_EPS);
         // A long segment that was stored divided has several edges, for which the tree is refined instead.
         let is_segment = query.edges == 1;
@@ -215,14 +218,20 @@ impl<'a> DistanceQuery<'a> {
                     refine(eps)
                 }
             }
-            Method::Permutation => by_permutation::bounds(&curve, self.permutations()?, &query, &watch),
+            Method::Permutation => {
+                let (curve, query) = indexed();
+                by_permutation::bounds(&curve, self.permutations()?, &query, &watch)
+            }
         };
         if trial::is_running() {
             Pair::new(&curve, &query).confirm(bounds);
         }
         let position =
             |side: usize, spot: Spot| [&self.curve, &self.query][side].position([&curve, &query][side], spot);
-        let matched = || matching([&curve, &query], bounds.upper, self.curve.space(), position, &watch);
+        let matched = || {
+            let (curve, query) = indexed();
+            matching([&curve, &query], bounds.upper, self.curve.space(), position, &watch)
+        };
         let matching = self.matching.then(matched).flatten();
         let complete = complete && matching.is_some() == self.matching;
         Ok(Distance { lower: bounds.lower, upper: bounds.upper, complete, matching })

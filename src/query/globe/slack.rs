@@ -1,5 +1,7 @@
 //! How far a distance between chords can be from that between their geodesics.
 
+use std::ops::Range;
+
 use crate::frechet::Bounds;
 use crate::geometry::earth::LEAST_RADIUS;
 use crate::geometry::geodesic::{self, FINEST};
@@ -16,6 +18,29 @@ pub(super) fn final_above(chord: f64) -> f64 {
 /// The coarsest division that is final for any distance of at least `floor`.
 pub(crate) fn fitting_chord(floor: f64) -> f64 {
     CHORDS.into_iter().find(|&chord| floor > final_above(chord)).unwrap_or(FINEST)
+}
+
+/// The coarsest chord, over the start of a range and up to its end, that changes no distance near `limit` by more than
+/// `tolerance`; and that change. Near means within a factor of 2, and the change is from any finer division.
+pub(crate) fn coarser_chord(
+    Range { start, end }: Range<f64>,
+    limit: f64,
+    tolerance: f64,
+) -> Option<(f64, f64)> {
+    let change = |chord: f64| {
+        let slack = Slack::of_chords(chord);
+        let changes = [limit / 2.0, 2.0 * limit]
+            .map(|value| (value, slack.lowered(slack.raised(Bounds::exactly(value)))));
+        changes.into_iter().map(|(value, other)| max(other.upper - value, value - other.lower)).sum::<f64>()
+    };
+    let chords = CHORDS
+        .into_iter()
+        .map(|chord| chord.min(end))
+        .filter(|&chord| start < chord && chord <= geodesic::COARSEST);
+    chords
+        .filter(|&chord| 4.0 * geodesic::sag(chord) < limit)
+        .map(|chord| (chord, change(chord)))
+        .find(|&(_, change)| change <= tolerance)
 }
 
 /// A limit on the difference between two distances.

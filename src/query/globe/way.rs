@@ -59,7 +59,7 @@ impl<'a> Way<'a> {
     }
 
     /// Its track, but with the ends on the surface. Only the vertices of that are of any use.
-    pub(super) fn corners(&self) -> Track<'a, 3> {
+    pub fn corners(&self) -> Track<'a, 3> {
         let mut corners = self.chords;
         (corners.head, corners.tail) = (self.head, self.tail);
         corners

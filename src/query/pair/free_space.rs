@@ -143,3 +143,19 @@ pub(crate) fn decide_noting<const N: usize>(
         Ok(front.finish(track, rows.tail, radius).is_some())
     })
 }
+
+/// Whether `rows` is within `radius` of any stretch of the track.
+pub(super) fn occurs<const N: usize>(
+    track: &Track<'_, N>,
+    rows: &Track<'_, N>,
+    radius: f64,
+    watch: &Watch<'_>,
+) -> Result<bool, Stopped> {
+    Front::with(|front| {
+        front.runs.clear();
+        track.runs_near(0..track.edges, rows.head, radius, 0, &mut front.runs);
+        watch.scan(track.edges)?;
+        front.follow(track, rows, radius, watch, &mut Obstacles::new(false))?;
+        Ok(!front.runs.is_empty())
+    })
+}

@@ -1,20 +1,22 @@
 //! The Fréchet distance between two tracks.
 
-use super::free_space;
 use super::obstacle::Obstacles;
-use crate::frechet::quick::{self, Widest};
+use super::opening::Opening;
+use super::{free_space, sparse};
 use crate::frechet::{Bounds, Line, Narrowing, Probe, Stopped, Verdict, Watch, padded};
+use crate::geometry::Point;
 use crate::geometry::vector::max;
-use crate::geometry::{Point, Points};
 use crate::index::spine::Track;
-use crate::thresholds::{EDGES_A_SAMPLE, FEWER_ROWS, MANY_ROWS, SAMPLES_A_ROW, SHORT, SHORT_A_ROW};
+use crate::thresholds::{EDGES_A_SAMPLE, FEWER_ROWS, MANY_ROWS, SAMPLES_A_ROW};
 
 /// Two tracks, in the roles that make a decision cheapest.
 pub(crate) struct Pair<'p, 'a, const N: usize> {
-    track: &'p Track<'a, N>,
-    rows: &'p Track<'a, N>,
+    pub(super) track: &'p Track<'a, N>,
+    pub(super) rows: &'p Track<'a, N>,
     /// Where the two are within a leash, both lie within that leash of either, so one's scale serves.
-    scale: f64,
+    pub(super) scale: f64,
+    /// Whether it is part of a longer pair's walk, and so must not start one of its own.
+    pub(super) is_detour: bool,
 }
 
 impl<'p, 'a, const N: usize> Pair<'p, 'a, N> {
@@ -25,12 +27,37 @@ impl<'p, 'a, const N: usize> Pair<'p, 'a, N> {
     /// As `new`, given the largest coordinate of either track.
     #[inline]
     pub fn with_scale(a: &'p Track<'a, N>, b: &'p Track<'a, N>, scale: f64) -> Self {
-        if a.edges >= b.edges { Pair { track: a, rows: b, scale } } else { Pair { track: b, rows: a, scale } }
+        let (track, rows) = if a.edges >= b.edges { (a, b) } else { (b, a) };
+        Pair { track, rows, scale, is_detour: false }
     }
 
     /// Bounds within `1 + eps` and `true`, or those reached when the watch ran out and `false`.
     pub fn measure(&self, known: Bounds, eps: f64, watch: &Watch<'_>) -> (Bounds, bool) {
-        let (bounds, is_complete) = self.narrow(known, eps, watch);
+        self.measure_with(known, eps, watch, || None)
+    }
+
+    /// The same, where `indexed` may give both tracks with their trees. It is only asked if decisions are needed.
+    #[inline]
+    pub fn measure_with(
+        &self,
+        known: Bounds,
+        eps: f64,
+        watch: &Watch<'_>,
+        indexed: impl FnOnce() -> Option<(Track<'a, N>, Track<'a, N>)>,
+    ) -> (Bounds, bool) {
+        let (bounds, is_complete) = if self.rows.edges == 1 {
+            (self.track.distance_to_segment(self.rows.head, self.rows.tail, eps), true)
+        } else {
+            let floor = known.and(Bounds::at_least(self.track.end_gap(self.rows.head, self.rows.tail)));
+            let opening = self.open(floor, eps, watch).unwrap_or(Opening { bounds: floor, is_close: false });
+            self.confirm(opening.bounds.beyond(known));
+            if opening.bounds.upper.is_finite() && opening.bounds.is_within(eps, self.scale) {
+                (opening.bounds, true)
+            } else {
+                let (a, b) = indexed().unwrap_or((*self.track, *self.rows));
+                Pair::with_scale(&a, &b, self.scale).narrow(opening, eps, watch)
+            }
+        };
         self.confirm(bounds.beyond(known));
         (bounds, is_complete)
     }
@@ -51,23 +78,41 @@ impl<'p, 'a, const N: usize> Pair<'p, 'a, N> {
         );
     }
 
-    fn narrow(&self, known: Bounds, eps: f64, watch: &Watch<'_>) -> (Bounds, bool) {
-        if self.rows.edges == 1 {
-            return (self.track.distance_to_segment(self.rows.head, self.rows.tail, eps), true);
+    fn narrow(
+        &self,
+        Opening { mut bounds, is_close }: Opening,
+        eps: f64,
+        watch: &Watch<'_>,
+    ) -> (Bounds, bool) {
+        if !is_close && (!self.is_short() || bounds.upper == f64::INFINITY) {
+            let rough = self.rough();
+            self.confirm(rough);
+            bounds = bounds.and(rough);
         }
-        let ends = Bounds::at_least(self.track.end_gap(self.rows.head, self.rows.tail));
-        let known = known.and(ends);
-        let first = self.quick_bounds(known.lower).unwrap_or_else(|| self.rough());
-        self.confirm(first.beyond(known));
-        let mut search = Narrowing::new(known.and(first), eps, self.scale);
-        if !search.bounds.is_within(eps, self.scale)
-            && let Some(estimate) = self.estimate(search.bounds.lower, eps, watch)
+        let mut search = Narrowing::new(bounds, eps, self.scale);
+        if is_close {
+            search.descend(max(eps, 1e-3));
+        } else if !bounds.is_within(eps, self.scale)
+            && let Some(estimate) = self.estimate(bounds.lower, eps, watch)
         {
             search.expect(estimate);
         }
-        let probe = |probe| self.probe(probe, watch).inspect(|verdict| self.confirm(verdict.bounds()));
-        let is_complete = search.run(probe).is_ok();
-        (search.bounds, is_complete)
+        // A refusal after thinning proves nothing, but is mostly right. So the first search believes it, and a second confirms it.
+        for is_sparse in [!self.is_even(), false] {
+            let outcome = search.run(|probe| {
+                let (verdict, proved) = self.probe(probe, !is_close, is_sparse, watch)?;
+                self.confirm(proved);
+                bounds = bounds.and(proved);
+                Ok(verdict)
+            });
+            if outcome.is_err() || bounds == search.bounds {
+                return (bounds, outcome.is_ok());
+            }
+            search = Narrowing::new(bounds, eps, self.scale);
+            search.bisect();
+            search.descend(eps);
+        }
+        (bounds, true)
     }
 
     fn decide(&self, limit: f64, watch: &Watch<'_>) -> Result<bool, Stopped> {
@@ -79,7 +124,7 @@ impl<'p, 'a, const N: usize> Pair<'p, 'a, N> {
             let line = Line::new(self.rows.head, self.rows.tail);
             return Ok(self.track.reach(1..self.track.edges, &line, radius) == self.track.edges);
         }
-        if let Some(is_within) = self.quick_decision(radius) {
+        if let Some(is_within) = self.quick_decision(radius, true) {
             return Ok(is_within);
         }
         let mut tolerance = limit / 8.0;
@@ -92,50 +137,13 @@ impl<'p, 'a, const N: usize> Pair<'p, 'a, N> {
             }
             tolerance = error / 8.0;
         }
-        free_space::decide(self.track, self.rows, radius, watch)
-    }
-
-    /// The vertices of both tracks, if a pass over them is cheap.
-    #[inline]
-    fn vertices(&self) -> Option<(Points<'a, N>, Points<'a, N>)> {
-        if self.track.edges > SHORT.get() {
-            SHORT.passed();
-            return None;
-        } else if self.track.edges > SHORT_A_ROW.get() * self.rows.edges {
-            SHORT_A_ROW.passed();
-            return None;
-        }
-        self.track.inner_points().zip(self.rows.inner_points())
-    }
-
-    /// For tracks whose ends are within `radius`.
-    #[inline]
-    fn quick_decision(&self, radius: f64) -> Option<bool> {
-        let ((track, rows), radius2) = (self.vertices()?, radius * radius);
-        if quick::walk(track, rows, 0.9 * radius2, radius2).gap2 <= radius2 {
-            Some(true)
-        } else if quick::refutes(rows, self.track.outer_points(), radius2)
-            || quick::refutes(track, self.rows.outer_points(), radius2)
+        if !self.is_even()
+            && let Some(is_within) =
+                sparse::decide(self.track, self.rows, radius, watch, &mut Obstacles::new(false))?
         {
-            Some(false)
-        } else {
-            (quick::leads(track, rows, radius2) || quick::leads(rows, track, radius2)).then_some(true)
+            return Ok(is_within);
         }
-    }
-
-    /// The width of a greedy walk, and witnesses from where it is widest. `floor` is no less than the
-    /// distance between the ends.
-    fn quick_bounds(&self, floor: f64) -> Option<Bounds> {
-        let (track, rows) = self.vertices()?;
-        let Widest { gap2, vertices: [on_track, on_rows] } =
-            quick::walk(track, rows, floor * floor, f64::INFINITY);
-        if gap2 <= floor * floor {
-            return Some(Bounds::exactly(floor));
-        }
-        Some(Bounds {
-            lower: max(self.track.gap_to(rows.get(on_rows)), self.rows.gap_to(track.get(on_track))),
-            upper: gap2.sqrt(),
-        })
+        free_space::decide(self.track, self.rows, radius, watch)
     }
 
     /// For a long track against few rows, the distance of a sample of its vertices. It proves nothing,
@@ -174,15 +182,21 @@ impl<'p, 'a, const N: usize> Pair<'p, 'a, N> {
         self.rows.coarsened(tolerance, self.rows.edges / FEWER_ROWS.get()).inspect(|_| FEWER_ROWS.passed())
     }
 
+    /// A verdict, and what it proves. That is less only after thinning.
     fn probe(
         &self,
         Probe { limit, tolerance, wants_hint }: Probe,
+        may_walk: bool,
+        is_sparse: bool,
         watch: &Watch<'_>,
-    ) -> Result<Verdict, Stopped> {
-        match self.quick_decision(padded(limit, self.scale)) {
-            Some(true) => return Ok(Verdict::AtMost(limit)),
+    ) -> Result<(Verdict, Bounds), Stopped> {
+        let accepted = Ok((Verdict::AtMost(limit), Bounds::at_most(limit)));
+        match self.quick_decision(padded(limit, self.scale), may_walk) {
+            Some(true) => return accepted,
             // Close to the answer, a real refusal is worth more for its hint.
-            Some(false) if !wants_hint => return Ok(Verdict::AtLeast { lower: limit, hint: None }),
+            Some(false) if !wants_hint => {
+                return Ok((Verdict::AtLeast { lower: limit, hint: None }, Bounds::at_least(limit)));
+            }
             _ => {}
         }
         let coarse = self.coarse_rows(tolerance);
@@ -190,10 +204,16 @@ impl<'p, 'a, const N: usize> Pair<'p, 'a, N> {
             coarse.as_ref().map_or((*self.rows, 0.0), |(points, error)| (Track::plain(points), *error));
         let radius = padded(limit - error, self.scale);
         let mut obstacles = Obstacles::new(error == 0.0 && wants_hint);
-        if free_space::decide_noting(self.track, &rows, radius, watch, &mut obstacles)? {
-            return Ok(Verdict::AtMost(limit));
+        let outcome = match is_sparse {
+            true => sparse::decide(self.track, &rows, radius, watch, &mut obstacles)?,
+            false => Some(free_space::decide_noting(self.track, &rows, radius, watch, &mut obstacles)?),
+        };
+        if outcome == Some(true) {
+            return accepted;
         }
-        let lower = max(limit - 2.0 * error, obstacles.witness(self.track, &rows, error, limit));
-        Ok(Verdict::AtLeast { lower, hint: obstacles.hint(self.track, &rows, radius) })
+        let witness = obstacles.witness(self.track, &rows, error, limit);
+        let lower = max(limit - 2.0 * error, witness);
+        let verdict = Verdict::AtLeast { lower, hint: obstacles.hint(self.track, &rows, radius) };
+        Ok((verdict, Bounds::at_least(if outcome.is_some() { lower } else { witness })))
     }
 }

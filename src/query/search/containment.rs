@@ -4,8 +4,9 @@ use super::locating::Locating;
 use super::occurrences::occurrences;
 use super::outline::{Demands, Outline};
 use super::rank::Measure;
+use super::sieve::Sieve;
 use crate::frechet::{Bounds, Stopped, Watch};
-use crate::geometry::earth::RADIUS;
+use crate::geometry::earth::{RADIUS, resize};
 use crate::geometry::geodesic::FINEST;
 use crate::index::spine::Track;
 use crate::query::globe::{Question, Stage, Way, Ways};
@@ -19,13 +20,18 @@ pub(super) struct Containment<'q, const N: usize> {
     track: Track<'q, N>,
     way: Option<Way<'q>>,
     outline: Outline<N>,
+    sieve: Sieve<N>,
 }
 
 impl<'q, const N: usize> Containment<'q, N> {
     pub fn new(query: Subcurve<'q>) -> Self {
         let demands = Demands { ends: false, query_inside: true, stored_inside: false, is_cut: false };
         let way = (query.space() == Space::Geographic).then(|| Way::new(&query, query.indexed_track()));
-        Containment { query, track: query.track(), way, outline: Outline::of(&query, demands) }
+        let track = query.track();
+        let vertex =
+            |rank: usize| way.map_or_else(|| track.vertex(rank), |way| resize(way.corners().vertex(rank)));
+        let sieve = Sieve::of_all(track.edges + 1, vertex, way.is_some());
+        Containment { query, track, way, outline: Outline::of(&query, demands), sieve }
     }
 
     /// As `occurrences`.
@@ -71,6 +77,10 @@ impl<const N: usize> Measure<N> for Containment<'_, N> {
 
     fn outline(&self) -> &Outline<N> {
         &self.outline
+    }
+
+    fn sieve(&self) -> Option<&Sieve<N>> {
+        Some(&self.sieve)
     }
 
     fn is_within(&self, curve: &Subcurve<'_>, limit: f64, watch: &Watch<'_>) -> Result<bool, Stopped> {

@@ -8,11 +8,10 @@ use super::outline::Spread;
 use super::rank::Ranking;
 use super::scope::backwards;
 use super::shelf::{Library, Place, Shelf};
-use super::similar::{Similarity, ranking};
+use super::similar::{Similarity, stored_ranking};
 use crate::error::non_negative;
 use crate::frechet::{Deadline, Limit, Watch, padded};
-use crate::geometry::Points;
-use crate::index::search::Group;
+use crate::index::search::{Group, Layout};
 use crate::parallel::Emit;
 use crate::thresholds::{FANOUT, JOIN_TASKS};
 use crate::{Curve, Result, Space, Subcurve};
@@ -77,7 +76,7 @@ pub(super) struct Join<'a> {
 /// Two curves that may be near each other.
 pub(super) struct Candidate<'c, 'a, const N: usize> {
     pub places: [Place; 2],
-    pub curves: [Subcurve<'a>; 2],
+    pub curves: [&'c Subcurve<'a>; 2],
     /// The distance to the first.
     pub ranking: &'c Ranking<'c, Similarity<'c, N>, N>,
 }
@@ -88,19 +87,61 @@ pub(super) type Judge<'j, 'a, T, const N: usize> =
 
 /// An entry of a search tree.
 #[derive(Clone, Copy)]
-struct Node<'a, const N: usize> {
-    level: usize,
-    rank: usize,
-    spread: Spread<'a, N>,
-    /// On level 0.
-    slot: usize,
+struct Node<'a> {
+    level: u32,
+    rank: u32,
+    words: &'a [f64],
 }
 
-impl<const N: usize> Node<'_, N> {
+impl Node<'_> {
     /// The ranks of its entries on level 0; the last may be past their end.
+    #[inline]
     fn leaves(&self) -> std::ops::Range<usize> {
-        let width = FANOUT.get().pow(self.level as u32);
-        self.rank * width..(self.rank + 1) * width
+        let shift = FANOUT.get().ilog2() * self.level;
+        (self.rank as usize) << shift..(self.rank as usize + 1) << shift
+    }
+
+    #[inline]
+    fn below(&self) -> Group {
+        Group { level: self.level as usize - 1, rank: self.rank as usize }
+    }
+}
+
+/// The search tree of one shelf.
+#[derive(Clone, Copy)]
+struct Tree<'t, 'a> {
+    shelf: &'t Shelf<'a>,
+    layout: &'a Layout,
+}
+
+impl<'t, 'a> Tree<'t, 'a> {
+    fn new(shelf: &'t Shelf<'a>) -> Self {
+        Tree { shelf, layout: shelf.curves.layout() }
+    }
+
+    #[inline(always)]
+    fn nodes(self, group: Group) -> Result<impl Iterator<Item = Node<'a>> + use<'a>> {
+        let entries = self
+            .shelf
+            .curves
+            .words(self.layout.group(group))?
+            .chunks_exact(self.layout.entry_words(group.level));
+        Ok(entries.zip(group.rank * FANOUT.get()..).map(move |(words, rank)| Node {
+            level: group.level as u32,
+            rank: rank as u32,
+            words,
+        }))
+    }
+
+    #[inline(always)]
+    fn spread<const N: usize>(self, node: Node<'_>) -> Spread<N> {
+        Spread::new(self.layout.extremes(node.level as usize, node.words), self.layout.dimension())
+    }
+
+    /// Whether it is a group, or a curve that is to be searched.
+    #[inline(always)]
+    fn holds(self, node: Node<'_>) -> bool {
+        node.level > 0 || self.shelf.holds(self.layout.slot(node.words))
     }
 }
 
@@ -113,14 +154,14 @@ impl<'a> Join<'a> {
         take: Emit<'_, T>,
     ) -> Result<()> {
         non_negative("distance", limit)?;
-        let mut tasks: Vec<(usize, Node<'a, N>)> = Vec::new();
+        let mut tasks: Vec<(usize, Node<'a>)> = Vec::new();
         for (rank, shelf) in self.shelves[0].iter().enumerate() {
             let layout = shelf.curves.layout();
             let entries = |level: usize| layout.level(level).len() / layout.entry_words(level);
             let level = (1..=layout.root().level.min(2)).rfind(|&level| entries(level) >= JOIN_TASKS.get());
             let level = level.inspect(|_| JOIN_TASKS.passed()).unwrap_or(0);
             for group in 0..entries(level).div_ceil(FANOUT.get()) {
-                tasks.extend(self.nodes(shelf, Group { level, rank: group })?.map(|node| (rank, node)));
+                tasks.extend(Tree::new(shelf).nodes(Group { level, rank: group })?.map(|node| (rank, node)));
             }
         }
         let work = |task: usize, watch: &Watch<'_>, emit: Emit<'_, T>| {
@@ -129,75 +170,97 @@ impl<'a> Join<'a> {
         self.sides.effort.run(tasks.len(), self.deadline, &work, take)
     }
 
-    #[inline]
-    fn nodes<const N: usize>(
-        &self,
-        shelf: &Shelf<'a>,
-        group: Group,
-    ) -> Result<impl Iterator<Item = Node<'a, N>> + use<'a, N>> {
-        let (layout, level, dimension) =
-            (shelf.curves.layout(), group.level, self.space.embedded_dimension());
-        let entries = shelf.curves.words(layout.group(group))?.chunks_exact(layout.entry_words(level));
-        Ok(entries.zip(group.rank * FANOUT.get()..).map(move |(entry, rank)| {
-            let spread = Spread(
-                <[&[f64]; 2]>::from(layout.extremes(level, entry)).map(|words| Points::new(words, dimension)),
-            );
-            Node { level, rank, spread, slot: layout.slot(entry) }
-        }))
-    }
-
     /// The pairs whose first curve is under one node of one shelf.
     fn task<T, const N: usize>(
         &self,
-        (home, top): (usize, Node<'a, N>),
+        (home, top): (usize, Node<'a>),
         limit: f64,
         judge: Judge<'_, 'a, T, N>,
         watch: &Watch<'_>,
         emit: Emit<'_, T>,
     ) -> Result<()> {
-        let (own, is_within_one) = (&self.shelves[0][home], self.sides.second.is_none());
-        let (reach, either, is_curved) =
-            (padded(limit, top.spread.scale()), self.sides.either_direction, self.space == Space::Geographic);
+        let (own, either) = (Tree::new(&self.shelves[0][home]), self.sides.either_direction);
+        let mut met = self.meetings::<N>(home, top, limit, watch)?;
+        met.sort_unstable_by_key(|(a, other)| (*other, a.rank));
         // What is known of each first curve is made when it is first needed.
-        let curves: Vec<OnceCell<(Subcurve<'a>, Option<Curve>)>> =
-            top.leaves().map(|_| OnceCell::new()).collect();
-        let rankings: Vec<OnceCell<Ranking<'_, Similarity<'_, N>, N>>> =
-            top.leaves().map(|_| OnceCell::new()).collect();
-        let mut pending: Vec<[Node<'a, N>; 2]> = Vec::new();
-        for (away, other) in self.shelves[1].iter().enumerate().skip(if is_within_one { home } else { 0 }) {
-            let is_open = |[a, b]: &[Node<'a, N>; 2]| {
-                a.spread.may_meet(&b.spread, reach, either, is_curved)
-                    && (!is_within_one || away != home || b.leaves().end > a.leaves().start + 1)
-                    && (a.level > 0 || own.holds(a.slot))
-                    && (b.level > 0 || other.holds(b.slot))
-            };
-            pending
-                .extend(self.nodes(other, other.curves.layout().root())?.map(|b| [top, b]).filter(is_open));
-            while let Some([a, b]) = pending.pop() {
-                watch.spend(8)?;
-                let below = |node: &Node<'a, N>| Group { level: node.level - 1, rank: node.rank };
-                if a.level > 0 && a.level >= b.level {
-                    pending.extend(self.nodes(own, below(&a))?.map(|a| [a, b]).filter(is_open));
-                    continue;
-                } else if b.level > 0 {
-                    pending.extend(self.nodes(other, below(&b))?.map(|b| [a, b]).filter(is_open));
-                    continue;
-                }
-                let rank = a.rank - top.leaves().start;
-                let (first, reversed) = match curves[rank].get() {
+        let reversed: Vec<OnceCell<Option<Curve>>> = top.leaves().map(|_| OnceCell::new()).collect();
+        let mut firsts: Vec<Option<(Subcurve<'a>, Ranking<'_, Similarity<'_, N>, N>)>> =
+            top.leaves().map(|_| None).collect();
+        for group in met.chunk_by(|(_, a), (_, b)| a == b) {
+            let second = group[0].1.curve(&self.shelves[1])?;
+            for &(a, other) in group {
+                let (rank, place) =
+                    (a.rank as usize - top.leaves().start, Place::new(home, own.layout.slot(a.words)));
+                let (first, ranking) = match &mut firsts[rank] {
                     Some(known) => known,
-                    None => {
-                        let first = own.curves.curve(a.slot)?;
-                        let reversed = backwards(&first, either)?;
-                        curves[rank].get_or_init(|| (first, reversed))
+                    unknown => {
+                        let first = place.curve(&self.shelves[0])?;
+                        let turned = backwards(&first, either)?;
+                        let outline = own.layout.extremes(0, a.words).0;
+                        unknown.insert((
+                            first,
+                            stored_ranking(first, reversed[rank].get_or_init(|| turned), outline, watch),
+                        ))
                     }
                 };
-                let ranking = rankings[rank].get_or_init(|| ranking(*first, reversed, None, watch));
-                let places = [Place::new(home, a.slot), Place::new(away, b.slot)];
-                judge(Candidate { places, curves: [*first, other.curves.curve(b.slot)?], ranking })?
+                judge(Candidate { places: [place, other], curves: [first, &second], ranking })?
                     .map_or(Ok(()), &mut *emit)?;
             }
         }
         Ok(())
+    }
+
+    /// Each entry of level 0 under `top`, with each curve whose outline allows it to be within `limit`.
+    fn meetings<const N: usize>(
+        &self,
+        home: usize,
+        top: Node<'a>,
+        limit: f64,
+        watch: &Watch<'_>,
+    ) -> Result<Vec<(Node<'a>, Place)>> {
+        let (own, is_within_one) = (Tree::new(&self.shelves[0][home]), self.sides.second.is_none());
+        let reach = padded(limit, own.spread::<N>(top).scale());
+        let (either, is_curved) = (self.sides.either_direction, self.space == Space::Geographic);
+        let (mut met, mut pending): (_, Vec<[Node<'a>; 2]>) = (Vec::new(), Vec::with_capacity(32));
+        let shelves = self.shelves[1].iter().enumerate().skip(if is_within_one { home } else { 0 });
+        for (away, other) in shelves.map(|(away, shelf)| (away, Tree::new(shelf))).filter(|_| own.holds(top))
+        {
+            let is_ordered = |a: Node<'_>, b: Node<'_>| {
+                !is_within_one || away != home || b.leaves().end > a.leaves().start + 1
+            };
+            pending.extend(
+                other
+                    .nodes(other.layout.root())?
+                    .filter(|&b| {
+                        is_ordered(top, b)
+                            && other.holds(b)
+                            && own.spread::<N>(top).may_meet(&other.spread(b), reach, either, is_curved)
+                    })
+                    .map(|b| [top, b]),
+            );
+            while let Some([a, b]) = pending.pop() {
+                watch.spend(8)?;
+                if a.level == 0 && b.level == 0 {
+                    met.push((a, Place::new(away, other.layout.slot(b.words))));
+                    continue;
+                }
+                let splits_own = a.level >= b.level;
+                let (tree, group, whole): (_, _, Spread<N>) = if splits_own {
+                    (own, a.below(), other.spread(b))
+                } else {
+                    (other, b.below(), own.spread(a))
+                };
+                for node in tree.nodes(group)? {
+                    let [a, b] = if splits_own { [node, b] } else { [a, node] };
+                    if whole.may_meet(&tree.spread(node), reach, either, is_curved)
+                        && is_ordered(a, b)
+                        && tree.holds(node)
+                    {
+                        pending.push([a, b]);
+                    }
+                }
+            }
+        }
+        Ok(met)
     }
 }

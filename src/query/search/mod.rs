@@ -15,6 +15,7 @@ mod routes;
 mod scope;
 mod sharing;
 mod shelf;
+mod sieve;
 mod similar;
 
 pub use locate::{Locate, Occurrence};

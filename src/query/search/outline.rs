@@ -45,6 +45,15 @@ impl<const N: usize> Outline<N> {
         Outline { start, end, low, high, dimension: query.dimension(), demands, is_curved }
     }
 
+    /// That of a stored curve, for the plain distance.
+    pub fn stored(words: &[f64], space: Space, is_reversed: bool) -> Self {
+        let (dimension, is_curved) = (space.embedded_dimension(), space == Space::Geographic);
+        let [start, end, low, high] = [usize::from(is_reversed), usize::from(!is_reversed), 2, 3]
+            .map(|corner| Points::new(words, dimension).get(corner));
+        let demands = Demands { ends: true, query_inside: true, stored_inside: true, is_cut: false };
+        Outline { start, end, low, high, dimension, demands, is_curved }
+    }
+
     /// The largest coordinate.
     pub fn scale(&self) -> f64 {
         max(magnitude(self.low), magnitude(self.high))
@@ -59,9 +68,10 @@ impl<const N: usize> Outline<N> {
     }
 
     /// The square of a lower bound on the distance to any curve whose outline lies between two.
-    #[inline]
+    #[inline(always)]
     pub fn floor2(&self, least: &[f64], most: &[f64]) -> f64 {
-        let (least, most) = (Points::new(least, self.dimension), Points::new(most, self.dimension));
+        let (least, most) =
+            (Points::new(least, self.dimension).slice(0..4), Points::new(most, self.dimension).slice(0..4));
         let outside2 = |point: Point<N>, corner: usize| -> f64 {
             let (below, above) = (sub(least.get(corner), point), sub(point, most.get(corner)));
             let outside: Point<N> = from_fn(|k| max(max(below[k], above[k]), 0.0));
@@ -100,30 +110,36 @@ fn between<const N: usize>([a_low, a_high]: [Point<N>; 2], [b_low, b_high]: [Poi
 
 /// The least and the greatest outline of some stored curves.
 #[derive(Clone, Copy)]
-pub(super) struct Spread<'w, const N: usize>(pub [Points<'w, N>; 2]);
+pub(super) struct Spread<const N: usize> {
+    least: [Point<N>; 4],
+    most: [Point<N>; 4],
+}
 
-impl<const N: usize> Spread<'_, N> {
+impl<const N: usize> Spread<N> {
+    #[inline(always)]
+    pub fn new((least, most): (&[f64], &[f64]), dimension: usize) -> Self {
+        let corners = |words: &[f64]| {
+            let points = Points::<N>::new(words, dimension).slice(0..4);
+            [points.get(0), points.get(1), points.get(2), points.get(3)]
+        };
+        Spread { least: corners(least), most: corners(most) }
+    }
+
     /// The largest coordinate.
     pub fn scale(&self) -> f64 {
-        max(magnitude(self.0[0].get(2)), magnitude(self.0[1].get(3)))
+        max(magnitude(self.least[2]), magnitude(self.most[3]))
     }
 
     /// Whether one of these curves may be within `limit` of one of the `other`.
-    #[inline]
-    pub fn may_meet(
-        &self,
-        other: &Spread<'_, N>,
-        limit: f64,
-        either_direction: bool,
-        is_curved: bool,
-    ) -> bool {
+    #[inline(always)]
+    pub fn may_meet(&self, other: &Spread<N>, limit: f64, either_direction: bool, is_curved: bool) -> bool {
         let apart = |own: usize, their: usize| {
-            between(self.0.map(|side| side.get(own)), other.0.map(|side| side.get(their)))
+            between([self.least[own], self.most[own]], [other.least[their], other.most[their]])
         };
-        let is_near = |own: usize, their: usize| dot(apart(own, their), apart(own, their)) <= limit * limit;
-        let has_near_ends =
-            (is_near(0, 0) && is_near(1, 1)) || (either_direction && is_near(0, 1) && is_near(1, 0));
-        let boxes = || apart(2, 2).into_iter().chain(apart(3, 3)).fold(0.0, max);
-        has_near_ends && if is_curved { over_the_surface(boxes()) } else { boxes() } <= limit
+        let farther2 = |a: Point<N>, b: Point<N>| max(dot(a, a), dot(b, b));
+        let has_near_ends = farther2(apart(0, 0), apart(1, 1)) <= limit * limit
+            || (either_direction && farther2(apart(0, 1), apart(1, 0)) <= limit * limit);
+        let boxes = || max(magnitude(apart(2, 2)), magnitude(apart(3, 3)));
+        has_near_ends && if N == 3 && is_curved { over_the_surface(boxes()) } else { boxes() } <= limit
     }
 }

@@ -6,6 +6,7 @@ use super::outline::{Demands, Outline};
 use super::scope::{Scope, Wanted};
 use super::sharing::{Sharing, Tape};
 use super::shelf::{self, Library, Place};
+use super::sieve::Sieve;
 use crate::error::non_negative;
 use crate::frechet::{Watch, padded, roomy};
 use crate::geometry::earth::resize;
@@ -125,6 +126,7 @@ impl<'a> Overlap<'a> {
         let demands = Demands { ends: false, query_inside: false, stored_inside: false, is_cut: false };
         let outline: Outline<N> = Outline::of(&query, demands);
         let least = self.min_length.unwrap_or(max(USUAL_LENGTH * limit, SLIVER * tape.length()));
+        let sieve = Sieve::of_part(tape.length(), least, |mark| tape.point(mark), way.is_some());
         let backwards = self.scope.either_direction.then(|| tape.reversed());
         let tapes = [tape].into_iter().chain(backwards).collect();
         let finder = Finder { query, divided, tapes, limit, least, eps, scale: outline.scale(), wants_all };
@@ -140,7 +142,8 @@ impl<'a> Overlap<'a> {
             let (shelves, mut places): (_, Vec<Place>) = (library.shelves(self.scope.prefix)?, Vec::new());
             shelf::candidates(
                 &shelves,
-                padded(limit, finder.scale).powi(2),
+                padded(limit, finder.scale),
+                sieve.as_ref(),
                 |least, most| outline.gap2(least, most),
                 &watch,
                 |place| {

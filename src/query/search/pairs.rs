@@ -143,9 +143,9 @@ impl<'a> Pairs<'a> {
     ) -> Result<Option<CurvePair<'a>>> {
         let found = match measures {
             true => {
-                ranking.measure_within(b, limit, self.eps)?.map(|found| (found.bounds, found.is_reversed))
+                ranking.measure_within(*b, limit, self.eps)?.map(|found| (found.bounds, found.is_reversed))
             }
-            false => ranking.is_within(&b, limit)?.then_some((Bounds::at_most(limit), false)),
+            false => ranking.is_within(b, limit)?.then_some((Bounds::at_most(limit), false)),
         };
         Ok(found.map(|(Bounds { lower, upper }, reversed)| {
             let [a, b] = [a, b].map(|curve| curve.name().unwrap_or_default());

@@ -6,6 +6,7 @@ use std::collections::BinaryHeap;
 use super::outline::Outline;
 use super::scope::Wanted;
 use super::shelf::{self, Item, Place, Shelf};
+use super::sieve::Sieve;
 use crate::frechet::{Bounds, RESOLUTION, Stopped, Watch, padded, roomy};
 use crate::geometry::vector::{max, min};
 use crate::{Result, Subcurve};
@@ -16,6 +17,10 @@ pub(super) trait Measure<const N: usize> {
     type Detail: Copy;
 
     fn outline(&self) -> &Outline<N>;
+    /// One that holds for either direction.
+    fn sieve(&self) -> Option<&Sieve<N>> {
+        None
+    }
     fn is_within(&self, curve: &Subcurve<'_>, limit: f64, watch: &Watch<'_>) -> Result<bool, Stopped>;
     fn measure(
         &self,
@@ -43,12 +48,12 @@ pub(super) struct Ranking<'w, M, const N: usize> {
 }
 
 impl<M: Measure<N>, const N: usize> Ranking<'_, M, N> {
-    #[inline]
+    #[inline(always)]
     fn floor2(&self, least: &[f64], most: &[f64]) -> f64 {
+        let forwards = self.directions[0].outline().floor2(least, most);
         self.directions
-            .iter()
-            .map(|direction| direction.outline().floor2(least, most))
-            .fold(f64::INFINITY, min)
+            .get(1)
+            .map_or(forwards, |backwards| min(forwards, backwards.outline().floor2(least, most)))
     }
 
     fn scale(&self) -> f64 {
@@ -84,8 +89,8 @@ impl<M: Measure<N>, const N: usize> Ranking<'_, M, N> {
         limit: f64,
         visit: impl FnMut(Place) -> Result<()>,
     ) -> Result<()> {
-        let limit2 = padded(limit, self.scale()).powi(2);
-        shelf::candidates(shelves, limit2, |least, most| self.floor2(least, most), self.watch, visit)
+        let (limit, sieve) = (padded(limit, self.scale()), self.directions[0].sieve());
+        shelf::candidates(shelves, limit, sieve, |least, most| self.floor2(least, most), self.watch, visit)
     }
 
     /// The wanted curves, closest first.
@@ -174,8 +179,8 @@ impl<M: Measure<N>, const N: usize> Ranking<'_, M, N> {
                 .filter(|_| best_uppers.len() == count)
                 .map_or(f64::INFINITY, |&bits| f64::from_bits(bits));
             // A curve that only ties with the last of the best may still come before it by name.
-            let limit2 = self.tie_with(limit).powi(2);
-            if f64::from_bits(floor2) > limit2 {
+            let limit = self.tie_with(limit);
+            if f64::from_bits(floor2) > limit * limit {
                 break;
             }
             self.watch.spend(8)?;
@@ -183,11 +188,16 @@ impl<M: Measure<N>, const N: usize> Ranking<'_, M, N> {
                 Item::Group(group) => {
                     let push =
                         |floor2: f64, item: Item| pending.push(Reverse((floor2.abs().to_bits(), item, rank)));
-                    shelves[rank].open(group, limit2, |least, most| self.floor2(least, most), push)?;
+                    shelves[rank].open(
+                        group,
+                        limit,
+                        self.directions[0].sieve(),
+                        |least, most| self.floor2(least, most),
+                        push,
+                    )?;
                 }
                 Item::Curve(slot) => {
-                    let one =
-                        self.measure_within(shelves[rank].curves.curve(slot)?, self.tie_with(limit), eps)?;
+                    let one = self.measure_within(shelves[rank].curves.curve(slot)?, limit, eps)?;
                     best_uppers.extend(one.iter().map(|one| one.bounds.upper.abs().to_bits()));
                     if best_uppers.len() > count {
                         best_uppers.pop();

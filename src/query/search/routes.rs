@@ -92,7 +92,7 @@ impl<'g, 'a, const N: usize> Grouping<'g, 'a, N> {
     fn count(&mut self) -> Result<Vec<u32>> {
         let (mut counts, mut pairs) = (vec![0_u32; self.members.len()], Some(Vec::new()));
         let judge = |Candidate { places, curves, ranking }: Candidate<'_, 'a, N>| {
-            Ok(ranking.is_within(&curves[1], self.limit)?.then(|| places.map(|place| self.rank(place))))
+            Ok(ranking.is_within(curves[1], self.limit)?.then(|| places.map(|place| self.rank(place))))
         };
         self.join.run(self.limit, &judge, &mut |pair: [u32; 2]| {
             pair.into_iter()

@@ -48,7 +48,7 @@ impl<const N: usize> Tape<N> {
         Spot { edge, fraction: if mark >= to { 1.0 } else { max(mark - from, 0.0) / (to - from) } }
     }
 
-    fn point(&self, mark: f64) -> Point<N> {
+    pub fn point(&self, mark: f64) -> Point<N> {
         let Spot { edge, fraction } = self.spot(mark);
         lerp(self.points[edge], self.points[edge + 1], fraction)
     }

@@ -2,9 +2,11 @@
 
 use std::ops::Range;
 
+use super::sieve::Sieve;
 use crate::frechet::Watch;
+use crate::index::footprint::Footprint;
 use crate::index::search::{Group, Layout};
-use crate::thresholds::FEW_CURVES;
+use crate::thresholds::{FANOUT, FEW_CURVES};
 use crate::{Result, Space, Subcurve};
 
 /// Curves in numbered slots, under one search tree.
@@ -12,6 +14,8 @@ pub(crate) trait Outlined: Sync {
     fn layout(&self) -> &Layout;
     /// Verified words of the search tree.
     fn words(&self, words: Range<usize>) -> Result<&[f64]>;
+    /// The footprints of some entries of its level 0, or none at all.
+    fn footprints(&self, entries: Range<usize>) -> Result<&[Footprint]>;
     fn name(&self, slot: usize) -> Result<&str>;
     fn curve(&self, slot: usize) -> Result<Subcurve<'_>>;
 }
@@ -61,11 +65,12 @@ pub(super) fn members<'a>(shelves: &[Shelf<'a>]) -> Result<Vec<(&'a str, Place)>
     Ok(all)
 }
 
-/// Visits each curve for whose outline `floor` is at most `limit`, and perhaps others.
-pub(super) fn candidates(
+/// Visits each curve that `Shelf::open` lets through, and perhaps others.
+pub(super) fn candidates<const N: usize>(
     shelves: &[Shelf<'_>],
     limit: f64,
-    floor: impl Fn(&[f64], &[f64]) -> f64,
+    sieve: Option<&Sieve<N>>,
+    floor2: impl Fn(&[f64], &[f64]) -> f64,
     watch: &Watch<'_>,
     mut visit: impl FnMut(Place) -> Result<()>,
 ) -> Result<()> {
@@ -76,7 +81,9 @@ pub(super) fn candidates(
             watch.spend(8)?;
             match item {
                 Item::Curve(slot) => visit(Place::new(rank, slot))?,
-                Item::Group(group) => shelf.open(group, limit, &floor, |_, item| pending.push(item))?,
+                Item::Group(group) => {
+                    shelf.open(group, limit, sieve, &floor2, |_, item| pending.push(item))?
+                }
             }
         }
     }
@@ -115,26 +122,34 @@ impl Shelf<'_> {
         self.slots.contains(&slot) && self.dead.binary_search(&(slot as u32)).is_err()
     }
 
-    /// Visits each entry of a group for which `floor`, given its least and greatest outline, is at most
-    /// `limit`.
+    /// Visits each entry of a group for which `floor2`, given its least and greatest outline, is at most the square of `limit`.
+    /// A curve has to pass the sieve too.
     #[inline]
-    pub(super) fn open(
+    pub(super) fn open<const N: usize>(
         &self,
         group: Group,
         limit: f64,
-        floor: impl Fn(&[f64], &[f64]) -> f64,
+        sieve: Option<&Sieve<N>>,
+        floor2: impl Fn(&[f64], &[f64]) -> f64,
         mut visit: impl FnMut(f64, Item),
     ) -> Result<()> {
         let layout = self.curves.layout();
-        for (rank, entry) in
-            self.curves.words(layout.group(group))?.chunks_exact(layout.entry_words(group.level)).enumerate()
-        {
+        let entries = self.curves.words(layout.group(group))?.chunks_exact(layout.entry_words(group.level));
+        let first = group.rank * FANOUT.get();
+        let footprints = if sieve.is_some() && group.level == 0 {
+            self.curves.footprints(first..first + entries.len())?
+        } else {
+            &[]
+        };
+        for (rank, entry) in entries.enumerate() {
             let (least, most) = layout.extremes(group.level, entry);
-            let floor = floor(least, most);
-            if floor <= limit && group.level > 0 {
-                visit(floor, Item::Group(group.child(rank)));
-            } else if floor <= limit && self.holds(layout.slot(entry)) {
-                visit(floor, Item::Curve(layout.slot(entry)));
+            let floor2 = floor2(least, most);
+            let passes =
+                || sieve.zip(footprints.get(rank)).is_none_or(|(sieve, own)| sieve.passes(least, own, limit));
+            if floor2 <= limit * limit && group.level > 0 {
+                visit(floor2, Item::Group(group.child(rank)));
+            } else if floor2 <= limit * limit && passes() && self.holds(layout.slot(entry)) {
+                visit(floor2, Item::Curve(layout.slot(entry)));
             }
         }
         Ok(())

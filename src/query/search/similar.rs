@@ -141,12 +141,20 @@ pub(super) fn ranking<'q, const N: usize>(
         stored_inside: cut != Some(Cut::Stored),
         is_cut: cut.is_some(),
     };
-    let similarity = |query: Subcurve<'q>| -> Similarity<'q, N> {
-        let track = query.indexed_track();
-        let way = (query.space() == Space::Geographic).then(|| Way::new(&query, query.track()));
-        Similarity { query, track, way, outline: Outline::of(&query, demands), shortcuts }
-    };
+    let similarity = |query: Subcurve<'q>| Similarity::new(query, Outline::of(&query, demands), shortcuts);
     Ranking { directions: directions(query, backwards).map(similarity).collect(), watch }
+}
+
+/// The same without shortcuts, for a curve whose outline is stored.
+pub(super) fn stored_ranking<'q, const N: usize>(
+    query: Subcurve<'q>,
+    backwards: &'q Option<Curve>,
+    outline: &[f64],
+    watch: &'q Watch<'q>,
+) -> Ranking<'q, Similarity<'q, N>, N> {
+    let outlines = [false, true].map(|is_reversed| Outline::stored(outline, query.space(), is_reversed));
+    let similarity = |(query, outline)| Similarity::new(query, outline, None);
+    Ranking { directions: directions(query, backwards).zip(outlines).map(similarity).collect(), watch }
 }
 
 pub(super) struct Similarity<'q, const N: usize> {
@@ -158,6 +166,11 @@ pub(super) struct Similarity<'q, const N: usize> {
 }
 
 impl<'q, const N: usize> Similarity<'q, N> {
+    fn new(query: Subcurve<'q>, outline: Outline<N>, shortcuts: Option<Rules>) -> Self {
+        let way = (query.space() == Space::Geographic).then(|| Way::new(&query, query.track()));
+        Similarity { query, track: query.indexed_track(), way, outline, shortcuts }
+    }
+
     /// The query's way, if it or the curve has long edges.
     #[inline]
     fn way_beside(&self, curve: &Subcurve<'_>) -> Option<&Way<'q>> {
@@ -201,7 +214,7 @@ impl<const N: usize> Measure<N> for Similarity<'_, N> {
                     Ways([&Way::new(curve, curve.track()), way]).measure::<Whole>(known, eps, watch);
                 (bounds, stage.is_some())
             }
-            (Some(rules), _) => rules.measure::<N>(curve, &self.query, eps, watch),
+            (Some(rules), _) => rules.measure::<N>(curve, &self.query, known, eps, watch),
         };
         if complete { Ok((bounds.and(known), ())) } else { Err(Stopped) }
     }

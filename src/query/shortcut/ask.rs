@@ -222,7 +222,8 @@ impl<'a> ShortcutQuery<'a> {
         pieces: Option<&Pieces>,
         watch: &Watch<'_>,
     ) -> Shortcut {
-        let Solution { bounds, mut route, complete } = solve::solve(problem, self.method, self.eps, watch);
+        let Solution { bounds, mut route, complete } =
+            solve::solve(problem, Bounds::at_least(0.0), self.method, self.eps, watch);
         let complete = complete && restore::restore(problem, &mut route, bounds.upper, watch).is_ok();
         problem.confirm_route(&route, bounds.upper);
         let Cleaned { upper, kept, dropped, matching } =

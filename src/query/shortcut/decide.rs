@@ -3,6 +3,8 @@
 //! Stops are taken in order. The spine tree gives the runs of the whole curve near each stop, the
 //! *targets*. A target that the step from the stop before does not wholly reach is tried by tunnel.
 
+use super::band::Band;
+use super::blockers::Blockers;
 use super::gates::{Gates, Source, Toll, Tunnels};
 use super::problem::{Problem, Route};
 use super::targets::Targets;
@@ -21,6 +23,8 @@ struct Jump {
     /// The start of the tunnel; `None` where the route begins.
     from: Option<Source>,
     to: u32,
+    /// Whether the route only begins here because the band says so.
+    is_assumed: bool,
 }
 
 /// What is reached with one number of shortcuts, and not with fewer. Without a limit there is one
@@ -37,6 +41,15 @@ struct Decision<'p, 'a, const N: usize> {
     tunnels: Tunnels<'p, 'a, N>,
     layers: Vec<Layer>,
     jumps: Vec<Jump>,
+    band: Band,
+}
+
+/// What a decision within a band has found.
+enum Outcome {
+    Route(Route),
+    Refusal,
+    /// Either, but it rests on what the band left out.
+    Doubt,
 }
 
 /// A route within `radius`, or with [`Toll::Triple`] within three times that. Except with
@@ -49,8 +62,43 @@ pub(super) fn decide<const N: usize>(
     toll: Toll,
     watch: &Watch<'_>,
 ) -> Result<Option<Route>, Stopped> {
-    let tunnels = Tunnels { problem, radius, toll, watch };
-    let mut decision = Decision { tunnels, layers: vec![Layer::default()], jumps: Vec::new() };
+    let has_band = toll == Toll::Exact && problem.max_shortcuts.is_none();
+    let widths = std::iter::successors(has_band.then(|| BAND.get()), |width| width.checked_mul(8));
+    for width in widths.take_while(|&width| width < problem.whole.edges / 3) {
+        for is_lenient in [true, false] {
+            match within_band(problem, rows, (radius, toll), Band::new(width, is_lenient), watch)? {
+                Outcome::Route(route) => return Ok(Some(route)),
+                Outcome::Refusal => return Ok(None),
+                Outcome::Doubt => {}
+            }
+        }
+    }
+    decide_fully(problem, rows, radius, toll, watch)
+}
+
+/// The same, without first trying narrower bands.
+pub(super) fn decide_fully<const N: usize>(
+    problem: &Problem<'_, N>,
+    rows: &[usize],
+    radius: f64,
+    toll: Toll,
+    watch: &Watch<'_>,
+) -> Result<Option<Route>, Stopped> {
+    Ok(match within_band(problem, rows, (radius, toll), Band::ALL, watch)? {
+        Outcome::Route(route) => Some(route),
+        Outcome::Refusal | Outcome::Doubt => None,
+    })
+}
+
+fn within_band<const N: usize>(
+    problem: &Problem<'_, N>,
+    rows: &[usize],
+    (radius, toll): (f64, Toll),
+    band: Band,
+    watch: &Watch<'_>,
+) -> Result<Outcome, Stopped> {
+    let tunnels = Tunnels { problem, radius, toll, watch, blockers: Blockers::default() };
+    let mut decision = Decision { tunnels, layers: vec![Layer::default()], jumps: Vec::new(), band };
     let mut targets = Targets::default();
     let (mut farthest, mut last_reached): (usize, usize) = (0, 0);
     for (rank, &stop) in rows.iter().enumerate() {
@@ -70,8 +118,12 @@ pub(super) fn decide<const N: usize>(
             PATIENCE.passed();
             break;
         }
-        let first: usize = if toll == Toll::Near { farthest.saturating_sub(BAND.get()) } else { 0 };
-        if first > 0 && rank.is_multiple_of(BAND.get()) {
+        if decision.band.follow(farthest, &decision.tunnels) {
+            decision.layers.iter_mut().for_each(|layer| layer.gates.forget_before(decision.band.first));
+        }
+        let first: usize =
+            if toll == Toll::Near { farthest.saturating_sub(BAND.get()) } else { decision.band.first };
+        if toll == Toll::Near && first > 0 && rank.is_multiple_of(BAND.get()) {
             BAND.passed();
             decision
                 .layers
@@ -108,10 +160,12 @@ pub(super) fn decide<const N: usize>(
             && let Some(run) =
                 decision.layers.iter().find_map(|layer| layer.front.finish(&problem.whole, point, radius))
         {
-            return Ok(Some(decision.route(Source { stop: stop as u32, tag: run.tag as u32 })));
+            return Ok(decision
+                .route(Source { stop: stop as u32, tag: run.tag as u32 })
+                .map_or(Outcome::Doubt, Outcome::Route));
         }
     }
-    Ok(None)
+    Ok(if decision.band.is_complete() { Outcome::Refusal } else { Outcome::Doubt })
 }
 
 impl<const N: usize> Decision<'_, '_, N> {
@@ -133,9 +187,12 @@ impl<const N: usize> Decision<'_, '_, N> {
                         .map(|(start, source)| (start, Some(source))),
                     _ => None,
                 };
+                let is_assumed = self.band.assumes(target.start.edge)
+                    && jump.is_none_or(|(start, _)| start > target.start);
+                let jump = if is_assumed { Some((target.start, None)) } else { jump };
                 if let Some((start, from)) = jump.filter(|(start, _)| *start < so_far) {
                     found = Some(Run { start, last: target.last, tag: self.jumps.len() });
-                    self.jumps.push(Jump { from, to: stop as u32 });
+                    self.jumps.push(Jump { from, to: stop as u32, is_assumed });
                 }
             }
             let Some(run) = found else { continue };
@@ -152,15 +209,16 @@ impl<const N: usize> Decision<'_, '_, N> {
         Ok(())
     }
 
-    fn route(&self, end: Source) -> Route {
+    /// `None` if it rests on an assumption.
+    fn route(&self, end: Source) -> Option<Route> {
         let mut route = Vec::new();
         let mut next = Some(end);
         while let Some(source) = next {
-            let jump = self.jumps[source.tag as usize];
+            let jump = Some(self.jumps[source.tag as usize]).filter(|jump| !jump.is_assumed)?;
             route.extend((jump.to as usize..=source.stop as usize).rev());
             next = jump.from;
         }
         route.reverse();
-        route
+        Some(route)
     }
 }

@@ -1,11 +1,13 @@
 //! The gates reached so far, and the search for an affordable tunnel from one of them.
 
+use std::cell::Cell;
 use std::collections::BTreeMap;
 
+use super::blockers::Blockers;
 use super::problem::Problem;
 use super::surface::CONVEX;
 use crate::frechet::{Line, Stopped, Watch};
-use crate::geometry::vector::gap;
+use crate::geometry::vector::{gap, gap2, max};
 use crate::geometry::{Point, geodesic};
 use crate::index::spine::{Run, Spot, Track};
 use crate::query::pair::free_space::Front;
@@ -53,6 +55,7 @@ pub(super) struct Tunnels<'p, 'a, const N: usize> {
     pub radius: f64,
     pub toll: Toll,
     pub watch: &'p Watch<'p>,
+    pub blockers: Blockers,
 }
 
 #[derive(Default)]
@@ -64,6 +67,8 @@ pub(super) struct Gates {
     frontier: usize,
     /// and so no tunnel from one ends on or after this edge.
     pub horizon: usize,
+    /// A stop, and an edge from before which no tunnel to it gets any farther.
+    barrier: Cell<(usize, usize)>,
 }
 
 impl Gates {
@@ -87,7 +92,7 @@ impl Gates {
         self.widen(run, source);
         if run.last >= self.frontier {
             self.frontier = run.last + FIRST_BEND.get() / 2 + self.horizon.saturating_sub(run.last) / 4;
-            self.horizon = tunnels.horizon(self.frontier);
+            self.horizon = tunnels.horizon(self.frontier, tunnels.problem.whole.edges);
         }
     }
 
@@ -138,23 +143,46 @@ impl Gates {
         }
         // A tunnel from before the run that reaches any of it also reaches its start.
         let end = tunnels.problem.cut.point(stop);
-        let mut blocker = 0;
-        for (rank, (gate, &tag)) in self.tags.range(..Gate::before(target.start.edge)).rev().enumerate() {
+        let first = Some(self.barrier.get()).filter(|&(own, _)| own == stop).map_or(0, |(_, edge)| edge);
+        let gates =
+            self.tags.range(Gate::before(first.min(target.start.edge))..Gate::before(target.start.edge));
+        // The start of the last tunnel that was refused, and the square of how far it could move and still be. Every gate from
+        // here on has to pass the same obstacle.
+        let mut shadow: (Point<N>, f64) = (end, -1.0);
+        for (rank, (gate, &tag)) in gates.rev().enumerate() {
             tunnels.watch.spend(1)?;
-            let mut affords = |factor: f64| tunnels.affords(gate, target, stop, factor, &mut blocker);
-            if affords(if tunnels.toll == Toll::Triple { 3.0 } else { 1.0 })? {
-                return Ok(Some((target.start, Source { stop: gate.stop, tag })));
+            let affords =
+                |factor: f64| tunnels.excess(gate, target, stop, factor).map(|excess| excess.is_none());
+            let start = tunnels.problem.cut.point(gate.stop as usize);
+            if gap2(start, shadow.0) >= shadow.1 {
+                match tunnels.excess(
+                    gate,
+                    target,
+                    stop,
+                    if tunnels.toll == Toll::Triple { 3.0 } else { 1.0 },
+                )? {
+                    None => return Ok(Some((target.start, Source { stop: gate.stop, tag }))),
+                    Some(excess) => shadow = (start, excess * excess),
+                }
             }
             if tunnels.toll == Toll::Near && rank == NEAREST_GATES.get() {
                 NEAREST_GATES.passed();
                 break;
             }
-            // Giving up late only costs time, so the test for it is made ever more rarely.
-            if tunnels.is_monotone(gate, end)
-                && (tunnels.toll == Toll::Triple || ((rank + 1).is_power_of_two() && !affords(3.0)?))
+            // Giving up late only costs time, so the tests for it are made ever more rarely.
+            let is_due = (rank + 1).is_power_of_two();
+            if (tunnels.is_monotone(gate, end)
+                && (tunnels.toll == Toll::Triple || (is_due && !affords(3.0)?)))
+                || (is_due
+                    && rank >= FIRST_BEND.get()
+                    && tunnels.is_bent(gate.edge as usize + 1, target.start.edge))
             {
                 break;
             }
+        }
+        // A tunnel to a later target could have ended at this one.
+        if tunnels.toll == Toll::Exact && (tunnels.radius < CONVEX || !tunnels.problem.cut.is_curved()) {
+            self.barrier.set((stop, target.start.edge));
         }
         let run_end = || tunnels.problem.whole.run_end(target, end, tunnels.radius);
         match standing.filter(|&(start, ..)| target.start < start && start <= run_end()) {
@@ -197,32 +225,28 @@ impl<const N: usize> Tunnels<'_, '_, N> {
         Ok(front.runs.iter().any(|run| (run.start.edge..=run.last).contains(&to.edge)))
     }
 
-    /// Whether the tunnel from `gate` to `target` costs at most `factor` times the radius. `blocker`
-    /// is a vertex that refused an earlier tunnel, and is likely to refuse this one.
-    fn affords(
-        &self,
-        gate: &Gate,
-        target: &Run,
-        stop: usize,
-        factor: f64,
-        blocker: &mut usize,
-    ) -> Result<bool, Stopped> {
+    /// `None` if the tunnel from `gate` to `target` costs at most `factor` times the radius. Else how far its start could at
+    /// least move without changing that.
+    fn excess(&self, gate: &Gate, target: &Run, stop: usize, factor: f64) -> Result<Option<f64>, Stopped> {
         let whole = &self.problem.whole;
         let (start, end) = (self.problem.cut.point(gate.stop as usize), self.problem.cut.point(stop));
         let (line, radius) = (Line::new(start, end), factor * self.radius);
         let long = self.problem.cut.bends(start, end);
         let chord_radius = if long { radius + geodesic::bulge(line.length) } else { radius };
         let vertices = gate.edge as usize + 1..target.start.edge + 1;
-        if vertices.contains(blocker) && line.window(whole.vertex(*blocker), chord_radius).is_none() {
-            return Ok(false);
+        if let Some(needed) = self.blockers.refusal(whole, &vertices, &line, chord_radius) {
+            let may_bend =
+                self.problem.cut.is_curved() && line.length + needed - radius > self.problem.cut.chord;
+            let bulge = if may_bend { geodesic::bulge(line.length + needed - radius) } else { 0.0 };
+            return Ok(Some(max(needed - radius - bulge, 0.0)));
         }
         let reached = whole.reach(vertices.clone(), &line, chord_radius);
         self.watch.scan(reached - vertices.start)?;
         if reached < vertices.end {
-            *blocker = reached;
-            return Ok(false);
+            self.blockers.learn(whole, &vertices, reached, &line, chord_radius);
+            return Ok(Some(0.0));
         } else if !long {
-            return Ok(true);
+            return Ok(None);
         }
         let mut front = Front::default();
         let last = gate.edge as usize;
@@ -232,24 +256,30 @@ impl<const N: usize> Tunnels<'_, '_, N> {
             tag: 0,
         });
         self.problem.cross(&mut front, gate.stop as usize, stop, radius, self.watch)?;
-        Ok(front.runs.iter().any(|run| (run.start.edge..=run.last).contains(&target.start.edge)))
+        Ok(front
+            .runs
+            .iter()
+            .all(|run| !(run.start.edge..=run.last).contains(&target.start.edge))
+            .then_some(0.0))
     }
 
-    /// An edge that no tunnel from before vertex `first` reaches: a stretch within the radius of any
-    /// segment has no part that is farther than twice the radius from its own spine.
-    fn horizon(&self, first: usize) -> usize {
+    /// Whether no tunnel passes two vertices. A stretch within the radius of any segment has no part that is farther than twice
+    /// the radius from its own spine.
+    fn is_bent(&self, first: usize, last: usize) -> bool {
         let whole = &self.problem.whole;
-        let is_bent = |last: usize| -> bool {
-            let part = Track::between(whole.tree, whole.base + first, whole.base + last);
-            let chord = gap(part.head, part.tail) + 2.0 * self.radius;
-            let sag = if self.problem.cut.is_curved() { geodesic::bulge(chord) } else { 0.0 };
-            part.distance_to_segment(part.head, part.tail, 0.5).lower > 2.0 * self.radius + sag
-        };
+        let part = Track::between(whole.tree, whole.base + first, whole.base + last);
+        let chord = gap(part.head, part.tail) + 2.0 * self.radius;
+        let sag = if self.problem.cut.is_curved() { geodesic::bulge(chord) } else { 0.0 };
+        part.distance_to_segment(part.head, part.tail, 0.5).lower > 2.0 * self.radius + sag
+    }
+
+    /// An edge that no tunnel from before vertex `first` reaches. It is looked for before edge `end`, which stands in for it.
+    pub fn horizon(&self, first: usize, end: usize) -> usize {
         let lasts = (FIRST_BEND.get().ilog2()..usize::BITS - 1).map(|doublings| first + (1 << doublings));
         lasts
-            .take_while(|&last| last < whole.edges)
-            .find(|&last| is_bent(last))
+            .take_while(|&last| last < end)
+            .find(|&last| self.is_bent(first, last))
             .inspect(|_| FIRST_BEND.passed())
-            .unwrap_or(whole.edges)
+            .unwrap_or(end)
     }
 }

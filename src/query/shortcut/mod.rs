@@ -5,7 +5,10 @@
 //! A *gate* is a reached point from which a tunnel can start.
 
 mod ask;
+mod band;
+mod blockers;
 mod clean;
+mod coarse;
 mod decide;
 mod gates;
 mod merge;

@@ -4,6 +4,7 @@ use crate::frechet::{Bounds, Stopped, Watch};
 use crate::geometry::Point;
 use crate::geometry::earth::DIAMETER;
 use crate::geometry::vector::{gap, gap2, max, min};
+use crate::index::search::bounding_box;
 use crate::index::spine::Track;
 use crate::query::pair::free_space::Front;
 use crate::query::pair::polyline::Pair;
@@ -28,6 +29,8 @@ pub(super) struct Problem<'a, const N: usize> {
     pub max_shortcuts: Option<usize>,
     pub trim: bool,
     pub scale: f64,
+    /// On the Earth, no leg is longer than this.
+    pub span: f64,
 }
 
 /// The least distance between the ends of the cut curve and those of the whole one.
@@ -43,8 +46,10 @@ pub(super) fn end_gap<const N: usize>(cut: &Stops<'_, N>, [head, tail]: [Point<N
 impl<'a, const N: usize> Problem<'a, N> {
     pub fn new(whole: Track<'a, N>, cut: Stops<'a, N>, max_shortcuts: Option<usize>, trim: bool) -> Self {
         let max_shortcuts = max_shortcuts.filter(|&count| count == 0 || count < cut.count / 2);
+        let [low, high] =
+            bounding_box((0..if cut.is_curved() { cut.count } else { 1 }).map(|stop| cut.point(stop)), false);
         // Outliers do not count towards the scale: what is kept lies near the whole curve.
-        Problem { whole, cut, max_shortcuts, trim, scale: whole.scale() }
+        Problem { whole, cut, max_shortcuts, trim, scale: whole.scale(), span: gap(low, high) }
     }
 
     pub fn end_gap(&self) -> f64 {

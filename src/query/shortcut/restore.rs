@@ -5,6 +5,8 @@ use std::ops::Range;
 use super::problem::{Problem, Route, shortcuts};
 use super::walk::Walk;
 use crate::frechet::{Stopped, Watch, roomy};
+use crate::geometry::Point;
+use crate::geometry::vector::{gap2, max};
 
 /// Leaves `route` within `upper`, and so that no dropped run can be put back, nor any single vertex
 /// that the limit on shortcuts allows. If stopped, the route is still within `upper`.
@@ -20,7 +22,7 @@ pub(super) fn restore<const N: usize>(
         let shortcuts = shortcuts(route);
         let ahead: Route = route.drain(..).rev().collect();
         let mut pass =
-            Pass { problem, done: route, ahead, shortcuts, walk: Walk::new(problem, radius, watch) };
+            Pass { problem, done: route, ahead, shortcuts, radius, walk: Walk::new(problem, radius, watch) };
         let outcome = pass.run();
         pass.done.extend(pass.ahead.iter().rev());
         outcome?;
@@ -40,6 +42,7 @@ struct Pass<'p, 'a, const N: usize> {
     /// The rest of the route, backwards.
     ahead: Route,
     shortcuts: usize,
+    radius: f64,
 }
 
 impl<const N: usize> Pass<'_, '_, N> {
@@ -65,16 +68,26 @@ impl<const N: usize> Pass<'_, '_, N> {
             self.ahead.extend(gap.clone().rev());
             return gap.into_iter().try_for_each(|_| self.advance());
         }
+        // A point that does not go back here, and how far from it no other does.
+        let mut refused: Option<(Point<N>, f64)> = None;
         for stop in gap {
+            let point = self.problem.cut.point(stop);
+            if refused.is_some_and(|(other, excess)| gap2(point, other) <= excess * excess) {
+                continue;
+            }
             let opens = |neighbour: Option<&usize>| {
                 usize::from(neighbour.is_some_and(|other| other.abs_diff(stop) > 1))
             };
             let shortcuts = self.shortcuts + opens(self.done.last()) + opens(self.ahead.last())
                 - usize::from(is_shortcut(self));
-            if self.problem.max_shortcuts.is_none_or(|most| shortcuts <= most) && self.fits(stop..stop + 1)? {
-                self.shortcuts = shortcuts;
+            if self.problem.max_shortcuts.is_some_and(|most| shortcuts > most) {
+                continue;
+            } else if self.fits(stop..stop + 1)? {
+                (self.shortcuts, refused) = (shortcuts, None);
                 self.ahead.push(stop);
                 self.advance()?;
+            } else {
+                refused = Some((point, max(self.problem.whole.gap_to(point) - self.radius, 0.0)));
             }
         }
         Ok(())

@@ -1,10 +1,9 @@
 //! Which shortcut distance is meant, and how a search asks for it.
 
-use super::gates::Toll;
 use super::problem::Problem;
 use super::solve::Solution;
-use super::{decide, solve, surface};
-use crate::frechet::{Bounds, Stopped, Watch, padded};
+use super::{solve, surface};
+use crate::frechet::{Bounds, Stopped, Watch};
 use crate::query::globe::Pieces;
 use crate::query::stops::Stops;
 use crate::query::{Method, Subcurve};
@@ -59,9 +58,7 @@ impl Rules {
         watch: &Watch<'_>,
     ) -> Result<bool, Stopped> {
         self.with_problem(curve, query, watch, |problem: &Problem<'_, N>, _| {
-            let radius = padded(limit, problem.scale);
-            Ok(problem.end_gap() <= radius
-                && decide::decide(problem, &problem.simplified(0.0), radius, Toll::Exact, watch)?.is_some())
+            solve::is_within(problem, limit, watch)
         })?
     }
 
@@ -70,11 +67,13 @@ impl Rules {
         self,
         curve: &Subcurve<'_>,
         query: &Subcurve<'_>,
+        known: Bounds,
         eps: f64,
         watch: &Watch<'_>,
     ) -> (Bounds, bool) {
-        let solve =
-            |problem: &Problem<'_, N>, _: Option<&Pieces>| solve::solve(problem, Method::Auto, eps, watch);
+        let solve = |problem: &Problem<'_, N>, _: Option<&Pieces>| {
+            solve::solve(problem, known, Method::Auto, eps, watch)
+        };
         let solution = self.with_problem(curve, query, watch, solve);
         solution
             .map_or((Bounds::at_least(0.0), false), |Solution { bounds, complete, .. }| (bounds, complete))

@@ -1,11 +1,15 @@
 //! From decisions to the shortcut distance.
 
-use super::decide::decide;
+use super::coarse::Coarse;
+use super::decide::{decide, decide_fully};
 use super::gates::Toll;
 use super::problem::{Problem, Route};
 use crate::frechet::{Bounds, Narrowing, Probe, Stopped, Verdict, Watch, padded};
 use crate::query::Method;
-use crate::thresholds::FEWER_STOPS;
+use crate::thresholds::FEW_STOPS;
+
+/// If a route needs improving more often than this, bisection takes over.
+const MOST_STEPS: usize = 8;
 
 pub(super) struct Solution {
     pub bounds: Bounds,
@@ -19,12 +23,16 @@ struct Solver<'p, 'a, const N: usize> {
     watch: &'p Watch<'p>,
     /// The stops, without repeats of a point.
     distinct: Route,
+    /// Whether the distance is so large that few vertices matter.
+    is_far: bool,
     bounds: Bounds,
     route: Route,
 }
 
+/// The route is of no use if `known` has an upper bound.
 pub(super) fn solve<const N: usize>(
     problem: &Problem<'_, N>,
+    known: Bounds,
     method: Method,
     eps: f64,
     watch: &Watch<'_>,
@@ -37,10 +45,11 @@ pub(super) fn solve<const N: usize>(
     }
     let route = if problem.trim { vec![0] } else { vec![0, last] };
     let upper = problem.measure(&route, unknown, 0.1, watch).0.upper;
-    let bounds = Bounds::at_least(problem.end_gap()).and(Bounds::at_most(upper));
-    let mut solver = Solver { problem, watch, distinct: problem.simplified(0.0), bounds, route };
+    let bounds = Bounds::at_least(problem.end_gap()).and(Bounds::at_most(upper)).and(known);
+    let mut solver =
+        Solver { problem, watch, distinct: problem.simplified(0.0), is_far: false, bounds, route };
     let complete = solver.run(method, eps).is_ok();
-    confirm(problem, solver.bounds);
+    confirm(problem, solver.bounds.beyond(known));
     Solution { bounds: solver.bounds, route: solver.route, complete }
 }
 
@@ -50,7 +59,7 @@ fn confirm<const N: usize>(problem: &Problem<'_, N>, bounds: Bounds) {
         || problem.scale + bounds.lower,
         |radius| {
             let stops = Vec::from_iter(0..problem.cut.count);
-            Ok(decide(problem, &stops, radius, Toll::Exact, &Watch::default())?.is_some())
+            Ok(decide_fully(problem, &stops, radius, Toll::Exact, &Watch::default())?.is_some())
         },
     );
 }
@@ -66,11 +75,67 @@ impl<const N: usize> Solver<'_, '_, N> {
             }
             return Ok(());
         }
+        self.is_far = self.descend(eps)?;
+        if self.is_far {
+            if self.distinct.len() > FEW_STOPS.get() / 8 && self.problem.max_shortcuts.is_none() {
+                self.approach(eps.clamp(0.005, 0.25))?;
+            }
+            return self.narrow(Toll::Exact, eps, None);
+        }
         // The route that is found near the diagonal is usually the best, and one exact refusal proves it.
         self.narrow(Toll::Near, eps / 2.0, None)?;
         // That can be slow. The paper's decision gives bounds to fall back on, and mends a bad route.
         self.narrow(Toll::Triple, 3.0, Some(self.bounds.upper / 3.99))?;
         self.narrow(Toll::Exact, eps, Some(Narrowing::just_below(self.bounds.upper, eps, self.problem.scale)))
+    }
+
+    /// Halves the upper bound for as long as few stops can decide that. Returns whether they brought the bounds close.
+    fn descend(&mut self, eps: f64) -> Result<bool, Stopped> {
+        let problem = self.problem;
+        while self.distinct.len() > FEW_STOPS.get() && !self.bounds.is_within(eps.max(2.0), problem.scale) {
+            let limit = self.bounds.upper / 2.0;
+            let coarse = Coarse::new(problem, &self.distinct, limit, limit / 8.0, true);
+            if coarse.rows().len() > FEW_STOPS.get() {
+                return Ok(false);
+            }
+            let verdict = (coarse.decide(limit, Toll::Exact, self.watch)?, coarse.shortfall());
+            self.learn(verdict, limit, Toll::Exact);
+        }
+        FEW_STOPS.passed();
+        Ok(true)
+    }
+
+    /// Refusing on many stops takes far longer than accepting. So this finds a good route on a few of them, and then steps down
+    /// to a single refusal, with as much room for errors as `eps` leaves.
+    fn approach(&mut self, eps: f64) -> Result<(), Stopped> {
+        let problem = self.problem;
+        let mut search = Narrowing::new(self.bounds, eps, problem.scale);
+        search.bisect();
+        search.run(|Probe { limit, tolerance, .. }| {
+            let coarse = Coarse::new(
+                problem,
+                &self.distinct,
+                limit,
+                tolerance.max(3.0 * eps * limit).min(limit / 4.0),
+                true,
+            );
+            let verdict = (coarse.decide(limit + coarse.rise, Toll::Exact, self.watch)?, coarse.shortfall());
+            Ok(match self.learn(verdict, limit + coarse.rise, Toll::Exact) {
+                Verdict::AtMost(_) => Verdict::AtMost(limit),
+                Verdict::AtLeast { .. } => Verdict::AtLeast { lower: limit, hint: None },
+            })
+        })?;
+        for _ in 0..MOST_STEPS {
+            if self.bounds.is_within(eps, problem.scale) {
+                break;
+            }
+            let goal = Narrowing::just_below(self.bounds.upper, eps, problem.scale);
+            let coarse = Coarse::new(problem, &self.distinct, goal, 0.35 * (self.bounds.upper - goal), true);
+            let limit = goal + coarse.shortfall();
+            let verdict = (coarse.decide(limit, Toll::Exact, self.watch)?, coarse.shortfall());
+            self.learn(verdict, limit, Toll::Exact);
+        }
+        Ok(())
     }
 
     /// A route is usually much closer than three times the radius that found it.
@@ -83,30 +148,60 @@ impl<const N: usize> Solver<'_, '_, N> {
     fn narrow(&mut self, toll: Toll, eps: f64, first: Option<f64>) -> Result<(), Stopped> {
         let problem = self.problem;
         let mut search = Narrowing::new(self.bounds, eps, problem.scale);
+        if self.is_far && self.distinct.len() > FEW_STOPS.get() {
+            search.bisect();
+        }
         first.into_iter().for_each(|probe| search.try_first(probe));
-        search.run(|Probe { limit: probe, tolerance, .. }| {
-            let coarse =
-                (tolerance > 0.0 && problem.keeps_legs_close(probe)).then(|| problem.simplified(tolerance));
-            let coarse = coarse
-                .filter(|coarse| FEWER_STOPS.get() * coarse.len() < self.distinct.len())
-                .inspect(|_| FEWER_STOPS.passed());
-            let (rows, error) = coarse.as_ref().map_or((&self.distinct, 0.0), |coarse| (coarse, tolerance));
-            let Some(route) = decide(problem, rows, padded(probe - error, problem.scale), toll, self.watch)?
-            else {
-                if toll != Toll::Near {
-                    let refused = Bounds::at_least(probe - 2.0 * error);
-                    confirm(problem, refused);
-                    self.bounds = self.bounds.and(refused);
-                }
-                return Ok(Verdict::AtLeast { lower: probe - 2.0 * error, hint: None });
-            };
-            let upper = if toll == Toll::Triple { 3.0 * probe } else { probe };
-            problem.confirm_route(&route, upper);
-            if upper < self.bounds.upper {
-                (self.bounds.upper, self.route) = (upper, route);
-            }
-            Ok(Verdict::AtMost(probe))
+        search.run(|Probe { limit, tolerance, .. }| {
+            let coarse = Coarse::new(problem, &self.distinct, limit, tolerance, self.is_far);
+            let verdict = (coarse.decide(limit, toll, self.watch)?, coarse.shortfall());
+            Ok(self.learn(verdict, limit, toll))
         })?;
         Ok(())
     }
+
+    /// Takes in what a decision with some shortfall has found at `limit`.
+    fn learn(&mut self, (route, shortfall): (Option<Route>, f64), limit: f64, toll: Toll) -> Verdict {
+        let Some(route) = route else {
+            let refused = Bounds::at_least(limit - shortfall);
+            if toll != Toll::Near {
+                confirm(self.problem, refused);
+                self.bounds = self.bounds.and(refused);
+            }
+            return Verdict::AtLeast { lower: refused.lower, hint: None };
+        };
+        let upper = if toll == Toll::Triple { 3.0 * limit } else { limit };
+        self.problem.confirm_route(&route, upper);
+        if upper < self.bounds.upper {
+            (self.bounds.upper, self.route) = (upper, route);
+        }
+        Verdict::AtMost(limit)
+    }
+}
+
+/// Whether the distance is at most `limit`.
+pub(super) fn is_within<const N: usize>(
+    problem: &Problem<'_, N>,
+    limit: f64,
+    watch: &Watch<'_>,
+) -> Result<bool, Stopped> {
+    if problem.end_gap() > padded(limit, problem.scale) {
+        return Ok(false);
+    }
+    let distinct = problem.simplified(0.0);
+    for share in [8.0, 64.0] {
+        let coarse = Coarse::new(problem, &distinct, limit, limit / share, true);
+        if coarse.shortfall() == 0.0 || distinct.len().max(problem.whole.edges) < FEW_STOPS.get() / 8 {
+            break;
+        } else if coarse.decide(limit + coarse.shortfall(), Toll::Exact, watch)?.is_none() {
+            confirm(problem, Bounds::at_least(limit));
+            return Ok(false);
+        } else if let Some(route) = coarse.decide(limit, Toll::Exact, watch)? {
+            problem.confirm_route(&route, limit);
+            return Ok(true);
+        }
+    }
+    let is_within = decide(problem, &distinct, padded(limit, problem.scale), Toll::Exact, watch)?.is_some();
+    confirm(problem, if is_within { Bounds::at_most(limit) } else { Bounds::at_least(limit) });
+    Ok(is_within)
 }

@@ -15,8 +15,8 @@ pub(super) struct Targets {
 }
 
 impl Targets {
-    /// Finds the runs of `edges` near `rows[rank]`. Ranks must come in order, from 0. Returns the
-    /// number of edges that it may have read.
+    /// Finds the runs of `edges` near `rows[rank]`. Ranks must come in order, from 0, and the first edge must not
+    /// fall. Returns the number of edges that it may have read.
     pub fn find<const N: usize>(
         &mut self,
         problem: &Problem<'_, N>,
@@ -30,7 +30,7 @@ impl Targets {
             if rank > 0 {
                 BLOCK.passed();
             }
-            self.survey(problem, &rows[rank..rows.len().min(rank + BLOCK.get())], radius);
+            self.survey(problem, &rows[rank..rows.len().min(rank + BLOCK.get())], edges.start, radius);
             read += problem.whole.edges;
         }
         self.runs.clear();
@@ -43,12 +43,18 @@ impl Targets {
         read
     }
 
-    fn survey<const N: usize>(&mut self, problem: &Problem<'_, N>, block: &[usize], radius: f64) {
+    fn survey<const N: usize>(
+        &mut self,
+        problem: &Problem<'_, N>,
+        block: &[usize],
+        first: usize,
+        radius: f64,
+    ) {
         let centre = problem.cut.point(block[block.len() / 2]);
         let spread = block.iter().map(|&stop| gap2(problem.cut.point(stop), centre)).fold(0.0, max).sqrt();
         self.runs.clear();
         problem.whole.runs_near(
-            0..problem.whole.edges,
+            first..problem.whole.edges,
             centre,
             (spread + radius) * (1.0 + 1e-9),
             0,

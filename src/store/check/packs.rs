@@ -9,6 +9,7 @@ use memmap2::Mmap;
 use super::inspection::Inspection;
 use crate::error::AtPath;
 use crate::geometry::geodesic;
+use crate::index::footprint::Footprint;
 use crate::index::search;
 use crate::query::Section;
 use crate::store::manifest::{Manifest, PackEntry};
@@ -84,6 +85,9 @@ impl Inspection<'_> {
     ) -> Result<()> {
         let (mut vertices, mut listed) = (0, HashSet::new());
         let problems = self.report.problems.len();
+        let mut footprints = vec![None; pack.curves()];
+        let slots = pack.search_layout.slots(pack.search_words(pack.search_layout.level(0))?);
+        slots.zip(pack.footprints(0..pack.curves())?).for_each(|(slot, own)| footprints[slot] = Some(own));
         for (slot, &outline) in outlines.iter().enumerate() {
             let (name, bytes) = (pack.name(slot)?, pack.record_bytes(slot)?);
             let (entry, is_dead) = (pack.slot(slot)?, opened.entry.is_dead(slot));
@@ -108,6 +112,9 @@ impl Inspection<'_> {
                     let found = search::outline(record.words(Section::Points), pack.space);
                     record.vertices(pack.space) == entry.vertices as usize
                         && pack.extent(slot).is_ok_and(|stored| stored.agrees_with(&record.extent()))
+                        && footprints[slot].is_none_or(|stored| {
+                            *stored == Footprint::of(record.words(Section::Points), outline, pack.space)
+                        })
                         && found.iter().zip(outline).all(|(found, stored)| (found - stored).abs() <= room)
                 };
                 if self.curve(&opened.path, record, pack.space)? && !is_described() {

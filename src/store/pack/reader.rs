@@ -11,6 +11,7 @@ use super::layout::{BLOCK, Footer, Header, MAGIC, Slot, records_checksum};
 use super::record::{self, Record};
 use crate::error::AtPath;
 use crate::index::extent::Extent;
+use crate::index::footprint::Footprint;
 use crate::index::search::Layout;
 use crate::query::{Section, Sections};
 use crate::store::{code_space, mapping, require_version};
@@ -63,9 +64,10 @@ impl Pack {
             return Err(damaged("its footer makes no sense"));
         }
         let search_layout = Layout::new(footer.curves as usize, space.embedded_dimension());
-        let extent_bytes = if header.version > 1 { 8 * Extent::words(space) } else { 0 };
+        let added_bytes =
+            if header.version > 1 { size_of::<Footprint>() + 8 * Extent::words(space) } else { 0 };
         let names_start =
-            footer.curves as usize * (size_of::<Slot>() + extent_bytes) + 8 * search_layout.words();
+            footer.curves as usize * (size_of::<Slot>() + added_bytes) + 8 * search_layout.words();
         let names = names_start..names_start + footer.name_bytes as usize;
         let catalogue = footer.catalogue as usize..footer.catalogue as usize + names.end;
         let blocks = names.end.div_ceil(BLOCK);
@@ -172,6 +174,17 @@ impl Pack {
     pub fn search_words(&self, words: Range<usize>) -> Result<&[f64]> {
         let start = self.curves() * size_of::<Slot>();
         Ok(bytemuck::cast_slice(self.read(start + 8 * words.start..start + 8 * words.end)?))
+    }
+
+    /// For some entries of the search tree's level 0. Format 1 has none.
+    #[inline]
+    pub fn footprints(&self, entries: Range<usize>) -> Result<&[Footprint]> {
+        if self.version == 1 {
+            return Ok(&[]);
+        }
+        let start = self.curves() * size_of::<Slot>() + 8 * self.search_layout.words();
+        let [from, to] = [entries.start, entries.end].map(|entry| start + entry * size_of::<Footprint>());
+        Ok(bytemuck::cast_slice(self.read(from..to)?))
     }
 
     /// From the catalogue. That of format 1 has none, and so the curve is read.

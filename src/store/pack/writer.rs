@@ -1,10 +1,11 @@
-//! Writing a pack front to back. Only names, outlines and extents stay in memory.
+//! Writing a pack front to back. Only what its catalogue holds stays in memory.
 
 use std::sync::Arc;
 
 use super::layout::{BLOCK, Footer, Header, MAGIC, PACKS, Slot, padding, records_checksum};
 use super::{Pack, record};
 use crate::index::extent::Extent;
+use crate::index::footprint::Footprint;
 use crate::index::{long_edges, search};
 use crate::query::{Section, encode, encode_columns};
 use crate::store::disk::{Disk, Draft};
@@ -26,6 +27,7 @@ pub(in crate::store) struct PackWriter {
     pub space: Space,
     written: Vec<Written>,
     outlines: Vec<f64>,
+    footprints: Vec<Footprint>,
     extents: Vec<u64>,
 }
 
@@ -40,6 +42,7 @@ impl PackWriter {
             space,
             written: Vec::new(),
             outlines: Vec::new(),
+            footprints: Vec::new(),
             extents: Vec::new(),
         })
     }
@@ -66,7 +69,13 @@ impl PackWriter {
         let extent = record::extent(|wanted| {
             others.iter().find(|(kind, _)| *kind == wanted).map_or(&[], |(_, bytes)| bytes)
         });
-        self.add_raw(name, vertices as u32, (&outline, extent), [head.as_slice()].into_iter().chain(body))
+        let footprint = Footprint::of(points, &outline, self.space);
+        self.add_raw(
+            name,
+            vertices as u32,
+            (&outline, footprint, extent),
+            [head.as_slice()].into_iter().chain(body),
+        )
     }
 
     /// Writes a curve with its spine tree and some `optional` indices.
@@ -99,7 +108,7 @@ impl PackWriter {
         &mut self,
         name: Arc<str>,
         vertices: u32,
-        (outline, extent): (&[f64], Extent),
+        (outline, footprint, extent): (&[f64], Footprint, Extent),
         pieces: impl IntoIterator<Item = &'b [u8]>,
     ) -> Result<usize> {
         if self.written.len() == u32::MAX as usize {
@@ -118,6 +127,7 @@ impl PackWriter {
             withdrawn: false,
         });
         self.outlines.extend(outline);
+        self.footprints.push(footprint);
         self.extents.extend(extent.to_words(self.space));
         Ok(self.written.len() - 1)
     }
@@ -137,7 +147,7 @@ impl PackWriter {
 
     /// Writes the catalogue, syncs the file and names it. The name is durable once the folder is synced.
     pub fn finish(self, id: u64) -> Result<Pack> {
-        let PackWriter { mut draft, header, space, written, outlines, extents } = self;
+        let PackWriter { mut draft, header, space, written, outlines, footprints, extents } = self;
         let mut order: Vec<usize> = (0..written.len()).filter(|&ticket| !written[ticket].withdrawn).collect();
         order.sort_by_key(|&ticket| &written[ticket].name);
 
@@ -159,7 +169,12 @@ impl PackWriter {
         }
         let dimension = space.embedded_dimension();
         let outline = |slot: usize| -> &[f64] { &outlines[order[slot] * 4 * dimension..][..4 * dimension] };
-        catalogue.append(bytemuck::cast_slice(&search::build(order.len(), dimension, outline)))?;
+        let tree = search::build(order.len(), dimension, outline);
+        catalogue.append(bytemuck::cast_slice(&tree))?;
+        search::Layout::new(order.len(), dimension)
+            .slots(&tree)
+            .try_for_each(|slot| catalogue.append(bytemuck::bytes_of(&footprints[order[slot]])))?;
+        drop(tree);
         let words = Extent::words(space);
         order.iter().try_for_each(|&ticket| {
             catalogue.append(bytemuck::cast_slice(&extents[ticket * words..][..words]))

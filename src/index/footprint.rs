@@ -1,0 +1,146 @@
+//! Where in its bounding box a curve goes. In one city, boxes alone rule out little.
+//!
+//! The box is seen along its two widest axes, as a grid of 16 by 16 cells. A bit is set for each cell that the curve may touch.
+//! Leaving out axes only shortens distances, so a point that is far from all those cells is far from the curve.
+
+use bytemuck::{Pod, Zeroable};
+
+use crate::Space;
+use crate::geometry::vector::{gap, max, min};
+use crate::geometry::{Point, Points, geodesic, with_width};
+
+const SIDE: usize = 16;
+/// In cells: far more than rounding.
+const MARGIN: f64 = 1e-6;
+
+/// A row for each cell of the second axis, with a bit for each cell of the first.
+#[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct Footprint([u16; SIDE]);
+
+/// The grid over one box.
+pub(crate) struct Cells {
+    axes: [usize; 2],
+    low: [f64; 2],
+    /// Cells to the unit; 0 along an axis without width.
+    density: [f64; 2],
+}
+
+impl Cells {
+    /// For the box of a curve's outline.
+    #[inline(always)]
+    pub fn over<const N: usize>(outline: &[f64]) -> Cells {
+        let corners = Points::<N>::new(outline, outline.len() / 4);
+        let (low, high) = (corners.get(2), corners.get(3));
+        let width = |axis: usize| high[axis] - low[axis];
+        let widest = |taken: Option<usize>| {
+            let others = (0..corners.dimension()).filter(|&axis| Some(axis) != taken);
+            others.reduce(|best, axis| if width(axis) > width(best) { axis } else { best }).unwrap_or(0)
+        };
+        let axes = [widest(None), widest(Some(widest(None)))];
+        let density = axes.map(|axis| if width(axis) >= 1e-150 { SIDE as f64 / width(axis) } else { 0.0 });
+        Cells { axes, low: axes.map(|axis| low[axis]), density }
+    }
+
+    #[inline(always)]
+    fn place<const N: usize>(&self, point: Point<N>) -> [f64; 2] {
+        [0, 1].map(|k| (point[self.axes[k]] - self.low[k]) * self.density[k])
+    }
+
+    /// The rows and the bits of the box around two places and all within `radius` of them. What lies outside the grid counts
+    /// for the cells at its edge.
+    #[inline(always)]
+    fn block(&self, a: [f64; 2], b: [f64; 2], radius: f64) -> (std::ops::Range<usize>, u16) {
+        let [[left, right], [bottom, top]] = [0, 1].map(|k| {
+            let reach = radius * self.density[k] + MARGIN;
+            [min(a[k], b[k]) - reach, max(a[k], b[k]) + reach]
+                .map(|place| (place as i32).clamp(0, SIDE as i32 - 1) as usize)
+        });
+        (bottom..top + 1, (u16::MAX << left) & (u16::MAX >> (SIDE - 1 - right)))
+    }
+}
+
+impl Footprint {
+    /// For a curve that cannot be read. It is no reason to pass it over.
+    pub const UNKNOWN: Footprint = Footprint([u16::MAX; SIDE]);
+
+    pub fn of(points: &[f64], outline: &[f64], space: Space) -> Footprint {
+        let dimension = space.embedded_dimension();
+        with_width!(dimension, N => Footprint::trace::<N>(Points::new(points, dimension), &Cells::over::<N>(outline), space == Space::Geographic))
+    }
+
+    fn trace<const N: usize>(points: Points<'_, N>, cells: &Cells, is_curved: bool) -> Footprint {
+        let (mut rows, mut before) = ([0; SIDE], points.get(0));
+        let mut start = cells.place(before);
+        for point in points.iter() {
+            let end = cells.place(point);
+            let bulge = if is_curved && geodesic::is_long(before, point) {
+                geodesic::bulge(gap(before, point))
+            } else {
+                0.0
+            };
+            // A piece spans at most one cell each way.
+            let pieces =
+                (max((end[0] - start[0]).abs(), (end[1] - start[1]).abs()) as i32).clamp(0, SIDE as i32) + 1;
+            let mut from = start;
+            for piece in 1..=pieces {
+                let share = f64::from(piece) / f64::from(pieces);
+                let to = if piece == pieces {
+                    end
+                } else {
+                    [0, 1].map(|k| start[k] + share * (end[k] - start[k]))
+                };
+                let (range, bits) = cells.block(from, to, bulge);
+                rows[range].iter_mut().for_each(|row| *row |= bits);
+                from = to;
+            }
+            (before, start) = (point, end);
+        }
+        Footprint(rows)
+    }
+
+    /// Whether the curve may come within `radius` of `point`.
+    #[inline(always)]
+    pub fn may_be_near<const N: usize>(&self, cells: &Cells, point: Point<N>, radius: f64) -> bool {
+        let place = cells.place(point);
+        let is_outside = (0..2).any(|k| {
+            (place[k] - SIDE as f64 / 2.0).abs() > SIDE as f64 / 2.0 + radius * cells.density[k] + MARGIN
+        });
+        let (range, bits) = cells.block(place, place, radius);
+        !is_outside && self.0[range].iter().any(|row| row & bits != 0)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::geometry::vector::lerp;
+    use crate::index::search::outline;
+
+    #[test]
+    fn a_footprint_holds_its_curve_and_little_else() {
+        let (mut rng, mut refused) = (fastrand::Rng::with_seed(1), 0);
+        for sizes in [[1.0, 1.0, 1.0], [0.0, 1e-130, 0.0], [1e149, 3.0, 1e148], [0.0; 3]].repeat(100) {
+            let points = Vec::from_iter(
+                (0..rng.usize(2..6)).map(|_| sizes.map(|size| size * f64::from(rng.u8(0..17)) / 16.0)),
+            );
+            let outline = outline(points.as_flattened(), Space::Planar(3));
+            let (footprint, cells) = (
+                Footprint::of(points.as_flattened(), &outline, Space::Planar(3)),
+                Cells::over::<3>(&outline),
+            );
+            for _ in 0..30 {
+                let edge = rng.usize(1..points.len());
+                let own = lerp(points[edge - 1], points[edge], f64::from(rng.u8(0..33)) / 32.0);
+                let other = sizes.map(|size| size * (2.0 * rng.f64() - 0.5));
+                assert!(
+                    footprint.may_be_near(&cells, own, 0.0)
+                        && footprint.may_be_near(&cells, other, gap(own, other))
+                );
+                refused +=
+                    usize::from(!footprint.may_be_near(&cells, sizes.map(|size| size * rng.f64()), 0.0));
+            }
+        }
+        assert!(refused > 5000, "{refused}");
+    }
+}
