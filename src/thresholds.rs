@@ -113,7 +113,7 @@ thresholds! {
     /// A detour starts this many steps before its obstacle, and ends at least as many after it.
     DETOUR = 8, 1;
     /// A row with more spans than this keeps only the first,
-    CROWD = 16, 2;
+    CROWD = 64, 2;
     /// and this many of the last.
     LAST_SPANS = 4, 1;
     /// With fewer rows than this, simplifying them costs more than it saves.
@@ -131,9 +131,11 @@ thresholds! {
 
     // Shortcuts.
 
-    /// A decision first looks this many edges back from the farthest one reached.
+    /// An exact decision first follows only this many edges behind the farthest one reached, or a few times as many.
+    EXACT_BAND = 64, 2;
+    /// The search near the diagonal looks this many edges back,
     BAND = 64, 2;
-    /// The search near the diagonal takes this many targets beyond it,
+    /// takes this many targets beyond it,
     AHEAD = 2, 1;
     /// tries this many gates for each,
     NEAREST_GATES = 48, 1;
@@ -147,12 +149,18 @@ thresholds! {
     FIRST_BEND = 16, 2;
     /// Merged stops are used if there are fewer than four for this many.
     FEWER_STOPS = 5, 4;
+    /// Geodesic legs are divided less finely if that costs under this share of what merging does.
+    LEG_SHARE = 8, 1;
     /// A whole curve of this many edges is worth simplifying,
     MANY_EDGES = 64, 3;
     /// if that leaves this many times fewer.
     FEWER_EDGES = 2, 1;
     /// On up to this many stops, exact decisions cost less than a search near the diagonal would save.
     FEW_STOPS = 1024, 8;
+    /// A gate that is found after this many others is tried first the next time.
+    FAVOURITE = 32, 1;
+    /// The search for a good route merges stops within this many times `eps`.
+    ROUGHNESS = 5, 8;
     /// The vertices of a refused tunnel that are searched for its worst obstacle.
     BLOCKER_SAMPLES = 16, 2;
 
@@ -171,6 +179,8 @@ thresholds! {
 
     /// Up to this many curves under a prefix are taken as they are, without asking the tree.
     FEW_CURVES = 16, 2;
+    /// For a query with more edges than this, shortcut distances are ranked loosely first.
+    COSTLY_EDGES = 256, 2;
     /// The points of a query that a footprint is asked about.
     SIEVE = 8, 2;
     /// A join is cut into tasks at the highest level of the tree, up to the third, that has this many entries.

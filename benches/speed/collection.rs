@@ -1,7 +1,7 @@
-//! Pairs and routes among the trips of one city.
+//! Searches, pairs and routes among the trips of one city.
 
 use fastrand::Rng;
-use jaywalk::{Error, Snapshot, Store};
+use jaywalk::{Curve, Error, Snapshot, Store};
 use tempfile::TempDir;
 
 use crate::harness::*;
@@ -55,5 +55,40 @@ pub fn run() {
                 heap(|| routes(2)).0
             );
         }
+    }
+}
+
+/// Unlike those of `search`, these trips crowd the same streets more the more there are.
+pub fn city() {
+    header(&[
+        "Trips",
+        "search within 200",
+        "`locate` within 30",
+        "matches",
+        "its nearest 5",
+        "`overlap` of 1,000",
+        "matches",
+    ]);
+    let rng = &mut Rng::with_seed(2);
+    let lines = Vec::from_iter(
+        std::iter::repeat_with(|| shapes::city_trip(rng)).filter(|line| line.len() >= 20).take(20),
+    );
+    let (trips, parts): (Vec<Curve>, Vec<Curve>) =
+        lines.iter().map(|line| (curve(line), curve(&line[5..15]))).unzip();
+    for count in [30_000, 300_000] {
+        let (_folder, snapshot) = stored(count, |line| line);
+        let located = |query: &Curve| snapshot.locate(query).within(30.0).expect("it runs").len();
+        let shared = |query: &Curve| {
+            snapshot.overlap(query).threads(1).min_length(1000.0).within(30.0).expect("it runs").len()
+        };
+        row!(
+            count,
+            time(each(&trips, |query| snapshot.search(query).within(200.0).expect("it runs"))),
+            time(each(&parts, located)),
+            parts.iter().map(located).sum::<usize>() / parts.len(),
+            time(each(&parts, |query| snapshot.locate(query).nearest(5).expect("it runs"))),
+            time(each(&parts, shared)),
+            parts.iter().map(shared).sum::<usize>() / parts.len()
+        );
     }
 }

@@ -9,6 +9,7 @@ mod earth;
 mod feed;
 mod harness;
 mod indices;
+mod real;
 mod search;
 #[allow(dead_code, reason = "the tests use more shapes than the benchmarks")]
 #[path = "../../tests/suite/support/shapes.rs"]
@@ -22,12 +23,14 @@ const GROUPS: &[(&str, fn())] = &[
     ("build", distance::build),
     ("scale", distance::scale),
     ("short", distance::short),
+    ("real", real::run),
     ("earth", earth::run),
     ("indices", indices::run),
     ("shortcut", shortcut::run),
     ("clean", cleaning::run),
     ("search", search::search),
     ("locate", search::locate),
+    ("city", collection::city),
     ("collection", collection::run),
     ("process", command::process),
     ("threads", command::threads),

@@ -71,6 +71,17 @@ impl Avx2 {
 /// changes no result. It has no target feature, because only then can inlining be forced.
 #[inline(always)]
 fn load<const N: usize>(points: Points<'_, N>, count: usize, first: usize) -> [__m256d; N] {
+    let mut lanes = [bytemuck::Zeroable::zeroed(); N];
+    if N == 2 && first + 4 <= count {
+        let four = points.slice(first..first + 4).flat();
+        let [a, b, c, d]: [__m128d; 4] = bytemuck::pod_read_unaligned(bytemuck::cast_slice(four));
+        // SAFETY: these need only AVX, and every caller has AVX2 enabled. Left to itself, the compiler takes twice the steps.
+        (lanes[0], lanes[N - 1]) = unsafe {
+            let (even, odd) = (_mm256_set_m128d(c, a), _mm256_set_m128d(d, b));
+            (_mm256_unpacklo_pd(even, odd), _mm256_unpackhi_pd(even, odd))
+        };
+        return lanes;
+    }
     let [a, b, c, d] = if first + 4 <= count {
         let four = points.slice(first..first + 4);
         [four.get(0), four.get(1), four.get(2), four.get(3)]
@@ -78,7 +89,6 @@ fn load<const N: usize>(points: Points<'_, N>, count: usize, first: usize) -> [_
         let last = points.get(count - 1);
         [points.get(first), points.get((first + 1).min(count - 1)), last, last]
     };
-    let mut lanes = [bytemuck::Zeroable::zeroed(); N];
     for k in 0..N {
         lanes[k] = bytemuck::cast([a[k], b[k], c[k], d[k]]);
     }
@@ -204,8 +214,25 @@ fn count_clear<const N: usize>(points: Points<'_, N>, centre: Point<N>, radius2:
 fn count_together<const N: usize>(a: Points<'_, N>, b: Points<'_, N>, radius2: f64) -> usize {
     let radius2 = _mm256_set1_pd(radius2);
     let count = a.len().min(b.len());
-    let (a, b) = (a.slice(0..count), b.slice(0..count));
-    for first in (0..count).step_by(4) {
+    let (a, b, mut first) = (a.slice(0..count), b.slice(0..count), 0);
+    // In the plane, eight pairs are tested at a time, without being sorted into lanes.
+    for (a, b) in a.flat().as_chunks::<16>().0.iter().zip(b.flat().as_chunks::<16>().0).take_while(|_| N == 2)
+    {
+        let (a, b): ([__m256d; 4], [__m256d; 4]) = (bytemuck::cast(*a), bytemuck::cast(*b));
+        let square = |k: usize| _mm256_mul_pd(_mm256_sub_pd(a[k], b[k]), _mm256_sub_pd(a[k], b[k]));
+        let (early, late) = (_mm256_hadd_pd(square(0), square(1)), _mm256_hadd_pd(square(2), square(3)));
+        let outside = |gaps2: __m256d| {
+            _mm256_movemask_pd(_mm256_cmp_pd::<_CMP_NLE_UQ>(
+                _mm256_permute4x64_pd::<0b11_01_10_00>(gaps2),
+                radius2,
+            ))
+        };
+        if _mm256_movemask_pd(_mm256_cmp_pd::<_CMP_NLE_UQ>(_mm256_max_pd(early, late), radius2)) != 0 {
+            return first + (outside(early) | outside(late) << 4).trailing_zeros() as usize;
+        }
+        first += 8;
+    }
+    for first in (first..count).step_by(4) {
         let (mut apart, other) = (load(a, count, first), load(b, count, first));
         for k in 0..N {
             apart[k] = _mm256_sub_pd(apart[k], other[k]);

@@ -131,6 +131,8 @@ pub(crate) struct Narrowing {
     scale: f64,
     /// Whether the lower bound is a witness that has not been tried.
     witnessed: bool,
+    /// How far over a witness it is tried.
+    witness_eps: f64,
     hint: Option<f64>,
     /// Probes to try before anything else, the next one last.
     opening: Vec<f64>,
@@ -150,6 +152,7 @@ impl Narrowing {
             eps: min(eps, LOOSEST),
             scale,
             witnessed: true,
+            witness_eps: min(eps, LOOSEST),
             hint: None,
             opening: Vec::new(),
             is_opening_strict: false,
@@ -161,6 +164,11 @@ impl Narrowing {
     /// For a lower bound that is no likelier to be the answer than any other value.
     pub fn bisect(&mut self) {
         (self.witnessed, self.growth) = (false, f64::INFINITY);
+    }
+
+    /// Tries witnesses with hardly any room. A full decision accepts them about as often, and tight bounds seldom overlap others.
+    pub fn sharpened(self) -> Narrowing {
+        Narrowing { witness_eps: self.eps / 1024.0, ..self }
     }
 
     /// Opens with a probe whose refusal is to be taken at its full value.
@@ -228,7 +236,7 @@ impl Narrowing {
         if let Some(probe) = self.opening.pop().filter(|&probe| self.is_open(probe)) {
             return Some(probe);
         } else if std::mem::take(&mut self.witnessed) {
-            return Some(self.just_enough());
+            return Some(lower * (1.0 + self.witness_eps));
         }
         let hint = self.hint.filter(|&hint| lower < hint && hint <= upper && self.bounds.wants_hint())?;
         if hint < upper {

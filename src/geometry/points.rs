@@ -62,6 +62,12 @@ impl<'a, const N: usize> Points<'a, N> {
         Points { flat: &self.flat[range.start * self.dimension()..range.end * self.dimension()], ..self }
     }
 
+    #[cfg(target_arch = "x86_64")]
+    #[inline(always)]
+    pub fn flat(self) -> &'a [f64] {
+        self.flat
+    }
+
     /// The points after one.
     #[inline(always)]
     pub fn after(self, index: usize) -> Self {

@@ -44,18 +44,20 @@ impl Cells {
 
     #[inline(always)]
     fn place<const N: usize>(&self, point: Point<N>) -> [f64; 2] {
-        [0, 1].map(|k| (point[self.axes[k]] - self.low[k]) * self.density[k])
+        let along = |k: usize| (point[self.axes[k]] - self.low[k]) * self.density[k];
+        [along(0), along(1)]
     }
 
     /// The rows and the bits of the box around two places and all within `radius` of them. What lies outside the grid counts
     /// for the cells at its edge.
     #[inline(always)]
     fn block(&self, a: [f64; 2], b: [f64; 2], radius: f64) -> (std::ops::Range<usize>, u16) {
-        let [[left, right], [bottom, top]] = [0, 1].map(|k| {
+        let cell = |place: f64| min(max(place, 0.0), SIDE as f64 - 1.0) as i32 as usize;
+        let range = |k: usize| {
             let reach = radius * self.density[k] + MARGIN;
-            [min(a[k], b[k]) - reach, max(a[k], b[k]) + reach]
-                .map(|place| (place as i32).clamp(0, SIDE as i32 - 1) as usize)
-        });
+            (cell(min(a[k], b[k]) - reach), cell(max(a[k], b[k]) + reach))
+        };
+        let ((left, right), (bottom, top)) = (range(0), range(1));
         (bottom..top + 1, (u16::MAX << left) & (u16::MAX >> (SIDE - 1 - right)))
     }
 }
@@ -107,7 +109,7 @@ impl Footprint {
             (place[k] - SIDE as f64 / 2.0).abs() > SIDE as f64 / 2.0 + radius * cells.density[k] + MARGIN
         });
         let (range, bits) = cells.block(place, place, radius);
-        !is_outside && self.0[range].iter().any(|row| row & bits != 0)
+        !is_outside && self.0[range].iter().fold(0, |all, row| all | row) & bits != 0
     }
 }
 

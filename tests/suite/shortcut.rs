@@ -6,7 +6,7 @@ use crate::support::shapes::{Line, Shape, curve, drive, mapped, noisy};
 use crate::support::*;
 
 /// The kept vertices lie within `upper`, and no dropped run can come back.
-fn check_route(
+pub fn check_route(
     found: &Shortcut,
     whole: &[Vec<f64>],
     cut: &[Vec<f64>],

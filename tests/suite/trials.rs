@@ -7,8 +7,8 @@ use crate::support::plain::Rules;
 use crate::support::shapes::{self, Shape};
 use crate::support::*;
 use crate::{
-    cleaning, collections, distance, geodesics, indices, margins, matching, occurrences, overlap, search,
-    shortcut,
+    cleaning, collections, distance, everyday, geodesics, indices, margins, matching, occurrences, overlap,
+    search, shortcut,
 };
 
 /// For each shape, runs `test` once with all thresholds shrunk and then with random halves of them. The library
@@ -27,17 +27,20 @@ fn in_trials(rounds: usize, test: impl Fn(&mut Rng, Shape)) -> Vec<&'static str>
 }
 
 /// Each kind of query, with the thresholds that it has to pass. A new threshold must be added to one.
-const PATHS: [(&str, &str); 8] = [
+const PATHS: [(&str, &str); 11] = [
     ("segment", "LEAF SHARE_LEAVES SEGMENT_SCAN SEGMENT_SAMPLES DIVE_LEAVES FIRST_STEPS"),
     (
         "polyline",
         "WORTH_A_TREE NEAR_SCAN NEAR_LEAVES FEW_EDGES SHORT SHORT_A_ROW MANY_ROWS FEWER_ROWS SAMPLES_A_ROW EDGES_A_SAMPLE LOOK_BACK",
     ),
+    ("opening", "TABLE_EDGES TABLE_ROWS TABLE_LEASH DETOUR_ROWS DETOUR_LEASH DETOUR CROWD LAST_SPANS"),
     ("indices", "GRID_LEAVES PERMUTATION_LEAVES STORED_SHARE RADIX EARTH_SHARE"),
     ("matching", "HISTORY"),
     ("shortcut", "BAND AHEAD NEAREST_GATES PATIENCE BLOCK BRIDGE FIRST_BEND FEWER_STOPS"),
+    ("coarse", "EXACT_BAND MANY_EDGES FEWER_EDGES FEW_STOPS FAVOURITE ROUGHNESS BLOCKER_SAMPLES"),
+    ("legs", "LEG_SHARE"),
     ("cleaning", "TRIES CALM POLISH HELD_RUNS"),
-    ("search", "FANOUT FEW_CURVES"),
+    ("search", "FANOUT FEW_CURVES COSTLY_EDGES SIEVE"),
     ("collection", "JOIN_TASKS HELD_PAIRS"),
 ];
 
@@ -72,6 +75,26 @@ fn polylines() {
         distance::check_divided(rng, shape, 6, 9);
     });
     assert_passed("polyline", &missed);
+}
+
+#[test]
+fn walks_and_tables() {
+    let missed = in_trials(3, |rng, shape| {
+        everyday::check_companions(rng, shape, &[12, 22, 60]);
+        distance::check_unrelated(rng, shape, &[(20, 20), (80, 5)]);
+    });
+    assert_passed("opening", &missed);
+}
+
+#[test]
+fn coarse_shortcuts() {
+    assert_passed("coarse", &in_trials(3, |rng, shape| everyday::check_shortcuts(rng, shape, &[14, 45])));
+}
+
+#[test]
+fn coarse_legs() {
+    let rng = &mut Rng::with_seed(1);
+    assert_passed("legs", &trial::run(u64::MAX, || everyday::check_flights(rng, 16, 12)));
 }
 
 #[test]
@@ -160,4 +183,32 @@ fn long_curves_are_confirmed() {
         }
     });
     assert!(!missed.contains(&"FEWER_ROWS") && !missed.contains(&"SHORT"));
+}
+
+#[test]
+fn everyday_sizes_are_confirmed() {
+    let rng = &mut Rng::with_seed(1);
+    let missed = trial::run(0, || {
+        let measure = |a: &shapes::Line, b: &shapes::Line| {
+            let found = shapes::curve(a).view().distance(&shapes::curve(b)).run().unwrap();
+            assert!(found.complete && found.upper <= 1.01 * found.lower + room(0.0, &[a]));
+        };
+        for shape in [shapes::drive, shapes::laps, shapes::crawl] {
+            let line = shape(rng, 900);
+            (0..4).for_each(|_| measure(&line, &everyday::companion(rng, &line)));
+        }
+        let laps = shapes::laps(rng, 60_000);
+        (0..6).for_each(|_| measure(&laps, &follower(rng, &laps, 9)));
+
+        let crawl = shapes::crawl(rng, 450);
+        let road = shapes::divided(&shapes::drive(rng, 30), 14);
+        let corners = follower(rng, &road, 8);
+        let other = shapes::divided(&shapes::noisy(rng, &corners, 20.0), 160);
+        for (whole, cut) in [(&crawl, &shapes::noisy(rng, &crawl, 1.0)), (&road, &other)] {
+            let found = shapes::curve(whole).view().shortcut_distance(&shapes::curve(cut)).run().unwrap();
+            assert!(found.complete && found.upper <= 1.0101 * found.lower);
+        }
+    });
+    let paths = "DETOUR CROWD LAST_SPANS EXACT_BAND ROUGHNESS MANY_EDGES FAVOURITE";
+    assert_eq!(Vec::from_iter(paths.split(' ').filter(|name| missed.contains(name))), [""; 0]);
 }

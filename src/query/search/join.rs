@@ -138,6 +138,39 @@ impl<'t, 'a> Tree<'t, 'a> {
         Spread::new(self.layout.extremes(node.level as usize, node.words), self.layout.dimension())
     }
 
+    /// The entries of a group that are to be searched, and pass a test against `other`.
+    #[inline(always)]
+    fn near<const N: usize, T: Fn(&Spread<N>, &Spread<N>) -> bool>(
+        self,
+        group: Group,
+        other: &Spread<N>,
+        test: T,
+    ) -> Result<impl Iterator<Item = Node<'a>> + use<'t, 'a, N, T>> {
+        let (words, size) =
+            (self.shelf.curves.words(self.layout.group(group))?, self.layout.entry_words(group.level));
+        let node = move |entry: usize| Node {
+            level: group.level as u32,
+            rank: (group.rank * FANOUT.get() + entry) as u32,
+            words: &words[entry * size..][..size],
+        };
+        // Which of them pass is hard to predict, so all are tested before any is looked at.
+        let mut passed = 0_u32;
+        for (entry, own) in words.chunks_exact(size).enumerate() {
+            passed |= u32::from(test(
+                &Spread::new(self.layout.extremes(group.level, own), self.layout.dimension()),
+                other,
+            )) << entry;
+        }
+        let next = move || {
+            (passed != 0).then(|| {
+                let entry = passed.trailing_zeros() as usize;
+                passed &= passed - 1;
+                node(entry)
+            })
+        };
+        Ok(std::iter::from_fn(next).filter(move |&node| self.holds(node)))
+    }
+
     /// Whether it is a group, or a curve that is to be searched.
     #[inline(always)]
     fn holds(self, node: Node<'_>) -> bool {
@@ -180,8 +213,7 @@ impl<'a> Join<'a> {
         emit: Emit<'_, T>,
     ) -> Result<()> {
         let (own, either) = (Tree::new(&self.shelves[0][home]), self.sides.either_direction);
-        let mut met = self.meetings::<N>(home, top, limit, watch)?;
-        met.sort_unstable_by_key(|(a, other)| (*other, a.rank));
+        let met = self.meetings::<N>(home, top, limit, watch)?;
         // What is known of each first curve is made when it is first needed.
         let reversed: Vec<OnceCell<Option<Curve>>> = top.leaves().map(|_| OnceCell::new()).collect();
         let mut firsts: Vec<Option<(Subcurve<'a>, Ranking<'_, Similarity<'_, N>, N>)>> =
@@ -221,6 +253,7 @@ impl<'a> Join<'a> {
         let (own, is_within_one) = (Tree::new(&self.shelves[0][home]), self.sides.second.is_none());
         let reach = padded(limit, own.spread::<N>(top).scale());
         let (either, is_curved) = (self.sides.either_direction, self.space == Space::Geographic);
+        let test = |a: &Spread<N>, b: &Spread<N>| a.may_meet(b, reach, either, is_curved);
         let (mut met, mut pending): (_, Vec<[Node<'a>; 2]>) = (Vec::new(), Vec::with_capacity(32));
         let shelves = self.shelves[1].iter().enumerate().skip(if is_within_one { home } else { 0 });
         for (away, other) in shelves.map(|(away, shelf)| (away, Tree::new(shelf))).filter(|_| own.holds(top))
@@ -228,36 +261,27 @@ impl<'a> Join<'a> {
             let is_ordered = |a: Node<'_>, b: Node<'_>| {
                 !is_within_one || away != home || b.leaves().end > a.leaves().start + 1
             };
-            pending.extend(
-                other
-                    .nodes(other.layout.root())?
-                    .filter(|&b| {
-                        is_ordered(top, b)
-                            && other.holds(b)
-                            && own.spread::<N>(top).may_meet(&other.spread(b), reach, either, is_curved)
-                    })
-                    .map(|b| [top, b]),
-            );
+            let roots = other.near(other.layout.root(), &own.spread(top), test)?;
+            pending.extend(roots.filter(|&b| is_ordered(top, b)).map(|b| [top, b]));
             while let Some([a, b]) = pending.pop() {
                 watch.spend(8)?;
-                if a.level == 0 && b.level == 0 {
-                    met.push((a, Place::new(away, other.layout.slot(b.words))));
+                // The other side is split first, so that the pairs with one of its curves come together.
+                if b.level > 0 && b.level >= a.level {
+                    pending.extend(
+                        other
+                            .near(b.below(), &own.spread(a), test)?
+                            .filter(|&b| is_ordered(a, b))
+                            .map(|b| [a, b]),
+                    );
                     continue;
                 }
-                let splits_own = a.level >= b.level;
-                let (tree, group, whole): (_, _, Spread<N>) = if splits_own {
-                    (own, a.below(), other.spread(b))
-                } else {
-                    (other, b.below(), own.spread(a))
-                };
-                for node in tree.nodes(group)? {
-                    let [a, b] = if splits_own { [node, b] } else { [a, node] };
-                    if whole.may_meet(&tree.spread(node), reach, either, is_curved)
-                        && is_ordered(a, b)
-                        && tree.holds(node)
-                    {
-                        pending.push([a, b]);
-                    }
+                let place = || Place::new(away, other.layout.slot(b.words));
+                if a.level == 0 {
+                    met.push((a, place()));
+                    continue;
+                }
+                for a in own.near(a.below(), &other.spread(b), test)?.filter(|&a| is_ordered(a, b)) {
+                    if a.level == 0 && b.level == 0 { met.push((a, place())) } else { pending.push([a, b]) }
                 }
             }
         }

@@ -105,6 +105,7 @@ impl<'l, 'a, const N: usize> Locating<'l, 'a, N> {
         };
         let lower = max(known.lower, max(head_gap2.sqrt(), self.track.gap_to(self.query.tail)));
         let bounds = Narrowing::new(Bounds::at_least(lower).and(Bounds::at_most(upper)), eps, self.scale)
+            .sharpened()
             .run(|Probe { limit: probe, wants_hint, .. }| {
                 let (radius, mut obstacles) = (padded(probe, self.scale), Obstacles::new(wants_hint));
                 if let Some(passage) = self.decide(radius, &mut obstacles)? {

@@ -137,9 +137,9 @@ impl<const N: usize> Spread<N> {
             between([self.least[own], self.most[own]], [other.least[their], other.most[their]])
         };
         let farther2 = |a: Point<N>, b: Point<N>| max(dot(a, a), dot(b, b));
-        let has_near_ends = farther2(apart(0, 0), apart(1, 1)) <= limit * limit
-            || (either_direction && farther2(apart(0, 1), apart(1, 0)) <= limit * limit);
-        let boxes = || max(magnitude(apart(2, 2)), magnitude(apart(3, 3)));
-        has_near_ends && if N == 3 && is_curved { over_the_surface(boxes()) } else { boxes() } <= limit
+        let has_near_ends = (farther2(apart(0, 0), apart(1, 1)) <= limit * limit)
+            | (either_direction && farther2(apart(0, 1), apart(1, 0)) <= limit * limit);
+        let boxes = max(magnitude(apart(2, 2)), magnitude(apart(3, 3)));
+        has_near_ends & (if N == 3 && is_curved { over_the_surface(boxes) } else { boxes } <= limit)
     }
 }

@@ -11,12 +11,19 @@ use crate::frechet::{Bounds, RESOLUTION, Stopped, Watch, padded, roomy};
 use crate::geometry::vector::{max, min};
 use crate::{Result, Subcurve};
 
+/// How closely a costly distance is measured before it is known to be among the nearest.
+const FIRST_EPS: f64 = 0.16;
+
 /// A distance from one query, in one direction, to any curve.
 pub(super) trait Measure<const N: usize> {
     /// What measuring finds out besides.
     type Detail: Copy;
 
     fn outline(&self) -> &Outline<N>;
+    /// Whether loose bounds cost far less than tight ones, so that most curves should get no more.
+    fn is_costly(&self) -> bool {
+        false
+    }
     /// One that holds for either direction.
     fn sieve(&self) -> Option<&Sieve<N>> {
         None
@@ -103,7 +110,10 @@ impl<M: Measure<N>, const N: usize> Ranking<'_, M, N> {
         let mut found = Vec::new();
         let count = match wanted {
             Wanted::Nearest(0) => 0,
-            Wanted::Nearest(count) => self.gather_nearest(shelves, count, eps, &mut found).map(|()| count)?,
+            Wanted::Nearest(count) => {
+                let first_eps = if self.directions[0].is_costly() { max(eps, FIRST_EPS) } else { eps };
+                self.gather_nearest(shelves, count, first_eps, &mut found).map(|()| count)?
+            }
             Wanted::Within(limit) => {
                 self.candidates(shelves, limit, |curve| {
                     self.measure_within(curve, limit, eps).map(|one| found.extend(one))
@@ -111,7 +121,7 @@ impl<M: Measure<N>, const N: usize> Ranking<'_, M, N> {
                 found.len()
             }
         };
-        self.order(&mut found, count)?;
+        self.order(&mut found, count, eps)?;
         if let Wanted::Within(limit) = wanted {
             found.iter_mut().for_each(|one| one.bounds = one.bounds.and(Bounds::at_most(limit)));
         }
@@ -209,8 +219,14 @@ impl<M: Measure<N>, const N: usize> Ranking<'_, M, N> {
         Ok(())
     }
 
-    /// Keeps the `count` closest, in their true order, by narrowing intervals that overlap. Ties go by name.
-    fn order(&self, found: &mut Vec<Found<'_, M::Detail>>, count: usize) -> Result<(), Stopped> {
+    /// Keeps the `count` closest, in their true order and to `wanted_eps`, by narrowing intervals that overlap.
+    /// Ties go by name.
+    fn order(
+        &self,
+        found: &mut Vec<Found<'_, M::Detail>>,
+        count: usize,
+        wanted_eps: f64,
+    ) -> Result<(), Stopped> {
         let mut has_changed = true;
         while std::mem::take(&mut has_changed) {
             found.sort_by(|a, b| a.bounds.lower.total_cmp(&b.bounds.lower));
@@ -223,7 +239,14 @@ impl<M: Measure<N>, const N: usize> Ranking<'_, M, N> {
                 let overlaps = bounds.lower <= covered
                     || found.get(rank + 1).is_some_and(|next| next.bounds.lower <= reach);
                 covered = max(covered, reach);
-                if let Some(eps) = eps.filter(|_| overlaps).map(finer) {
+                let next = |eps: f64| match (overlaps, self.directions[0].is_costly() && eps > 1e-4) {
+                    (true, true) => {
+                        Some(if eps > wanted_eps { max(eps / 4.0, wanted_eps) } else { eps / 4.0 })
+                    }
+                    (true, false) => Some(finer(eps)),
+                    (false, _) => (eps > wanted_eps).then_some(wanted_eps),
+                };
+                if let Some(eps) = eps.and_then(next) {
                     found[rank] = if eps > 0.0 && !bounds.is_within(0.0, self.scale()) {
                         self.measure(curve, bounds, eps)?
                     } else {

@@ -82,7 +82,10 @@ pub(super) fn candidates<const N: usize>(
             match item {
                 Item::Curve(slot) => visit(Place::new(rank, slot))?,
                 Item::Group(group) => {
-                    shelf.open(group, limit, sieve, &floor2, |_, item| pending.push(item))?
+                    // In the order of the tree its words are read front to back, which the processor foresees.
+                    let before = pending.len();
+                    shelf.open(group, limit, sieve, &floor2, |_, item| pending.push(item))?;
+                    pending[before..].reverse();
                 }
             }
         }

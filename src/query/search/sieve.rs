@@ -4,7 +4,7 @@ use crate::geometry::Point;
 use crate::index::footprint::{Cells, Footprint};
 use crate::thresholds::SIEVE;
 
-/// Points of a query, in order. A curve that matches passes near some number of them in a row.
+/// Points of a query. A curve that matches passes near some number of them in a row.
 pub(super) struct Sieve<const N: usize> {
     points: Vec<Point<N>>,
     in_a_row: usize,
@@ -16,8 +16,11 @@ impl<const N: usize> Sieve<N> {
     pub fn of_all(vertices: usize, vertex: impl Fn(usize) -> Point<N>, is_curved: bool) -> Self {
         let count = vertices.min(SIEVE.get());
         let rank = |pick: usize| (vertices as u64 - 1) * pick as u64 / (count as u64 - 1).max(1);
+        // Neighbours mostly fare alike, so the points that are tried first lie far apart.
+        let mut picks = Vec::from_iter(0..count);
+        picks.sort_by_key(|&pick| if pick == count - 1 { u32::MAX } else { pick.trailing_zeros() });
         Sieve {
-            points: (0..count).map(|pick| vertex(rank(pick) as usize)).collect(),
+            points: picks.into_iter().map(|pick| vertex(rank(pick) as usize)).collect(),
             in_a_row: count,
             is_curved,
         }

@@ -10,6 +10,7 @@ use crate::index::spine::Track;
 use crate::query::globe::{Way, Ways, Whole};
 use crate::query::pair::polyline::Pair;
 use crate::query::shortcut::Rules;
+use crate::thresholds::COSTLY_EDGES;
 use crate::{Curve, Cut, Result, Space, Subcurve};
 
 /// A curve that a [`Search`] found.
@@ -183,6 +184,13 @@ impl<const N: usize> Measure<N> for Similarity<'_, N> {
 
     fn outline(&self) -> &Outline<N> {
         &self.outline
+    }
+
+    fn is_costly(&self) -> bool {
+        self.shortcuts
+            .filter(|_| self.track.edges > COSTLY_EDGES.get())
+            .inspect(|_| COSTLY_EDGES.passed())
+            .is_some()
     }
 
     #[inline]

@@ -6,7 +6,6 @@
 //! is, it reaches nothing more, and its route is real.
 
 use super::gates::Tunnels;
-use crate::thresholds::BAND;
 
 #[derive(Clone, Copy)]
 pub(super) struct Band {
@@ -49,7 +48,6 @@ impl Band {
         let (first, end) = (farthest - 2 * self.width, farthest - self.width + 1);
         let bend = tunnels.horizon(first, end);
         if bend < end {
-            BAND.passed();
             (self.first, self.bend) = (first, bend);
         }
         bend < end

@@ -7,12 +7,12 @@ use super::decide::decide;
 use super::gates::Toll;
 use super::problem::{Problem, Route};
 use crate::frechet::{Stopped, Watch, padded};
-use crate::geometry::Point;
 use crate::geometry::vector::min;
-use crate::index::spine::Track;
+use crate::geometry::{Point, Points};
+use crate::index::spine::{self, SpineTree, Track};
 use crate::query::globe::coarser_chord;
 use crate::query::stops::Stops;
-use crate::thresholds::{FEWER_EDGES, FEWER_STOPS, MANY_EDGES};
+use crate::thresholds::{FEWER_EDGES, FEWER_STOPS, LEG_SHARE, MANY_EDGES};
 
 /// On the Earth, a simplified curve stays this close to the surface.
 const DEEPEST: f64 = 10e3;
@@ -23,7 +23,8 @@ pub(super) struct Coarse<'p, 'a, const N: usize> {
     /// The stops, without repeats of a point.
     distinct: &'p [usize],
     merged: Option<Route>,
-    whole: Option<Vec<Point<N>>>,
+    /// The points of the simplified whole curve, and their spine tree.
+    whole: Option<(Vec<Point<N>>, Vec<f64>)>,
     /// At most this much wider is a route that is found here,
     pub rise: f64,
     /// and at most this much lower the true distance.
@@ -54,7 +55,7 @@ impl<'p, 'a, const N: usize> Coarse<'p, 'a, N> {
         };
         if tolerance > 0.0 {
             if is_far {
-                coarse.straighten(limit, tolerance / 8.0);
+                coarse.straighten(limit, tolerance / LEG_SHARE.get() as f64);
                 coarse.simplify(tolerance / 8.0);
             }
             coarse.fall = coarse.rise;
@@ -70,6 +71,7 @@ impl<'p, 'a, const N: usize> Coarse<'p, 'a, N> {
             && let Some((chord, error)) = coarser_chord(self.cut.chord..span, limit, tolerance)
         {
             (self.cut.chord, self.rise) = (chord, self.rise + error);
+            LEG_SHARE.passed();
             self.cut.way.take_if(|_| chord >= span);
         }
     }
@@ -82,7 +84,8 @@ impl<'p, 'a, const N: usize> Coarse<'p, 'a, N> {
         {
             MANY_EDGES.passed();
             FEWER_EDGES.passed();
-            (self.whole, self.rise) = (Some(points), self.rise + tolerance);
+            let spines = spine::build(points.as_flattened(), N, 1);
+            (self.whole, self.rise) = (Some((points, spines)), self.rise + tolerance);
         }
     }
 
@@ -109,7 +112,9 @@ impl<'p, 'a, const N: usize> Coarse<'p, 'a, N> {
 
     /// A route within `limit`, as `decide` finds one.
     pub fn decide(&self, limit: f64, toll: Toll, watch: &Watch<'_>) -> Result<Option<Route>, Stopped> {
-        let whole = self.whole.as_deref().map_or(self.problem.whole, Track::plain);
+        let whole = self.whole.as_ref().map_or(self.problem.whole, |(points, spines)| {
+            Track::between(SpineTree::new(Points::of(points), spines), 0, points.len() - 1)
+        });
         let problem = Problem { whole, cut: self.cut.clone(), ..*self.problem };
         let mut route = decide(&problem, self.rows(), padded(limit - self.rise, problem.scale), toll, watch)?;
         if let (Some(route), Some(merged)) = (route.as_mut().filter(|_| self.drops_merged), &self.merged) {

@@ -12,7 +12,7 @@ use crate::frechet::{Stopped, Watch};
 use crate::geometry::vector::gap2;
 use crate::index::spine::{Run, Spot};
 use crate::query::pair::free_space::Front;
-use crate::thresholds::{AHEAD, BAND, PATIENCE};
+use crate::thresholds::{AHEAD, BAND, EXACT_BAND, PATIENCE};
 
 /// A decision gives up past this many gates and jumps (about 1 GB), plus 8 for each vertex.
 const MOST_RECORDS: usize = 24 << 20;
@@ -63,7 +63,7 @@ pub(super) fn decide<const N: usize>(
     watch: &Watch<'_>,
 ) -> Result<Option<Route>, Stopped> {
     let has_band = toll == Toll::Exact && problem.max_shortcuts.is_none();
-    let widths = std::iter::successors(has_band.then(|| BAND.get()), |width| width.checked_mul(8));
+    let widths = std::iter::successors(has_band.then(|| EXACT_BAND.get()), |width| width.checked_mul(8));
     for width in widths.take_while(|&width| width < problem.whole.edges / 3) {
         for is_lenient in [true, false] {
             match within_band(problem, rows, (radius, toll), Band::new(width, is_lenient), watch)? {
@@ -73,17 +73,6 @@ pub(super) fn decide<const N: usize>(
             }
         }
     }
-    decide_fully(problem, rows, radius, toll, watch)
-}
-
-/// The same, without first trying narrower bands.
-pub(super) fn decide_fully<const N: usize>(
-    problem: &Problem<'_, N>,
-    rows: &[usize],
-    radius: f64,
-    toll: Toll,
-    watch: &Watch<'_>,
-) -> Result<Option<Route>, Stopped> {
     Ok(match within_band(problem, rows, (radius, toll), Band::ALL, watch)? {
         Outcome::Route(route) => Some(route),
         Outcome::Refusal | Outcome::Doubt => None,
@@ -189,7 +178,12 @@ impl<const N: usize> Decision<'_, '_, N> {
                 };
                 let is_assumed = self.band.assumes(target.start.edge)
                     && jump.is_none_or(|(start, _)| start > target.start);
-                let jump = if is_assumed { Some((target.start, None)) } else { jump };
+                let jump = if is_assumed {
+                    EXACT_BAND.passed();
+                    Some((target.start, None))
+                } else {
+                    jump
+                };
                 if let Some((start, from)) = jump.filter(|(start, _)| *start < so_far) {
                     found = Some(Run { start, last: target.last, tag: self.jumps.len() });
                     self.jumps.push(Jump { from, to: stop as u32, is_assumed });

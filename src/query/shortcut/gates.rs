@@ -11,13 +11,15 @@ use crate::geometry::vector::{gap, gap2, max};
 use crate::geometry::{Point, geodesic};
 use crate::index::spine::{Run, Spot, Track};
 use crate::query::pair::free_space::Front;
-use crate::thresholds::{FIRST_BEND, NEAREST_GATES};
+use crate::thresholds::{FAVOURITE, FIRST_BEND, NEAREST_GATES};
 
 /// Which tunnels a decision takes.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Toll {
     /// Any with a price within the radius.
     Exact,
+    /// The same, with every gate tested from scratch. It confirms the others in trials.
+    Plain,
     /// The one from the nearest gate, if its price is within three times the radius. If it is not,
     /// no tunnel to the same place is within the radius (the paper's monotonicity lemma).
     Triple,
@@ -69,6 +71,8 @@ pub(super) struct Gates {
     pub horizon: usize,
     /// A stop, and an edge from before which no tunnel to it gets any farther.
     barrier: Cell<(usize, usize)>,
+    /// The last gate that served after a long search, with its tag. It mostly serves the next stop too.
+    favourite: Cell<Option<(Gate, u32)>>,
 }
 
 impl Gates {
@@ -146,6 +150,17 @@ impl Gates {
         let first = Some(self.barrier.get()).filter(|&(own, _)| own == stop).map_or(0, |(_, edge)| edge);
         let gates =
             self.tags.range(Gate::before(first.min(target.start.edge))..Gate::before(target.start.edge));
+        if let Some((gate, tag)) = self
+            .favourite
+            .get()
+            .filter(|(gate, _)| (first..target.start.edge).contains(&(gate.edge as usize)))
+        {
+            if tunnels.excess(&gate, target, stop, 1.0)?.is_none() {
+                FAVOURITE.passed();
+                return Ok(Some((target.start, Source { stop: gate.stop, tag })));
+            }
+            self.favourite.set(None);
+        }
         // The start of the last tunnel that was refused, and the square of how far it could move and still be. Every gate from
         // here on has to pass the same obstacle.
         let mut shadow: (Point<N>, f64) = (end, -1.0);
@@ -161,7 +176,12 @@ impl Gates {
                     stop,
                     if tunnels.toll == Toll::Triple { 3.0 } else { 1.0 },
                 )? {
-                    None => return Ok(Some((target.start, Source { stop: gate.stop, tag }))),
+                    None => {
+                        if tunnels.toll == Toll::Exact && rank >= FAVOURITE.get() {
+                            self.favourite.set(Some((*gate, tag)));
+                        }
+                        return Ok(Some((target.start, Source { stop: gate.stop, tag })));
+                    }
                     Some(excess) => shadow = (start, excess * excess),
                 }
             }
@@ -174,7 +194,8 @@ impl Gates {
             if (tunnels.is_monotone(gate, end)
                 && (tunnels.toll == Toll::Triple || (is_due && !affords(3.0)?)))
                 || (is_due
-                    && rank >= FIRST_BEND.get()
+                    && tunnels.toll != Toll::Plain
+                    && rank >= FIRST_BEND.get() + 4 * (target.start.edge - gate.edge as usize)
                     && tunnels.is_bent(gate.edge as usize + 1, target.start.edge))
             {
                 break;
@@ -243,7 +264,9 @@ impl<const N: usize> Tunnels<'_, '_, N> {
         let reached = whole.reach(vertices.clone(), &line, chord_radius);
         self.watch.scan(reached - vertices.start)?;
         if reached < vertices.end {
-            self.blockers.learn(whole, &vertices, reached, &line, chord_radius);
+            if self.toll != Toll::Plain {
+                self.blockers.learn(whole, &vertices, reached, &line, chord_radius);
+            }
             return Ok(Some(0.0));
         } else if !long {
             return Ok(None);

@@ -1,12 +1,13 @@
 //! From decisions to the shortcut distance.
 
 use super::coarse::Coarse;
-use super::decide::{decide, decide_fully};
+use super::decide::decide;
 use super::gates::Toll;
 use super::problem::{Problem, Route};
 use crate::frechet::{Bounds, Narrowing, Probe, Stopped, Verdict, Watch, padded};
+use crate::geometry::vector::gap;
 use crate::query::Method;
-use crate::thresholds::FEW_STOPS;
+use crate::thresholds::{FEW_STOPS, ROUGHNESS};
 
 /// If a route needs improving more often than this, bisection takes over.
 const MOST_STEPS: usize = 8;
@@ -53,13 +54,13 @@ pub(super) fn solve<const N: usize>(
     Solution { bounds: solver.bounds, route: solver.route, complete }
 }
 
-/// In a trial, holds `bounds` against the exact decision on every stop.
+/// In a trial, holds `bounds` against the plain decision on every stop.
 fn confirm<const N: usize>(problem: &Problem<'_, N>, bounds: Bounds) {
     bounds.confirm(
         || problem.scale + bounds.lower,
         |radius| {
             let stops = Vec::from_iter(0..problem.cut.count);
-            Ok(decide_fully(problem, &stops, radius, Toll::Exact, &Watch::default())?.is_some())
+            Ok(decide(problem, &stops, radius, Toll::Plain, &Watch::default())?.is_some())
         },
     );
 }
@@ -75,9 +76,13 @@ impl<const N: usize> Solver<'_, '_, N> {
             }
             return Ok(());
         }
-        self.is_far = self.descend(eps)?;
+        if self.bounds.lower == 0.0 {
+            let exact = Coarse::new(self.problem, &self.distinct, 0.0, 0.0, false);
+            self.learn((exact.decide(0.0, Toll::Exact, self.watch)?, 0.0), 0.0, Toll::Exact);
+        }
+        self.is_far = !self.is_near()? && self.descend(eps)?;
         if self.is_far {
-            if self.distinct.len() > FEW_STOPS.get() / 8 && self.problem.max_shortcuts.is_none() {
+            if self.distinct.len() > FEW_STOPS.get() / 4 && self.problem.max_shortcuts.is_none() {
                 self.approach(eps.clamp(0.005, 0.25))?;
             }
             return self.narrow(Toll::Exact, eps, None);
@@ -89,13 +94,35 @@ impl<const N: usize> Solver<'_, '_, N> {
         self.narrow(Toll::Exact, eps, Some(Narrowing::just_below(self.bounds.upper, eps, self.problem.scale)))
     }
 
+    /// Whether there are many stops, and a route near the diagonal is within a few steps' length.
+    fn is_near(&mut self) -> Result<bool, Stopped> {
+        let (problem, count) = (self.problem, self.distinct.len());
+        if count <= FEW_STOPS.get() {
+            return Ok(false);
+        }
+        let step = |rank: usize| {
+            gap(problem.cut.point(self.distinct[rank]), problem.cut.point(self.distinct[rank + 1]))
+        };
+        let mut steps: [f64; 9] = std::array::from_fn(|pick| step((count - 1) / 9 * pick));
+        steps.sort_by(f64::total_cmp);
+        let limit = 2.0 * steps[4];
+        if self.bounds.lower < limit && limit < self.bounds.upper {
+            let route =
+                decide(problem, &self.distinct, padded(limit, problem.scale), Toll::Near, self.watch)?;
+            self.learn((route, 0.0), limit, Toll::Near);
+        }
+        Ok(self.bounds.upper <= limit)
+    }
+
     /// Halves the upper bound for as long as few stops can decide that. Returns whether they brought the bounds close.
     fn descend(&mut self, eps: f64) -> Result<bool, Stopped> {
         let problem = self.problem;
         while self.distinct.len() > FEW_STOPS.get() && !self.bounds.is_within(eps.max(2.0), problem.scale) {
             let limit = self.bounds.upper / 2.0;
             let coarse = Coarse::new(problem, &self.distinct, limit, limit / 8.0, true);
-            if coarse.rows().len() > FEW_STOPS.get() {
+            if coarse.rows().len()
+                > (self.distinct.len() / 4 * 3).clamp(FEW_STOPS.get(), 16 * FEW_STOPS.get())
+            {
                 return Ok(false);
             }
             let verdict = (coarse.decide(limit, Toll::Exact, self.watch)?, coarse.shortfall());
@@ -110,13 +137,14 @@ impl<const N: usize> Solver<'_, '_, N> {
     fn approach(&mut self, eps: f64) -> Result<(), Stopped> {
         let problem = self.problem;
         let mut search = Narrowing::new(self.bounds, eps, problem.scale);
+        ROUGHNESS.passed();
         search.bisect();
         search.run(|Probe { limit, tolerance, .. }| {
             let coarse = Coarse::new(
                 problem,
                 &self.distinct,
                 limit,
-                tolerance.max(3.0 * eps * limit).min(limit / 4.0),
+                tolerance.max(ROUGHNESS.get() as f64 * eps * limit).min(limit / 4.0),
                 true,
             );
             let verdict = (coarse.decide(limit + coarse.rise, Toll::Exact, self.watch)?, coarse.shortfall());
@@ -148,7 +176,9 @@ impl<const N: usize> Solver<'_, '_, N> {
     fn narrow(&mut self, toll: Toll, eps: f64, first: Option<f64>) -> Result<(), Stopped> {
         let problem = self.problem;
         let mut search = Narrowing::new(self.bounds, eps, problem.scale);
-        if self.is_far && self.distinct.len() > FEW_STOPS.get() {
+        // On many stops, even a likely answer is only worth a fine decision once the coarse ones have come close to it.
+        let is_likely = self.bounds.is_within(0.05, problem.scale) && self.bounds.lower <= problem.end_gap();
+        if self.is_far && self.distinct.len() > FEW_STOPS.get() && !is_likely {
             search.bisect();
         }
         first.into_iter().for_each(|probe| search.try_first(probe));

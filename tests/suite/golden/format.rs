@@ -101,6 +101,7 @@ impl Pack {
                 .sum();
         let (tree, names) =
             (catalogue + 32 * curves, catalogue + 32 * curves + 8 * (curves * (4 * d + 1) + boxes * 8 * d));
+        let (mut footprints, names) = (Cursor(bytes, names), names + (version - 1) * curves * 32);
         let (mut extents, areas) = (Cursor(bytes, names), if space == 0x102 { 4 } else { 0 });
         let names = names + (version - 1) * curves * 8 * (2 + areas);
         let mut table = Cursor(bytes, names + name_bytes);
@@ -139,7 +140,15 @@ impl Pack {
         let mut leaves = Cursor(bytes, tree);
         for _ in 0..curves {
             let outline = (0..4 * d).map(|_| leaves.float()).collect();
-            records[leaves.float() as usize].outline = outline;
+            let record = &mut records[leaves.float() as usize];
+            record.outline = outline;
+            if version > 1 {
+                check_footprint(
+                    [(); 16].map(|()| footprints.number(2)),
+                    &record.outline,
+                    &bytes[record.sections[&1].clone()],
+                );
+            }
         }
         assert!(
             records.is_sorted_by(|a, b| a.name < b.name)
@@ -201,4 +210,19 @@ pub fn live_tracks(file: impl Fn(&str) -> Vec<u8>) -> BTreeMap<usize, Track> {
     }
     assert!(marks.iter().all(|(id, _, points)| tracks[id].2.len() == *points));
     tracks
+}
+
+/// The cell of every point has its bit.
+fn check_footprint(rows: [usize; 16], outline: &[f64], points: &[u8]) {
+    let d = outline.len() / 4;
+    let width = |axis: usize| outline[3 * d + axis] - outline[2 * d + axis];
+    let mut axes = Vec::from_iter(0..d);
+    axes.sort_by(|&a, &b| width(b).total_cmp(&width(a)));
+    for point in points.chunks(8 * d) {
+        let [column, row] = [axes[0], axes[1 % d]].map(|axis| {
+            let offset = Cursor(point, 8 * axis).float() - outline[2 * d + axis];
+            if width(axis) < 1e-150 { 0 } else { ((16.0 * offset / width(axis)) as usize).min(15) }
+        });
+        assert_eq!(rows[row] >> column & 1, 1);
+    }
 }

@@ -118,7 +118,6 @@ pub fn ride(rng: &mut Rng, road: &[Vec<f64>], jitter: f64) -> Line {
 }
 
 /// A trip through one grid of streets, 15 km wide. However many there are, they share the same streets.
-#[allow(dead_code, reason = "it is for the benchmarks")]
 pub fn city_trip(rng: &mut Rng) -> Line {
     let mut corner = [0; 2].map(|_| rng.i32(0..100));
     let goal = corner.map(|start| (start + gauss(rng, 30.0).round() as i32).clamp(0, 99));
