@@ -51,7 +51,9 @@ pub fn check_shortcuts(rng: &mut Rng, shape: Shape, sizes: &[usize]) {
     for &size in sizes {
         let (whole, mut cut) = if rng.bool() {
             let whole = shape(rng, size);
-            let cut = companion(rng, &whole);
+            // After a false start, the stops lie far behind what has been reached.
+            let start = if rng.bool() { companion(rng, &whole[..size / 3 * 2]) } else { Line::new() };
+            let cut = [start, companion(rng, &whole)].concat();
             (whole, with_spikes(rng, cut))
         } else {
             [(); 2].map(|()| shapes::divided(&shape(rng, 5), size / 4)).into()

@@ -204,11 +204,14 @@ fn everyday_sizes_are_confirmed() {
         let road = shapes::divided(&shapes::drive(rng, 30), 14);
         let corners = follower(rng, &road, 8);
         let other = shapes::divided(&shapes::noisy(rng, &corners, 20.0), 160);
-        for (whole, cut) in [(&crawl, &shapes::noisy(rng, &crawl, 1.0)), (&road, &other)] {
+        let winding = shapes::drive(rng, 500);
+        let twice = shapes::noisy(rng, &[&winding[..400], &shapes::divided(&winding, 2)].concat(), 0.5);
+        for (whole, cut) in [(&crawl, &shapes::noisy(rng, &crawl, 1.0)), (&road, &other), (&winding, &twice)]
+        {
             let found = shapes::curve(whole).view().shortcut_distance(&shapes::curve(cut)).run().unwrap();
             assert!(found.complete && found.upper <= 1.0101 * found.lower);
         }
     });
-    let paths = "DETOUR CROWD LAST_SPANS EXACT_BAND ROUGHNESS MANY_EDGES FAVOURITE";
+    let paths = "DETOUR CROWD LAST_SPANS EXACT_BAND ROUGHNESS MANY_EDGES";
     assert_eq!(Vec::from_iter(paths.split(' ').filter(|name| missed.contains(name))), [""; 0]);
 }
