@@ -73,7 +73,7 @@ impl Footprint {
 
     fn trace<const N: usize>(points: Points<'_, N>, cells: &Cells, is_curved: bool) -> Footprint {
         let (mut rows, mut before) = ([0; SIDE], points.get(0));
-        let mut start = cells.place(before);
+        let (mut start, mut inside) = (cells.place(before), None);
         for point in points.iter() {
             let end = cells.place(point);
             let bulge = if is_curved && geodesic::is_long(before, point) {
@@ -81,6 +81,16 @@ impl Footprint {
             } else {
                 0.0
             };
+            let cell =
+                |place: [f64; 2], margin: f64| ((place[0] + margin) as i32, (place[1] + margin) as i32);
+            // Most edges of a long curve lie well inside a cell that the edge before has marked.
+            let own = cell(end, -MARGIN);
+            let is_inside = own == cell(end, MARGIN);
+            if inside.replace(own).filter(|_| bulge == 0.0) == Some(own) && is_inside {
+                (before, start) = (point, end);
+                continue;
+            }
+            inside = inside.filter(|_| is_inside);
             // A piece spans at most one cell each way.
             let pieces =
                 (max((end[0] - start[0]).abs(), (end[1] - start[1]).abs()) as i32).clamp(0, SIDE as i32) + 1;

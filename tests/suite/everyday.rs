@@ -47,16 +47,28 @@ fn two_recordings_of_one_way() {
     for_each_shape(|rng, shape| check_companions(rng, shape, &[30, 120, 420]));
 }
 
+/// A divided line, and a copy that first hurries along most of its corners. The later stops lie far behind what has been reached.
+pub fn with_false_start(rng: &mut Rng, shape: Shape, corners: usize, pieces: usize) -> (Line, Line) {
+    let line = shape(rng, corners);
+    let whole = shapes::divided(&line, pieces);
+    let cut = shapes::noisy(
+        rng,
+        &[&line[..corners * 4 / 5], &whole].concat(),
+        0.02 * extent(&line) / corners as f64,
+    );
+    (whole, cut)
+}
+
 pub fn check_shortcuts(rng: &mut Rng, shape: Shape, sizes: &[usize]) {
     for &size in sizes {
-        let (whole, mut cut) = if rng.bool() {
-            let whole = shape(rng, size);
-            // After a false start, the stops lie far behind what has been reached.
-            let start = if rng.bool() { companion(rng, &whole[..size / 3 * 2]) } else { Line::new() };
-            let cut = [start, companion(rng, &whole)].concat();
-            (whole, with_spikes(rng, cut))
-        } else {
-            [(); 2].map(|()| shapes::divided(&shape(rng, 5), size / 4)).into()
+        let (whole, mut cut) = match rng.u8(0..3) {
+            0 => {
+                let whole = shape(rng, size);
+                let cut = companion(rng, &whole);
+                (whole, with_spikes(rng, cut))
+            }
+            1 => with_false_start(rng, shape, size / 3, 3),
+            _ => [(); 2].map(|()| shapes::divided(&shape(rng, 5), size / 4)).into(),
         };
         let last = cut.len() - 1;
         (cut[0], cut[last]) = (whole[0].clone(), whole[whole.len() - 1].clone());

@@ -204,8 +204,7 @@ fn everyday_sizes_are_confirmed() {
         let road = shapes::divided(&shapes::drive(rng, 30), 14);
         let corners = follower(rng, &road, 8);
         let other = shapes::divided(&shapes::noisy(rng, &corners, 20.0), 160);
-        let winding = shapes::drive(rng, 500);
-        let twice = shapes::noisy(rng, &[&winding[..400], &shapes::divided(&winding, 2)].concat(), 0.5);
+        let (winding, twice) = everyday::with_false_start(rng, shapes::drive, 70, 7);
         for (whole, cut) in [(&crawl, &shapes::noisy(rng, &crawl, 1.0)), (&road, &other), (&winding, &twice)]
         {
             let found = shapes::curve(whole).view().shortcut_distance(&shapes::curve(cut)).run().unwrap();

@@ -199,14 +199,18 @@ impl<'a, const N: usize> Track<'a, N> {
     pub fn scale(&self) -> f64 {
         let mut scale = max(magnitude(self.head), magnitude(self.tail));
         let Some((first, last)) = self.body() else { return scale };
-        let size = |vertex: usize| -> f64 { magnitude(self.tree.points.get(vertex)) };
         self.tree.walk(first, last, LEAF.get(), |piece| {
             let own = match piece {
                 Piece::Node(node) => {
                     let Axis { start, end, radius } = self.tree.axis(node);
                     max(magnitude(start), magnitude(end)) + radius
                 }
-                Piece::Edges(from, to) => (from..to + 1).map(size).fold(0.0, max),
+                Piece::Edges(from, to) => {
+                    let widen = |most: Point<N>, point: Point<N>| {
+                        std::array::from_fn(|k| max(most[k], point[k].abs()))
+                    };
+                    magnitude(self.tree.points.slice(from..to + 1).iter().fold([0.0; N], widen))
+                }
             };
             scale = max(scale, own);
             Step::Next

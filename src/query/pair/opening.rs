@@ -5,7 +5,6 @@ use crate::frechet::quick::{self, Widest};
 use crate::frechet::{Bounds, Stopped, Watch, kernel};
 use crate::geometry::Points;
 use crate::geometry::vector::{gap2, max};
-use crate::index::spine::Track;
 use crate::thresholds::{
     DETOUR_LEASH, DETOUR_ROWS, SHORT, SHORT_A_ROW, TABLE_EDGES, TABLE_LEASH, TABLE_ROWS,
 };
@@ -79,7 +78,8 @@ impl<'a, const N: usize> Pair<'_, 'a, N> {
         {
             Some(false)
         } else {
-            (may_walk && quick::leaps(track, rows, radius2)).then_some(true)
+            (may_walk && self.is_dense(radius, TABLE_LEASH.get()) && quick::leaps(track, rows, radius2))
+                .then_some(true)
         }
     }
 
@@ -110,11 +110,14 @@ impl<'a, const N: usize> Pair<'_, 'a, N> {
 
     /// Whether `leash` is over `count` times the usual edge, by a sample.
     pub(super) fn is_dense(&self, leash: f64, count: usize) -> bool {
-        let sum2 = |track: &Track<'a, N>| -> f64 {
-            let edges = [1, 3, 5, 7].map(|eighths| (track.edges as u64 * eighths / 8) as usize);
-            edges.iter().map(|&edge| gap2(track.vertex(edge), track.vertex(edge + 1))).sum()
-        };
-        ((sum2(self.track) + sum2(self.rows)) / 8.0).sqrt() * (count as f64) < leash
+        let mut sum2 = 0.0;
+        for points in [self.track.outer_points(), self.rows.outer_points()] {
+            let last = points.len() - 1;
+            for edge in [last / 8, last / 8 * 3, last / 2, last / 8 * 7] {
+                sum2 += gap2(points.get(edge), points.get(last.min(edge + 1)));
+            }
+        }
+        sum2 * (count * count) as f64 / 8.0 < leash * leash
     }
 }
 
