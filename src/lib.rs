@@ -19,9 +19,9 @@ mod trial;
 pub use error::{Error, Result};
 pub use geometry::{Curve, Property, Space, Time};
 pub use query::{
-    Cleaned, CurvePair, Cut, Distance, DistanceQuery, IndexInfo, Indices, Leash, Locate, Match, Matching,
-    Matrix, Method, Occurrence, Overlap, Pairs, Route, Routes, Search, Shared, Shortcut, ShortcutQuery,
-    Simplified, SimplifyQuery, Subcurve,
+    Cleaned, CurvePair, Cut, Distance, DistanceQuery, Distances, IndexInfo, Indices, Leash, Locate, Match,
+    Matching, Matrix, Method, Occurrence, Overlap, Pairs, Route, Routes, Search, Shared, Shortcut,
+    ShortcutQuery, Simplified, SimplifyQuery, Subcurve,
 };
 pub use store::{
     Batch, Check, Filter, IndexJob, Indexed, Listing, Live, LiveSnapshot, OpenOptions, Problem, Report,

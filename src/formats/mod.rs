@@ -28,5 +28,5 @@ pub use feed::Feed;
 pub use format::Format;
 pub use import::{Import, Imported};
 pub use plot::Plot;
-pub use read::{Event, Reader};
+pub use read::{Event, Header, Reader};
 pub use write::{Export, Exported, Writer, save};

@@ -35,6 +35,15 @@ impl<'a> Limit<'a> {
         Watch { deadline: instant, cancel, steps: Cell::new(0) }
     }
 
+    /// For work that is no query: fails if the flag has been set.
+    pub fn check(self) -> Result<(), Stopped> {
+        self.share().watch().map(drop)
+    }
+
+    pub fn on(flag: &'a AtomicBool) -> Limit<'a> {
+        Limit { time: None, cancel: Some(flag) }
+    }
+
     /// Starts it for several threads.
     pub fn share(self) -> Deadline<'a> {
         Deadline { instant: self.time.and_then(|time| Instant::now().checked_add(time)), cancel: self.cancel }

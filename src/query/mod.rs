@@ -23,7 +23,7 @@ pub use options::Method;
 use options::{DEFAULT_EPS, pair_options};
 pub use pair::matching::{Leash, Matching};
 pub use search::{
-    CurvePair, Locate, Match, Matrix, Occurrence, Overlap, Pairs, Route, Routes, Search, Shared,
+    CurvePair, Distances, Locate, Match, Matrix, Occurrence, Overlap, Pairs, Route, Routes, Search, Shared,
 };
 pub(crate) use search::{Library, Outlined, Shelf};
 pub use shortcut::{Cleaned, Cut, Shortcut, ShortcutQuery};

@@ -1,6 +1,7 @@
 //! Copying a store, and the destination of any copy.
 
 use std::path::Path;
+use std::sync::atomic::AtomicBool;
 
 use super::disk::{Disk, Observer};
 use super::folder::{self, UNFINISHED, has_store};
@@ -12,6 +13,7 @@ use super::pack::{PACKS, PackWriter};
 use super::writer::Writer;
 use super::{LiveSnapshot, Snapshot, Store, space_code};
 use crate::error::AtPath;
+use crate::frechet::Limit;
 use crate::query::{Section, Sections};
 use crate::{Error, Result, Space};
 
@@ -26,18 +28,27 @@ impl Snapshot {
     /// [`Error::Damaged`] rather than a copy of damage, [`Error::Invalid`] if there is a store already,
     /// [`Error::NotAStore`], [`Error::Locked`] and [`Error::Io`].
     pub fn backup(&self, path: impl AsRef<Path>) -> Result<()> {
-        self.copy_curves(path.as_ref(), None)?.finish()
+        self.backup_unless(path, &AtomicBool::new(false))
     }
 
-    fn copy_curves(&self, path: &Path, observer: Option<Observer>) -> Result<Destination> {
+    /// The same, but it leaves the copy unfinished if any thread sets `flag` in time.
+    ///
+    /// # Errors
+    /// As for [`Snapshot::backup`], and [`Error::Stopped`].
+    pub fn backup_unless(&self, path: impl AsRef<Path>, flag: &AtomicBool) -> Result<()> {
+        self.copy_curves(path.as_ref(), None, Limit::on(flag))?.finish()
+    }
+
+    fn copy_curves(&self, path: &Path, observer: Option<Observer>, limit: Limit<'_>) -> Result<Destination> {
         for (entry, pack) in self.entries() {
             for slot in (0..pack.curves()).filter(|&slot| !entry.is_dead(slot)) {
+                limit.check()?;
                 Section::ALL.iter().try_for_each(|&section| pack.section(slot, section).map(drop))?;
             }
         }
         let mut copy =
             Destination::start(path, self.folder.as_deref().unwrap_or(path), self.space(), observer)?;
-        self.entries().try_for_each(|(entry, pack)| copy_live(entry, pack, copy.pack(pack.space)?))?;
+        self.entries().try_for_each(|(entry, pack)| copy_live(entry, pack, copy.pack(pack.space)?, limit))?;
         Ok(copy)
     }
 }
@@ -48,16 +59,29 @@ impl LiveSnapshot {
     /// # Errors
     /// As for [`Snapshot::backup`].
     pub fn backup(&self, path: impl AsRef<Path>) -> Result<()> {
-        self.backup_observed(path.as_ref(), None)
+        self.backup_unless(path, &AtomicBool::new(false))
     }
 
-    pub(super) fn backup_observed(&self, path: &Path, observer: Option<Observer>) -> Result<()> {
+    /// The same, but it leaves the copy unfinished if any thread sets `flag` in time.
+    ///
+    /// # Errors
+    /// As for [`Snapshot::backup`], and [`Error::Stopped`].
+    pub fn backup_unless(&self, path: impl AsRef<Path>, flag: &AtomicBool) -> Result<()> {
+        self.backup_observed(path.as_ref(), None, Limit::on(flag))
+    }
+
+    pub(super) fn backup_observed(
+        &self,
+        path: &Path,
+        observer: Option<Observer>,
+        limit: Limit<'_>,
+    ) -> Result<()> {
         let tracks = self.remains();
         tracks
             .iter()
             .find_map(|track| Some(live::damaged(&track.name, &track.damage()?)))
             .map_or(Ok(()), Err)?;
-        let copy = self.stored().copy_curves(path, observer)?;
+        let copy = self.stored().copy_curves(path, observer, limit)?;
         copy.add_tracks(&self.recorded, tracks)?;
         copy.finish()
     }

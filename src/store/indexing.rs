@@ -2,11 +2,12 @@
 
 use std::collections::BTreeSet;
 use std::fmt;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
 use super::pack::PackWriter;
 use super::snapshot::Place;
 use super::{Snapshot, Store};
+use crate::frechet::Limit;
 use crate::query::{IndexPlan, Section};
 use crate::{Error, Indices, Result, Subcurve, parallel};
 
@@ -20,6 +21,7 @@ pub struct IndexJob<'a> {
     indices: Indices,
     names: Option<BTreeSet<String>>,
     clear: bool,
+    limit: Limit<'a>,
     progress: Box<dyn Fn(u64, u64) + Send + Sync + 'a>,
 }
 
@@ -36,7 +38,14 @@ pub struct Indexed {
 impl Store {
     /// Prepares to build optional indices, by default for every curve.
     pub fn index(&self, indices: Indices) -> IndexJob<'_> {
-        IndexJob { store: self, indices, names: None, clear: false, progress: Box::new(|_, _| ()) }
+        IndexJob {
+            store: self,
+            indices,
+            names: None,
+            clear: false,
+            limit: Limit::default(),
+            progress: Box::new(|_, _| ()),
+        }
     }
 }
 
@@ -54,6 +63,11 @@ impl<'a> IndexJob<'a> {
     /// Reports the bytes done and the bytes in all, from any thread.
     pub fn progress(self, report: impl Fn(u64, u64) + Send + Sync + 'a) -> Self {
         IndexJob { progress: Box::new(report), ..self }
+    }
+
+    /// Fails with [`Error::Stopped`] at the next curve, and commits nothing, once any thread has set `flag`.
+    pub fn cancel_on(self, flag: &'a AtomicBool) -> Self {
+        IndexJob { limit: Limit::on(flag), ..self }
     }
 
     /// Builds on all cores, and commits once. The curves are copied to a new pack; one that another
@@ -112,6 +126,7 @@ impl<'a> IndexJob<'a> {
                 .zip(parallel::map(group.iter(), parallel::cores(), |curve| plan.build(curve, &report)))
             {
                 let built = built?;
+                self.limit.check()?;
                 let section = |kind: Section| -> Result<(Section, &[u8])> {
                     match built.iter().find(|(new, _)| *new == kind) {
                         Some((_, bytes)) => Ok((kind, bytes)),

@@ -1,9 +1,12 @@
 //! Keeping the number of packs small.
 
+use std::sync::atomic::AtomicBool;
+
 use super::manifest::PackEntry;
 use super::pack::{Pack, PackWriter};
 use super::writer::Transaction;
 use super::{Snapshot, Store, VERSION};
+use crate::frechet::Limit;
 use crate::index::extent::Extent;
 use crate::index::footprint::Footprint;
 use crate::query::Section;
@@ -23,6 +26,14 @@ impl Store {
     /// [`Error::Damaged`](crate::Error::Damaged) for a damaged catalogue. A damaged curve is copied as
     /// it is, and stays recognisable.
     pub fn compact(&self) -> Result<()> {
+        self.compact_unless(&AtomicBool::new(false))
+    }
+
+    /// The same, but it changes nothing if any thread sets `flag` in time.
+    ///
+    /// # Errors
+    /// As for [`Store::compact`], and [`Error::Stopped`](crate::Error::Stopped).
+    pub fn compact_unless(&self, flag: &AtomicBool) -> Result<()> {
         let transaction = self.begin()?;
         let info = transaction.base.info();
         if info.packs <= 1
@@ -31,7 +42,7 @@ impl Store {
         {
             Ok(())
         } else {
-            merge(transaction, &Vec::from_iter(0..info.packs))
+            merge(transaction, &Vec::from_iter(0..info.packs), Limit::on(flag))
         }
     }
 
@@ -48,7 +59,7 @@ impl Store {
             let transaction = self.begin()?;
             // Another thread may have had its turn in between.
             if full_tier(&transaction.base).as_ref() == Some(&ranks) {
-                merge(transaction, &ranks)?;
+                merge(transaction, &ranks, Limit::default())?;
             }
         }
         Ok(())
@@ -72,12 +83,12 @@ fn full_tier(snapshot: &Snapshot) -> Option<Vec<usize>> {
 }
 
 /// Replaces some packs by one that holds their live curves.
-fn merge(mut transaction: Transaction<'_>, ranks: &[usize]) -> Result<()> {
+fn merge(mut transaction: Transaction<'_>, ranks: &[usize], limit: Limit<'_>) -> Result<()> {
     let base = transaction.base.clone();
     let Some(space) = base.space() else { return Ok(()) };
     let mut writer = PackWriter::new(transaction.disk, space)?;
     for &rank in ranks {
-        copy_live(&base.manifest.packs[rank], &base.packs[rank], &mut writer)?;
+        copy_live(&base.manifest.packs[rank], &base.packs[rank], &mut writer, limit)?;
         transaction.remove_pack(rank);
     }
     transaction.add(writer)?;
@@ -86,10 +97,16 @@ fn merge(mut transaction: Transaction<'_>, ranks: &[usize]) -> Result<()> {
 
 /// Copies in the order of the search tree, which has the outlines and keeps similar curves together.
 /// A curve whose long edges were stored divided is written anew, unless it is damaged.
-pub(super) fn copy_live(entry: &PackEntry, pack: &Pack, writer: &mut PackWriter) -> Result<()> {
+pub(super) fn copy_live(
+    entry: &PackEntry,
+    pack: &Pack,
+    writer: &mut PackWriter,
+    limit: Limit<'_>,
+) -> Result<()> {
     let layout = &pack.search_layout;
     let mut seen = vec![false; pack.curves()];
     for (rank, leaf) in pack.search_words(layout.level(0))?.chunks_exact(layout.entry_words(0)).enumerate() {
+        limit.check()?;
         let slot = layout.slot(leaf);
         let vertices = pack.slot(slot)?.vertices;
         if std::mem::replace(&mut seen[slot], true) {

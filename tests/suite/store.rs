@@ -21,6 +21,28 @@ pub fn everything(snapshot: &Snapshot) -> BTreeMap<String, Curve> {
 }
 
 #[test]
+fn cancelled_upkeep_changes_nothing() {
+    use jaywalk::formats::{Export, Import, Reader};
+
+    let line = Curve::planar([[0.0, 0.0], [1000.0, 1.0]]).unwrap();
+    let ((folder, store), other) = (store_of([("a", &line), ("b", &line)]), tempfile::tempdir().unwrap());
+    let mut batch = store.write();
+    batch.remove("b").and_then(|()| batch.commit()).unwrap();
+    let (before, flag) = (contents(folder.path()), &std::sync::atomic::AtomicBool::new(true));
+    let import = Import::new(&store, Reader::new().skip_bad(true)).stream(&b"x,y\n1000,0\n"[..], "c.csv");
+    let outcomes = [
+        import.cancel_on(flag).run().map(drop),
+        store.index(jaywalk::Indices::new().simplification()).cancel_on(flag).run().map(drop),
+        store.compact_unless(flag),
+        store.live_snapshot().unwrap().backup_unless(other.path().join("copy"), flag),
+        Store::check(&folder).cancel_on(flag).run().map(drop),
+        Export::new([("a", line.view())]).cancel_on(flag).save(other.path().join("a.csv")).map(drop),
+    ];
+    assert!(outcomes.iter().all(|outcome| matches!(outcome, Err(jaywalk::Error::Stopped))), "{outcomes:?}");
+    assert!(contents(folder.path()) == before && other.path().read_dir().unwrap().count() == 0);
+}
+
+#[test]
 fn random_changes_match_a_map() {
     let (rng, folder) = (&mut Rng::with_seed(1), TempDir::new().unwrap());
     let mut store = Store::open(&folder).unwrap();

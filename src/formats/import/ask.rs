@@ -4,13 +4,14 @@ use std::collections::HashSet;
 use std::fmt;
 use std::io::Read;
 use std::path::{Path, PathBuf};
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
 use super::files;
 use super::pipeline::{self, Input, Listeners};
 use crate::formats::read::listing;
 use crate::formats::read::reader::space_hint;
 use crate::formats::{Event, Reader};
+use crate::frechet::Limit;
 use crate::{Error, Result, Store};
 
 /// Adds the curves in files and folders to a store, on all cores and in one commit.
@@ -33,6 +34,7 @@ pub struct Import<'a> {
     sources: Vec<Input<'a>>,
     prefix: String,
     replace: bool,
+    limit: Limit<'a>,
     progress: Box<dyn Fn(u64, u64) + Send + Sync + 'a>,
     remark: Box<dyn Fn(Event) + Send + Sync + 'a>,
 }
@@ -60,6 +62,7 @@ impl<'a> Import<'a> {
             sources,
             prefix,
             replace: false,
+            limit: Limit::default(),
             progress: Box::new(|_, _| ()),
             remark: Box::new(drop),
         }
@@ -103,6 +106,11 @@ impl<'a> Import<'a> {
         Import { progress: Box::new(report), ..self }
     }
 
+    /// Fails with [`Error::Stopped`] and commits nothing, once any thread has set `flag`.
+    pub fn cancel_on(self, flag: &'a AtomicBool) -> Self {
+        Import { limit: Limit::on(flag), ..self }
+    }
+
     /// Reports notes and warnings, each with its file, from any thread. A note that many files share comes once.
     pub fn remarks(self, report: impl Fn(Event) + Send + Sync + 'a) -> Self {
         Import { remark: Box::new(report), ..self }
@@ -119,7 +127,10 @@ impl<'a> Import<'a> {
         let files = inputs.iter().filter(|input| input.stream.is_none());
         let total: u64 = files.filter_map(|input| input.path.metadata().ok()).map(|file| file.len()).sum();
         let done = AtomicU64::new(0);
-        let read = |bytes: u64| (self.progress)(done.fetch_add(bytes, Relaxed) + bytes, total);
+        let read = |bytes: u64| {
+            (self.progress)(done.fetch_add(bytes, Relaxed) + bytes, total);
+            self.limit.check().is_ok()
+        };
 
         let (before, mut batch) = (self.store.snapshot(), self.store.write());
         let reader = before.space().into_iter().fold(self.reader, Reader::assume);
@@ -131,6 +142,7 @@ impl<'a> Import<'a> {
             &reader,
             Listeners { remark: &self.remark, read: &read },
             |name, curve, path| {
+                self.limit.check()?;
                 let name = format!("{}{name}", self.prefix);
                 let is_replacement = self.replace && before.contains(&name)? && replaced.insert(name.clone());
                 let outcome =
@@ -150,9 +162,11 @@ impl<'a> Import<'a> {
                 imported.vertices += curve.vertex_count() as u64;
                 Ok(())
             },
-        )?;
+        );
         drop(replaced);
-        imported.files = files;
+        // Reading that was cut short looks like a bad file.
+        self.limit.check()?;
+        imported.files = files?;
         if imported.curves == 0 && !is_empty {
             return Err(Error::invalid("import", "no curve is left of its files"));
         }

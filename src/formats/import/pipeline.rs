@@ -31,18 +31,19 @@ pub(super) struct Input<'a> {
 #[derive(Clone, Copy)]
 pub(super) struct Listeners<'l> {
     pub remark: &'l (dyn Fn(Event) + Sync),
-    /// Hears of bytes as they are read.
-    pub read: &'l (dyn Fn(u64) + Sync),
+    /// Hears of bytes as they are read, and says whether to go on.
+    pub read: &'l (dyn Fn(u64) -> bool + Sync),
 }
 
 /// Curves, each with its name and the rank of its input.
 type Parcel = Vec<(String, Curve, usize)>;
 
-struct Counted<'l, R>(R, &'l (dyn Fn(u64) + Sync));
+struct Counted<'l, R>(R, &'l (dyn Fn(u64) -> bool + Sync));
 
 impl<R: Read> Read for Counted<'_, R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.0.read(buffer).inspect(|&bytes| (self.1)(bytes as u64))
+        let bytes = self.0.read(buffer)?;
+        if (self.1)(bytes as u64) { Ok(bytes) } else { Err(io::Error::other(Error::Stopped)) }
     }
 }
 
@@ -117,7 +118,7 @@ fn parse(
         };
         match outcome {
             Ok(()) => whole += 1,
-            Err(error) if count == 1 && !was_found => return Err(error),
+            Err(error) if (count == 1 && !was_found) || !(listeners.read)(0) => return Err(error),
             Err(error) => {
                 (listeners.remark)(Event::Warning(listing::forgive(error, was_found, reader.skip_bad)?))
             }

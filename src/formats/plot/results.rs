@@ -14,6 +14,23 @@ pub(super) const MATCHES: [&str; 6] = [FIRST, SECOND, "#2e9e5b", DROPPED, "#8a5c
 pub(super) const OTHER_MATCHES: &str = "#b9bec4";
 
 impl Plot {
+    /// The picture of a curve by itself. O(n).
+    ///
+    /// # Errors
+    /// [`Error::Damaged`](crate::Error::Damaged).
+    pub fn curve(curve: Subcurve<'_>) -> Result<Plot> {
+        let (mut plot, projection) = Plot::new("", (0.0, 0.0), [curve, curve], None)?;
+        let count = curve.vertex_count();
+        plot.title = format!("{count} {}", if count == 1 { "vertex" } else { "vertices" });
+        plot.add(
+            curve.name().unwrap_or("curve"),
+            FIRST,
+            "stroke-width=\"2\"",
+            vec![projection.stretch(&curve, &curve)],
+        );
+        Ok(plot)
+    }
+
     /// The picture of a distance. It shows the leash if the result has a matching. O(n).
     ///
     /// # Errors

@@ -5,8 +5,8 @@ use std::path::Path;
 use super::fault::{Fault, NO_CURVE};
 use crate::formats::format::has_extension;
 
-const GEOPANDAS: &str = "in Python, read it with GeoPandas and save it as GeoJSON";
-const PANDAS: &str = "in Python, read it with pandas and save it as CSV";
+const GEOPANDAS: &str = "in Python, read it with GeoPandas and pass the frame to `jaywalk.Store.add`";
+const PANDAS: &str = "in Python, read it with pandas or GeoPandas and pass the frame to `jaywalk.Store.add`";
 const GPSBABEL: &str = "convert it to GPX, for example with GPSBabel";
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -19,7 +19,7 @@ pub(super) struct Foreign {
 
 pub(super) const SPREADSHEET: Foreign = Foreign {
     name: "a spreadsheet",
-    way_in: "save the sheet as CSV, or in Python read it with pandas",
+    way_in: "save the sheet as CSV, or in Python read it with pandas and pass the frame to `jaywalk.Store.add`",
     extensions: &["xlsx", "xlsm", "xls", "ods"],
     magic: b"\xd0\xcf\x11\xe0",
 };

@@ -30,3 +30,4 @@ mod xml;
 
 pub use event::Event;
 pub use options::Reader;
+pub use table::Header;

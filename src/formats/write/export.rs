@@ -4,11 +4,13 @@ use std::collections::BTreeSet;
 use std::fmt;
 use std::io::{self, Write};
 use std::path::Path;
+use std::sync::atomic::AtomicBool;
 
 use super::{Writer, save};
 use crate::formats::Format;
 use crate::formats::conventions::Choice;
 use crate::formats::read::fault::no_such_values;
+use crate::frechet::Limit;
 use crate::{Error, Result, Space, Subcurve};
 
 /// Writes named curves, or stretches of them, with their times, values and properties.
@@ -27,6 +29,7 @@ pub struct Export<'a> {
     curves: Vec<(&'a str, Subcurve<'a>)>,
     format: Option<Format>,
     values: Choice,
+    limit: Limit<'a>,
     /// Each with a text for each curve.
     labels: Vec<(&'a str, Vec<&'a str>)>,
     progress: Box<dyn Fn(u64, u64) + Send + Sync + 'a>,
@@ -48,7 +51,14 @@ impl<'a> Export<'a> {
     /// An export of one or more curves of one space.
     pub fn new(curves: impl IntoIterator<Item = (&'a str, Subcurve<'a>)>) -> Self {
         let (curves, values) = (curves.into_iter().collect(), Choice::default());
-        Export { curves, format: None, values, labels: Vec::new(), progress: Box::new(|_, _| ()) }
+        Export {
+            curves,
+            format: None,
+            values,
+            limit: Limit::default(),
+            labels: Vec::new(),
+            progress: Box::new(|_, _| ()),
+        }
     }
 
     /// Sets the format. By default a file's name decides; other output is GeoJSON for geographic curves, and
@@ -71,6 +81,11 @@ impl<'a> Export<'a> {
     /// Reports the vertices done and the vertices in all.
     pub fn progress(self, report: impl Fn(u64, u64) + Send + Sync + 'a) -> Self {
         Export { progress: Box::new(report), ..self }
+    }
+
+    /// Fails with [`Error::Stopped`] at the next curve, once any thread has set `flag`.
+    pub fn cancel_on(self, flag: &'a AtomicBool) -> Self {
+        Export { limit: Limit::on(flag), ..self }
     }
 
     /// Writes a file, as [`save`] does.
@@ -135,6 +150,7 @@ impl<'a> Export<'a> {
             writer.write(name, &copy).map_err(failed)?;
             done += curve.vertex_count() as u64;
             (self.progress)(done, total);
+            self.limit.check()?;
         }
         let left_out = writer.left_out();
         writer.finish().map(|_| Exported { left_out, ..self.totals() }).map_err(failed)

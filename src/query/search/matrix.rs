@@ -2,13 +2,9 @@
 
 use std::fs::read_to_string;
 
-use super::join::Join;
-use super::scope::backwards;
-use super::shelf::members;
-use super::similar::ranking;
-use crate::frechet::Watch;
-use crate::geometry::with_width;
-use crate::parallel::Emit;
+use super::distances::Table;
+use super::join::{Join, Sides};
+use super::shelf::{Place, members};
 use crate::{Error, Result, Subcurve};
 
 /// What [`Pairs::matrix`](crate::Pairs::matrix) found.
@@ -28,24 +24,16 @@ pub(super) fn measure<'a>(join: &Join<'a>, eps: f64) -> Result<Matrix<'a>> {
         join.shelves.each_ref().map(|shelves| shelves.iter().map(|shelf| shelf.count()).sum());
     let mut distances = zeros(height, width)?;
     let (rows, columns) = (members(&join.shelves[0])?, members(&join.shelves[1])?);
-    let others: Vec<Subcurve<'a>> =
-        columns.iter().map(|(_, place)| place.curve(&join.shelves[1])).collect::<Result<_>>()?;
-    let is_symmetric = join.sides.second.is_none();
-    let work = |row: usize, watch: &Watch<'_>, emit: Emit<'_, (usize, Vec<f64>)>| {
-        let curve = rows[row].1.curve(&join.shelves[0])?;
-        let reversed = backwards(&curve, join.sides.either_direction)?;
-        let others = others.iter().skip(if is_symmetric { row + 1 } else { 0 });
-        let uppers = with_width!(curve.dimension(), N => {
-            let ranking = ranking::<N>(curve, &reversed, None, watch);
-            let upper = |&other| Ok(ranking.measure_within(other, f64::INFINITY, eps)?.map_or(f64::INFINITY, |found| found.bounds.upper));
-            others.map(upper).collect::<Result<Vec<f64>>>()
-        });
-        emit((row, uppers?))
+    let curves = |members: &[(&str, Place)], side: usize| -> Result<Vec<Subcurve<'a>>> {
+        members.iter().map(|(_, place)| place.curve(&join.shelves[side])).collect()
     };
-    join.sides.effort.run(rows.len(), join.deadline, &work, &mut |(row, uppers)| {
+    let Sides { second, either_direction, limit, effort, .. } = join.sides;
+    let (own, others) = (curves(&rows, 0)?, second.map(|_| curves(&columns, 1)).transpose()?);
+    let table = Table { rows: &own, columns: others.as_deref(), eps, either_direction, limit, effort };
+    table.measure(join.deadline, &mut |(row, uppers)| {
         for (column, upper) in (width - uppers.len()..).zip(uppers) {
             distances[row * width + column] = upper;
-            if is_symmetric {
+            if second.is_none() {
                 distances[column * width + row] = upper;
             }
         }
@@ -55,7 +43,7 @@ pub(super) fn measure<'a>(join: &Join<'a>, eps: f64) -> Result<Matrix<'a>> {
     Ok(Matrix { rows, columns, distances })
 }
 
-fn zeros(height: usize, width: usize) -> Result<Vec<f64>> {
+pub(super) fn zeros(height: usize, width: usize) -> Result<Vec<f64>> {
     let (cells, mut zeros) = (height.saturating_mul(width), Vec::new());
     let bytes = 8.0 * height as f64 * width as f64;
     // A system may promise memory that it does not have, and end the process when that is used.

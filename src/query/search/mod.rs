@@ -1,6 +1,7 @@
 //! Queries over many curves: which are similar to a query or to each other, and where along them a query occurs.
 
 mod containment;
+mod distances;
 mod effort;
 mod join;
 mod locate;
@@ -18,6 +19,7 @@ mod shelf;
 mod sieve;
 mod similar;
 
+pub use distances::Distances;
 pub use locate::{Locate, Occurrence};
 pub use matrix::Matrix;
 pub use overlap::{Overlap, Shared};

@@ -215,7 +215,9 @@ impl<const N: usize> Measure<N> for Similarity<'_, N> {
     ) -> Result<(Bounds, ()), Stopped> {
         let (bounds, complete) = match (self.shortcuts, self.way_beside(curve)) {
             (None, None) => {
-                Pair::with_scale(&curve.track(), &self.track, self.outline.scale()).measure(known, eps, watch)
+                let indexed = || Some((curve.indexed_track(), self.track));
+                Pair::with_scale(&curve.track(), &self.track, self.outline.scale())
+                    .measure_with(known, eps, watch, indexed)
             }
             (None, Some(way)) => {
                 let (bounds, stage) =

@@ -3,9 +3,11 @@
 use std::collections::HashSet;
 use std::fmt;
 use std::path::{Path, PathBuf};
+use std::sync::atomic::AtomicBool;
 
 use super::inspection::{Inspection, Problem, Report};
 use super::packs;
+use crate::frechet::Limit;
 use crate::store::backup::Destination;
 use crate::store::folder::has_store;
 use crate::store::live::Recorded;
@@ -19,13 +21,19 @@ use crate::{Error, Result};
 pub struct Check<'a> {
     folder: PathBuf,
     salvage: Option<PathBuf>,
+    limit: Limit<'a>,
     progress: Box<dyn Fn(u64, u64) + Send + Sync + 'a>,
 }
 
 impl Store {
     /// Prepares to check the store in a folder. It need not open, and it is not changed.
     pub fn check<'a>(path: impl AsRef<Path>) -> Check<'a> {
-        Check { folder: path.as_ref().to_owned(), salvage: None, progress: Box::new(|_, _| ()) }
+        Check {
+            folder: path.as_ref().to_owned(),
+            salvage: None,
+            limit: Limit::default(),
+            progress: Box::new(|_, _| ()),
+        }
     }
 }
 
@@ -43,6 +51,11 @@ impl<'a> Check<'a> {
         Check { progress: Box::new(report), ..self }
     }
 
+    /// Fails with [`Error::Stopped`] at the next curve, once any thread has set `flag`.
+    pub fn cancel_on(self, flag: &'a AtomicBool) -> Self {
+        Check { limit: Limit::on(flag), ..self }
+    }
+
     /// Verifies every checksum, and measures again what the indices claim; of each grid table, a sample.
     /// This takes about as long as building them.
     ///
@@ -56,6 +69,7 @@ impl<'a> Check<'a> {
         let progress = |bytes: u64| {
             done.set(done.get() + bytes);
             (self.progress)(done.get(), total);
+            self.limit.check()
         };
         let space = manifest.as_ref().and_then(|manifest| code_space(manifest.space));
         let rescue = self

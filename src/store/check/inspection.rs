@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 
 use crate::Space;
+use crate::frechet::Stopped;
 use crate::store::backup::Destination;
 
 /// What a [`Check`](super::Check) found.
@@ -34,7 +35,7 @@ pub(super) struct Inspection<'c> {
     /// The names met so far. Packs are taken newest first, so a later meeting is with an old version.
     pub seen: HashSet<String>,
     pub rescue: Option<Destination>,
-    pub progress: &'c dyn Fn(u64),
+    pub progress: &'c dyn Fn(u64) -> Result<(), Stopped>,
 }
 
 impl Inspection<'_> {

@@ -132,7 +132,7 @@ impl Inspection<'_> {
                     ),
                 );
             }
-            (self.progress)(entry.length);
+            (self.progress)(entry.length)?;
         }
         if self.report.problems.len() == problems && !pack.has_its_own_records() {
             self.problem(None, pack.damaged("its records are not those that it was written with"));
@@ -187,7 +187,7 @@ impl Inspection<'_> {
             if !dead.contains(&offset) && self.seen.insert(name.to_owned()) {
                 self.curve(&opened.path, record, space)?;
             }
-            (self.progress)(record.bytes.len() as u64);
+            (self.progress)(record.bytes.len() as u64)?;
         }
         Ok(())
     }

@@ -124,7 +124,8 @@ fn a_backup_may_be_interrupted_at_any_operation() {
         let observer = move |_: Operation<'_>| {
             if count.fetch_add(1, SeqCst) < nth { Ok(()) } else { Err(io::Error::other("injected")) }
         };
-        let has_failed = live.backup_observed(copy.path(), Some(Arc::new(observer))).is_err();
+        let has_failed =
+            live.backup_observed(copy.path(), Some(Arc::new(observer)), Default::default()).is_err();
         match Store::open_read_only(&copy) {
             Ok(whole) => assert_eq!(state_of(&whole), script.states()[11]),
             Err(error) => assert!(has_failed && matches!(error, Error::NotAStore { .. }), "{error}"),

@@ -120,8 +120,7 @@ impl Live<'_> {
     }
 
     /// The space of the store's curves, or else that of its tracks; `None` while it has had neither.
-    #[cfg(feature = "formats")]
-    pub(crate) fn space(&self) -> Option<Space> {
+    pub fn space(&self) -> Option<Space> {
         self.store.snapshot().space().or_else(|| self.store.live.lock().as_ref()?.space())
     }
 

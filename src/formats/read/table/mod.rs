@@ -14,6 +14,7 @@ mod syntax;
 
 use self::gather::Gatherer;
 use self::meaning::columns::Columns;
+pub use self::meaning::header::Header;
 pub(super) use self::meaning::preset::Preset;
 pub(super) use self::meaning::times::rank as time_rank;
 use self::meaning::titles;

@@ -1,0 +1,49 @@
+//! The vocabulary of titles, for tables that do not come from a file.
+
+use super::titles::{LATITUDES, LONGITUDES, likeness, named_axes};
+use super::{ids, times};
+
+/// What the titles of a table's columns suggest, by the conventions that a [`Reader`](crate::formats::Reader) knows.
+/// Columns are numbered from 0.
+///
+/// ```
+/// use jaywalk::formats::Header;
+///
+/// let header = Header::of(&["vehicle", "trip_id", "Lat", "Lng", "timestamp"].map(String::from));
+/// assert!(header.geographic && header.axes == [[3], [2]]);
+/// assert_eq!((header.ids, header.times), (vec![vec![1], vec![0]], vec![4]));
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Header {
+    /// For each axis, x or longitude first, the columns that may hold it. Empty if the titles name none.
+    pub axes: Vec<Vec<usize>>,
+    /// Whether those are longitude and latitude.
+    pub geographic: bool,
+    /// The columns that may tell curves apart, in groups of equally likely ones, the likeliest first.
+    pub ids: Vec<Vec<usize>>,
+    /// The columns that may hold times.
+    pub times: Vec<usize>,
+}
+
+impl Header {
+    /// Reads the titles.
+    pub fn of(titles: &[String]) -> Header {
+        let axes = named_axes(titles).unwrap_or_default();
+        let geographic = axes.len() == 2
+            && axes
+                .iter()
+                .zip([LONGITUDES, LATITUDES])
+                .all(|(axis, names)| likeness(&titles[axis[0]], names) > 0);
+        let mut ranked = Vec::from_iter(
+            titles.iter().zip(0..).filter_map(|(title, column)| Some((ids::rank(title)?, column))),
+        );
+        ranked.sort();
+        let ids = ranked
+            .chunk_by(|a, b| a.0 == b.0)
+            .map(|group| group.iter().map(|&(_, column)| column).collect())
+            .collect();
+        let times = (0..titles.len()).filter(|&column| times::rank(&titles[column]).is_some()).collect();
+        Header { axes, geographic, ids, times }
+    }
+}
