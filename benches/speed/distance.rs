@@ -200,3 +200,13 @@ pub fn short() {
         row!(name, at(0.01), at(0.0), time(each(&theirs, |[a, b]| geo::Euclidean.frechet_distance(a, b))));
     }
 }
+
+/// What `benches/python.py` asks from Python.
+pub fn call() {
+    let [a, b] = [0.0, 0.5]
+        .map(|y| Curve::planar((0..10).map(|x| [f64::from(x), f64::from(x % 2) + y])).expect("it is valid"));
+    println!(
+        "two curves of 10 vertices: {}",
+        time(each(&[(); 1000], |()| a.view().distance(&b).run().expect("it runs")))
+    );
+}

@@ -23,6 +23,7 @@ const GROUPS: &[(&str, fn())] = &[
     ("build", distance::build),
     ("scale", distance::scale),
     ("short", distance::short),
+    ("call", distance::call),
     ("real", real::run),
     ("earth", earth::run),
     ("indices", indices::run),

@@ -1,0 +1,102 @@
+"""Continuous Fréchet distances between curves, and a database to search them in.
+
+A curve is an array of shape (n, d), a list of points, a shapely geometry, a frame of points, or a `Curve`.
+Every distance is an interval that holds the true value.
+
+>>> import jaywalk
+>>> jaywalk.distance([[0, 0], [5, 2], [10, 0]], [[0, 0], [10, 0]])
+Distance(lower=2.0, upper=2.0, complete=True)
+"""
+
+from . import _native
+from ._collection import cdist, curves, pdist
+from ._compare import distance, shortcut, simplify, within
+from ._curve import Curve
+from ._errors import (
+    DamagedError,
+    DuplicateNameError,
+    InternalError,
+    InvalidError,
+    JaywalkError,
+    JaywalkWarning,
+    LockedError,
+    StoppedError,
+    StoreError,
+    UnknownCurveError,
+)
+from ._files import check, read, save
+from ._live import Live
+from ._pairs import CurvePair, Matrix, Pairs
+from ._reports import Exported, Imported, Indexed, IndexInfo, Problem, Report, StoreInfo
+from ._results import (
+    Cleaned,
+    Distance,
+    Leash,
+    Match,
+    Matching,
+    Occurrence,
+    Plot,
+    Results,
+    Route,
+    Shared,
+    Shortcut,
+    Simplified,
+)
+from ._snapshot import Snapshot
+from ._store import Batch, Store, pairs
+from ._tables import to_geopandas, to_pandas
+
+__version__: str = _native.VERSION
+
+__all__ = [
+    "Batch",
+    "Cleaned",
+    "Curve",
+    "CurvePair",
+    "DamagedError",
+    "Distance",
+    "DuplicateNameError",
+    "Exported",
+    "Imported",
+    "IndexInfo",
+    "Indexed",
+    "InternalError",
+    "InvalidError",
+    "JaywalkError",
+    "JaywalkWarning",
+    "Leash",
+    "Live",
+    "LockedError",
+    "Match",
+    "Matching",
+    "Matrix",
+    "Occurrence",
+    "Pairs",
+    "Plot",
+    "Problem",
+    "Report",
+    "Results",
+    "Route",
+    "Shared",
+    "Shortcut",
+    "Simplified",
+    "Snapshot",
+    "StoppedError",
+    "Store",
+    "StoreError",
+    "StoreInfo",
+    "UnknownCurveError",
+    "cdist",
+    "check",
+    "curves",
+    "distance",
+    "pairs",
+    "pdist",
+    "read",
+    "save",
+    "shortcut",
+    "simplify",
+    "to_geopandas",
+    "to_pandas",
+    "within",
+]

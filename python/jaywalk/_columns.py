@@ -1,0 +1,148 @@
+"""Which of a frame's columns holds what. The library knows the usual titles."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Iterable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _convert, _native
+from ._errors import InvalidError, remark
+from ._types import FrameOptions
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Varies = Callable[[Hashable], bool]
+
+
+def _listed(titles: Iterable[Hashable]) -> str:
+    return ", ".join(map(repr, titles))
+
+
+class Columns:
+    """Each question takes its columns, so that no later one uses them again."""
+
+    def __init__(self, frame: pd.DataFrame, options: FrameOptions) -> None:
+        self._frame: pd.DataFrame = frame
+        self._options: FrameOptions = options
+        self._free: list[Hashable] = list(frame.columns)
+        axes, self._are_degrees, ids, times = _native.header([str(title) for title in self._free])
+        self._axes: list[list[Hashable]] = [[self._free[column] for column in axis] for axis in axes]
+        self._ids: list[list[Hashable]] = [[self._free[column] for column in group] for group in ids]
+        self._times: list[Hashable] = [self._free[column] for column in times]
+
+    def _take(self, option: str, titles: list[Hashable]) -> list[Hashable]:
+        for title in titles:
+            if title not in self._frame.columns:
+                known = _listed(self._frame.columns[:40])
+                raise InvalidError(f"`{option}`: there is no column {title!r}; the columns are {known}")
+        self._free = [title for title in self._free if title not in titles]
+        return titles
+
+    def _only(self, option: str, titles: list[Hashable]) -> list[Hashable]:
+        if len(titles) > 1:
+            raise InvalidError(f"any of {_listed(titles)} could be `{option}`; say which")
+        return self._take(option, titles)
+
+    def axes(self) -> tuple[list[Hashable], bool]:
+        """The columns of coordinates, and whether their titles say longitude and latitude."""
+        options = self._options
+        if "x" in options and "y" in options:
+            titles = [options["x"], options["y"], *([options["z"]] if "z" in options else [])]
+            axes, are_degrees, _, _ = _native.header([str(title) for title in titles])
+            if are_degrees and axes == [[1], [0]]:
+                raise InvalidError(f"`x` is the longitude and `y` the latitude, not {_listed(titles[:2])}")
+            return self._take("x` and `y", titles), are_degrees
+        if options.keys() & {"x", "y", "z"} or not self._axes:
+            known = _listed(self._frame.columns[:40])
+            raise InvalidError(f"pass the columns of coordinates as `x` and `y`; the frame has {known}")
+        return [self._only("xyz"[min(k, 2)], axis)[0] for k, axis in enumerate(self._axes)], self._are_degrees
+
+    def _given_ids(self) -> list[Hashable]:
+        given = self._options.get("id")
+        return self._take("id", [] if given is None else given if isinstance(given, list) else [given])
+
+    def _may_be_id(self, title: Hashable) -> bool:
+        cells = self._frame[title]
+        is_measure = cells.dtype.kind == "f" and not (cells.dropna() % 1 == 0).all()
+        return title in self._free and title not in self._options.get("values", ()) and not is_measure
+
+    def _repeats(self, title: Hashable) -> bool:
+        return len(self._frame) == 1 or not self._frame[title].is_unique
+
+    def _best_ids(self, fits: Callable[[Hashable], bool]) -> list[Hashable]:
+        if "id" in self._options:
+            return self._given_ids()
+        groups = ([title for title in group if self._may_be_id(title) and fits(title)] for group in self._ids)
+        return self._only("id", next(filter(None, groups), []))
+
+    def point_ids(self) -> list[Hashable]:
+        """A column in which every row differs only numbers the rows."""
+        return self._best_ids(self._repeats)
+
+    def line_ids(self) -> list[Hashable]:
+        """Only a column that surely holds ids, and has one for every row."""
+        sure = {"curve", "id"}
+        return self._best_ids(lambda title: str(title).lower() in sure and self._frame[title].is_unique)
+
+    def require_one_id(self, varies: Varies) -> None:
+        """Trip 1 of one vehicle is not trip 1 of another."""
+        if "id" in self._options:
+            return
+        titles = [title for group in self._ids for title in group]
+        chosen = [title for title in titles if title not in self._free]
+        for title in titles:
+            # An id changes seldom; one that numbers stops or rows, all the time.
+            if (
+                self._may_be_id(title)
+                and 2 * self._frame[title].nunique() <= len(self._frame)
+                and varies(title)
+            ):
+                raise InvalidError(
+                    f"{title!r} changes within a curve; pass id={[title, *chosen]!r} if it tells curves apart "
+                    f"too, or else id={chosen[0] if chosen else None!r}"
+                )
+
+    def times(self, varies: Varies) -> NDArray[np.int64] | None:
+        if "time" in self._options:
+            given = self._options["time"]
+            titles = self._take("time", [] if given is None else [given])
+        else:
+            kinds = {title: self._frame[title].dtype.kind for title in self._free}
+            titles = [
+                title
+                for title, kind in kinds.items()
+                if kind == "M" or (kind == "O" and title in self._times)
+            ]
+            titles = self._only("time", [title for title in titles if varies(title)] or titles[:1])
+        try:
+            return _convert.times(self._frame[titles[0]]) if titles else None
+        except InvalidError as error:
+            remedy = "convert it with pandas.to_datetime, or pass time=None"
+            raise InvalidError(f"the column {titles[0]!r}: {error}; {remedy}") from None
+
+    def order(self, times: NDArray[np.int64] | None) -> tuple[NDArray[Any], NDArray[np.bool_]] | None:
+        """What orders the rows of a curve, and where that is missing."""
+        if "order" not in self._options:
+            return None if times is None else (times, np.isnat(times.view("datetime64[us]")))
+        title = self._options["order"]
+        if title is None:
+            return None
+        free = self._free
+        ranks = self._frame[self._take("order", [title])[0]].factorize(sort=True)[0]
+        self._free = free
+        return ranks, ranks < 0
+
+    def others(self, varies: Varies) -> tuple[list[Hashable], list[Hashable]]:
+        """The columns of values, and those of properties."""
+        is_chosen = "values" in self._options
+        numeric = self._take("values", list(self._options.get("values", ())))
+        varying = [title for title in self._free if varies(title)]
+        if not is_chosen:
+            numeric = [title for title in varying if self._frame[title].dtype.kind in "iufb"]
+            if left_out := [title for title in varying if title not in numeric]:
+                remark(f"left out, since they are no numbers and change within a curve: {_listed(left_out)}")
+        return numeric, [title for title in self._free if title not in varying]

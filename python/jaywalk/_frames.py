@@ -1,0 +1,197 @@
+"""Curves from the rows of pandas and GeoPandas."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Hashable, Iterator
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _convert, _native
+from ._columns import Columns
+from ._errors import InvalidError, remark
+from ._types import Floats, FrameOptions
+
+if TYPE_CHECKING:
+    import geopandas as gpd
+    import pandas as pd
+
+
+def is_frame(data: object) -> bool:
+    """Whether it is a DataFrame or a GeoSeries. Without pandas loaded it cannot be."""
+    pandas, geopandas = sys.modules.get("pandas"), sys.modules.get("geopandas")
+    return (pandas is not None and isinstance(data, pandas.DataFrame)) or (
+        geopandas is not None and isinstance(data, geopandas.GeoSeries)
+    )
+
+
+def split(data: Any, geographic: bool | None, assumed: bool, options: FrameOptions) -> list[_native.Curve]:
+    """The curves of a frame, in the order of their first rows. Without ids there is one, which may lack a name."""
+    if unknown := options.keys() - FrameOptions.__annotations__.keys():
+        raise TypeError(f"got an unexpected keyword argument {min(unknown)!r}")
+    frame = data if data.ndim == 2 else data.to_frame("geometry").set_geometry("geometry")
+    if frame.columns.has_duplicates:
+        raise InvalidError(f"two columns are called {frame.columns[frame.columns.duplicated()][0]!r}")
+    if len(frame) == 0:
+        return []
+    title = getattr(frame, "active_geometry_name", None)
+    if title is None or "x" in options or "y" in options:
+        return _from_points(_with_index(frame), None, geographic, assumed, options)
+    geometry, geographic = _by_crs(frame.geometry, geographic)
+    rest = frame.drop(columns=title)
+    if set(geometry.geom_type.dropna()) != {"Point"}:
+        return list(_from_lines(rest, geometry, assumed if geographic is None else geographic, options))
+    missing = (geometry.is_empty | geometry.isna()).to_numpy()
+    if missing.any():
+        raise InvalidError(f"row {_label(frame, int(missing.argmax()))!r} has no point; drop such rows first")
+    coordinates = geometry.get_coordinates(include_z=bool(geometry.has_z.any())).to_numpy()
+    return _from_points(_with_index(rest), _convert.with_heights(coordinates), geographic, assumed, options)
+
+
+def _label(frame: pd.DataFrame, row: int) -> object:
+    return frame.index[row : row + 1].tolist()[0]
+
+
+def _with_index(frame: pd.DataFrame) -> pd.DataFrame:
+    """Times and ids are often in the index. Its levels that have names, or hold times, become columns."""
+    frame = frame.copy(deep=False)
+    for level, name in enumerate(frame.index.names):
+        labels = frame.index.get_level_values(level)
+        title = "time" if name is None and labels.dtype.kind == "M" else name
+        if title is not None and title not in frame.columns:
+            frame[title] = labels
+    return frame
+
+
+def _by_crs(geometry: gpd.GeoSeries, geographic: bool | None) -> tuple[gpd.GeoSeries, bool | None]:
+    crs = geometry.crs
+    if crs is None or geographic is False:
+        return geometry, geographic
+    if geographic or crs.is_geographic:
+        return geometry.to_crs(4326), True
+    if crs.to_epsg() == 3857:
+        remark("Web Mercator stretches distances away from the equator; pass geographic=True for true metres")
+    return geometry, False
+
+
+def _names(frame: pd.DataFrame, ids: list[Hashable]) -> tuple[NDArray[Any], list[str]]:
+    """Each row's number of its id, and the ids' texts."""
+    for title in ids:
+        if (missing := frame[title].isna().to_numpy()).any():
+            raise InvalidError(
+                f"row {_label(frame, int(missing.argmax()))!r} has no id in the column {title!r}"
+            )
+    codes = (
+        frame[ids].reset_index(drop=True).groupby(ids, sort=False, observed=True).ngroup().to_numpy(np.intp)
+    )
+    firsts = frame[ids].iloc[np.unique(codes, return_index=True)[1]]
+
+    def text(value: object) -> str:
+        return str(int(value) if isinstance(value, float) and value.is_integer() else value)
+
+    return codes, ["/".join(map(text, row)) for row in firsts.itertuples(index=False, name=None)]
+
+
+def _from_lines(
+    frame: pd.DataFrame, geometry: gpd.GeoSeries, geographic: bool, options: FrameOptions
+) -> Iterator[_native.Curve]:
+    if unused := options.keys() - {"id"}:
+        raise InvalidError(f"`{min(unused)}` is for a frame of points, and this one has lines")
+    ids = Columns(frame, options).line_ids()
+    if ids:
+        codes, texts = _names(frame, ids)
+        names = [texts[code] for code in codes]
+    else:
+        names = [
+            "/".join(map(str, label)) if isinstance(label, tuple) else str(label) for label in frame.index
+        ]
+    others = {title: frame[title].tolist() for title in frame.columns if title not in ids}
+    skipped = 0
+    for row, (name, shape) in enumerate(zip(names, geometry, strict=True)):
+        try:
+            lines = _convert.lines(None if shape is None else shape.__geo_interface__)
+            properties = _convert.properties({title: cells[row] for title, cells in others.items()})
+            for part, line in enumerate(lines, 1):
+                points, values = _convert.with_heights(line)
+                own = name if len(lines) == 1 else f"{name}-{part}"
+                yield _native.Curve(points, geographic, own, None, list(values.items()), properties)
+        except InvalidError as error:
+            raise InvalidError(f"row {_label(frame, row)!r}: {error}") from None
+        skipped += not lines
+    if skipped:
+        remark(f"skipped: {skipped} of the frame's rows, whose geometry is empty")
+
+
+def _from_points(
+    frame: pd.DataFrame,
+    located: tuple[Floats, dict[str, Floats]] | None,
+    geographic: bool | None,
+    assumed: bool,
+    options: FrameOptions,
+) -> list[_native.Curve]:
+    """`located` are the coordinates and heights, if no columns hold them."""
+    columns = Columns(frame, options)
+    if located is None:
+        axes, are_degrees = columns.axes()
+        located = np.column_stack([_numbers(frame, title) for title in axes]), {}
+        assumed = assumed or are_degrees
+    points, values = located
+    if (missing := np.isnan(points).any(axis=1)).any():
+        raise InvalidError(
+            f"row {_label(frame, int(missing.argmax()))!r} has no position; drop such rows first"
+        )
+    ids = columns.point_ids()
+    codes, texts = _names(frame, ids) if ids else (np.zeros(len(frame), np.intp), [])
+    names: list[str | None] = [*texts] or [options.get("name")]
+    firsts = np.unique(codes, return_index=True)[1]
+
+    def varies(title: Hashable) -> bool:
+        try:
+            cells = frame[title].factorize()[0]
+        except TypeError:
+            cells = frame[title].map(repr).factorize()[0]
+        return bool((cells != cells[firsts][codes]).any())
+
+    columns.require_one_id(varies)
+    times = columns.times(varies)
+    order = _order(codes, columns.order(times))
+    numeric, constant = columns.others(varies)
+    values = {**values, **{str(title): _numbers(frame, title) for title in numeric}}
+    cells = {title: frame[title].iloc[firsts].tolist() for title in constant}
+    points, times = points[order], None if times is None else times[order]
+    values = {title: own[order] for title, own in values.items()}
+    ends = np.cumsum(np.bincount(codes)).tolist()
+    curves: list[_native.Curve] = []
+    for rank, (name, start, end) in enumerate(zip(names, [0, *ends], ends, strict=False)):
+        try:
+            curve = _native.Curve(
+                points[start:end],
+                assumed if geographic is None else geographic,
+                name,
+                None if times is None else times[start:end],
+                [(title, own[start:end]) for title, own in values.items()],
+                _convert.properties({title: own[rank] for title, own in cells.items()}),
+            )
+        except InvalidError as error:
+            raise InvalidError(str(error) if name is None else f"curve {name!r}: {error}") from None
+        curves.append(curve)
+    return curves
+
+
+def _numbers(frame: pd.DataFrame, title: Hashable) -> Floats:
+    return _convert.column(frame[title], f"the column {title!r}")
+
+
+def _order(codes: NDArray[np.intp], keys: tuple[NDArray[Any], NDArray[np.bool_]] | None) -> NDArray[np.intp]:
+    """The rows by curve, and within each by their keys. The second array tells which keys are missing."""
+    if keys is None:
+        return np.argsort(codes, kind="stable")
+    ranks, missing = keys
+    unordered = np.unique(codes[missing])
+    if len(unordered):
+        remark(
+            f"rows stay in their order in {len(unordered)} of the curves, where some lack what orders them"
+        )
+    return np.lexsort((np.where(np.isin(codes, unordered), 0, ranks), codes))

@@ -1,0 +1,299 @@
+"""Stored curves, and the questions about them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+from . import _convert, _native, _tables
+from ._curve import Curve, native, wrapped
+from ._errors import InvalidError, UnknownCurveError
+from ._pairs import Matrix, Pairs
+from ._progress import reporter
+from ._reports import StoreInfo
+from ._results import Match, Occurrence, Results, Route, Shared, drawn
+from ._types import CurveLike, Cut, FilePath, Progress, TimeLike
+
+if TYPE_CHECKING:
+    import geopandas as gpd
+    import numpy as np
+    import pandas as pd
+
+
+def is_geographic(view: _native.Snapshot) -> bool:
+    space = view.space()
+    return space is not None and space[0]
+
+
+def _stretch(
+    raw: tuple[str, float, float, int | None, int | None],
+) -> tuple[str, float, float, np.datetime64 | None, np.datetime64 | None]:
+    return *raw[:3], _convert.instant(raw[3]), _convert.instant(raw[4])
+
+
+class Snapshot(Mapping[str, Curve]):
+    """A store's curves as of one commit, by name and in the order of their names. It stays valid when the store is closed.
+
+    A query's coordinates are taken to be of the store's kind. The queries share these options:
+
+    Args:
+        within: The distance, which for a geographic store is in metres. A tie counts as within.
+        nearest: Instead, so many of the closest. Ties go by name.
+        eps: The width of the reported bounds. Which curves match, and their order, do not depend on it.
+        prefix: Considers only the names that start with this.
+        either_direction: Also tries the query backwards.
+        plot: Also draws the answer.
+        threads: The default is one for each core.
+        progress: `True` for a bar, or a function that is called with the work done and the work in all.
+        time_limit: Seconds after which it raises `StoppedError`.
+    """
+
+    def __init__(self, view: _native.Snapshot) -> None:
+        self._fixed: _native.Snapshot = view
+
+    def _view(self) -> _native.Snapshot:
+        return self._fixed
+
+    def __getitem__(self, name: str) -> Curve:
+        if not isinstance(name, str):
+            raise UnknownCurveError(f"no curve is named {name!r}: names are texts")
+        return wrapped(self._view().curve(name))
+
+    def __contains__(self, name: object) -> bool:
+        return isinstance(name, str) and self._view().contains(name)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._view().names(""))
+
+    def __len__(self) -> int:
+        return self.info().curves
+
+    # Comparing as mappings do would read every curve.
+    def __eq__(self, other: object) -> bool:
+        return self is other
+
+    def __hash__(self) -> int:
+        return id(self)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        raise InvalidError(
+            "a snapshot cannot be pickled, since its commit may be gone by then; a read-only `Store` can"
+        )
+
+    def _summary(self) -> str:
+        info, space = self.info(), self._view().space()
+        kind = "" if space is None else ", geographic" if space[0] else f", planar in {space[1]}D"
+        return (
+            f"{info.curves:,} {'curve' if info.curves == 1 else 'curves'}, {info.vertices:,} vertices{kind}"
+        )
+
+    def __repr__(self) -> str:
+        return f"<Snapshot: {self._summary()}>"
+
+    @property
+    def geographic(self) -> bool | None:
+        """Whether its curves are longitude and latitude; `None` until it has held one."""
+        space = self._view().space()
+        return None if space is None else space[0]
+
+    def info(self) -> StoreInfo:
+        """Its totals."""
+        return StoreInfo(*self._view().info())
+
+    def filter(
+        self,
+        *,
+        prefix: str = "",
+        where: Mapping[str, object] | None = None,
+        after: TimeLike | None = None,
+        before: TimeLike | None = None,
+        bbox: Sequence[float] | None = None,
+    ) -> Snapshot:
+        """The curves that pass every test, for any query.
+
+        Args:
+            where: Properties that a curve must have. Of a list of values, any will do.
+            after, before: A span that its times must meet.
+            bbox: West, south, east and north of an area that its bounding box must meet.
+        """
+        wanted: list[tuple[str, str]] = []
+        for key, given in (where or {}).items():
+            values = list(given) if isinstance(given, list | tuple | set) else [given]
+            texts = [text for value in values for _, _, text in _convert.properties({key: value})]
+            if not texts or len(texts) < len(values):
+                raise InvalidError(f"invalid where: {key!r} needs a value, and a missing one is no property")
+            wanted += [(key, text) for text in texts]
+        box = None if bbox is None else _convert.column(bbox, "bbox").tolist()
+        if box is not None and len(box) != 4:
+            raise InvalidError(f"invalid bbox: it is west, south, east and north, not {len(box)} numbers")
+        return Snapshot(self._view().filter(prefix, wanted, _convert.span(after, before), box))
+
+    def search(
+        self,
+        query: CurveLike,
+        *,
+        within: float | None = None,
+        nearest: int | None = None,
+        names_only: bool = False,
+        shortcut: bool = False,
+        cut: Cut | None = None,
+        max_shortcuts: int | None = None,
+        eps: float = 0.01,
+        prefix: str = "",
+        either_direction: bool = False,
+        plot: bool = False,
+        time_limit: float | None = None,
+    ) -> Results[Match]:
+        """The curves that are like `query` as a whole, closest first. `Snapshot` describes the shared options.
+
+        Args:
+            names_only: Several times faster. The matches then come in no order, with the bounds 0 and `within`.
+            shortcut: Searches by the shortcut distance. `cut` and `max_shortcuts` imply it; see `Curve.shortcut`.
+        """
+        view, rules = self._view(), (cut or ("query" if shortcut else None), max_shortcuts)
+        curve, scope = (
+            native(query, None, is_geographic(view)),
+            (eps, prefix, either_direction, plot, time_limit),
+        )
+        found, svg = view.search(curve, (within, nearest), names_only, rules, scope)
+        return Results(Match, [Match(*one) for one in found], drawn(svg))
+
+    def locate(
+        self,
+        query: CurveLike,
+        *,
+        within: float | None = None,
+        nearest: int | None = None,
+        all: bool = False,
+        curve: str | None = None,
+        eps: float = 0.01,
+        prefix: str = "",
+        either_direction: bool = False,
+        plot: bool = False,
+        time_limit: float | None = None,
+    ) -> Results[Occurrence]:
+        """Each curve's stretch that is most like `query`, closest first. `Snapshot` describes the shared options.
+
+        Args:
+            all: Finds as many stretches in each curve as fit without overlap, such as every lap.
+            curve: Looks only in the curve of this name.
+        """
+        view, scope = self._view(), (eps, prefix, either_direction, plot, time_limit)
+        found, svg = view.locate(
+            native(query, None, is_geographic(view)), (within, nearest), all, curve, scope
+        )
+        return Results(
+            Occurrence,
+            [Occurrence(*_stretch(raw), *bounds, turned) for raw, bounds, turned in found],
+            drawn(svg),
+        )
+
+    def overlap(
+        self,
+        query: CurveLike,
+        *,
+        within: float,
+        min_length: float | None = None,
+        all: bool = False,
+        curve: str | None = None,
+        eps: float = 0.01,
+        prefix: str = "",
+        either_direction: bool = False,
+        plot: bool = False,
+        threads: int = 0,
+        progress: Progress = None,
+        time_limit: float | None = None,
+    ) -> Results[Shared]:
+        """The longest stretch that `query` shares with each curve, longest first. `Snapshot` describes the shared options.
+
+        Args:
+            min_length: Passes over shorter ones. The default is ten times `within`.
+            all: Also finds further stretches that do not overlap on the query.
+            curve: Looks only in the curve of this name.
+            eps: A length may fall short of the longest by this share, or by `within`.
+        """
+        view, scope = self._view(), (eps, prefix, either_direction, plot, time_limit)
+        own = native(query, None, is_geographic(view))
+        found, svg = view.overlap(own, (within, min_length), all, curve, scope, (threads, reporter(progress)))
+        return Results(
+            Shared, [Shared(*_stretch(raw), *lengths, turned) for raw, lengths, turned in found], drawn(svg)
+        )
+
+    def _sides(
+        self, other: Snapshot | None
+    ) -> tuple[_native.Snapshot, _native.Snapshot | None, list[str], list[str]]:
+        if other is not None and not isinstance(other, Snapshot):
+            raise InvalidError(f"`other` must be a store or a snapshot, not a {type(other).__name__}")
+        own, second = self._view(), None if other is None else other._view()
+        rows = own.names("")
+        return own, second, rows, rows if second is None else second.names("")
+
+    def pairs(
+        self,
+        other: Snapshot | None = None,
+        *,
+        within: float | None = None,
+        nearest: int | None = None,
+        names_only: bool = False,
+        eps: float = 0.01,
+        either_direction: bool = False,
+        threads: int = 0,
+        progress: Progress = None,
+        time_limit: float | None = None,
+    ) -> Pairs:
+        """Every pair `within` a distance, once; or for each curve its `nearest` others. `Snapshot` describes the shared options.
+
+        Args:
+            other: Pairs these curves with those of another store.
+            names_only: Several times faster. The bounds are then 0 and `within`.
+        """
+        own, second, rows, columns = self._sides(other)
+        effort = either_direction, threads, reporter(progress), time_limit
+        found = _native.pairs(own, second, (within, nearest), names_only, eps, effort)
+        return Pairs(rows, columns, *found, symmetric=other is None and nearest is None)
+
+    def matrix(
+        self,
+        other: Snapshot | None = None,
+        *,
+        eps: float = 0.01,
+        either_direction: bool = False,
+        threads: int = 0,
+        progress: Progress = None,
+        time_limit: float | None = None,
+    ) -> Matrix:
+        """The distance of every pair, or to every curve of an `other` store. `Snapshot` describes the options."""
+        own, second, rows, columns = self._sides(other)
+        flat = _native.matrix(own, second, eps, (either_direction, threads, reporter(progress), time_limit))
+        return Matrix(rows, columns, flat.reshape(len(rows), len(columns)))
+
+    def routes(
+        self,
+        *,
+        within: float,
+        either_direction: bool = False,
+        plot: bool = False,
+        threads: int = 0,
+        progress: Progress = None,
+        time_limit: float | None = None,
+    ) -> Results[Route]:
+        """Groups of curves, each `within` a distance of the one that stands for it, the largest first.
+
+        Unlike DBSCAN, this cannot chain different routes into one. `Snapshot` describes the options.
+        """
+        found, svg = _native.routes(
+            self._view(), within, plot, (either_direction, threads, reporter(progress), time_limit)
+        )
+        return Results(Route, [Route(*one) for one in found], drawn(svg))
+
+    def to_pandas(self) -> pd.DataFrame:
+        """A row for each vertex; see `jaywalk.to_pandas`."""
+        return _tables.to_pandas(Snapshot(self._view()))
+
+    def to_geopandas(self, *, crs: Any = None) -> gpd.GeoDataFrame:
+        """A row for each curve; see `jaywalk.to_geopandas`."""
+        return _tables.to_geopandas(Snapshot(self._view()), crs=crs)
+
+    def backup(self, path: FilePath) -> None:
+        """Writes these curves as a new store, in a missing or empty folder."""
+        self._view().backup(path)

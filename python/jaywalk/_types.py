@@ -1,0 +1,75 @@
+"""The types that signatures share."""
+
+from __future__ import annotations
+
+import datetime
+import os
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, Literal, Protocol, TypeAlias, TypedDict
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class GeoLike(Protocol):
+    @property
+    def __geo_interface__(self) -> Mapping[str, Any]: ...
+
+
+Floats: TypeAlias = NDArray[np.float64]
+Times: TypeAlias = NDArray[np.datetime64]
+FilePath: TypeAlias = "str | os.PathLike[str]"
+TimeLike: TypeAlias = "str | datetime.date | np.datetime64"
+CurveLike: TypeAlias = "ArrayLike | GeoLike | pd.DataFrame | Mapping[str, Any]"
+Curves: TypeAlias = "Mapping[Any, CurveLike] | pd.DataFrame | Iterable[CurveLike]"
+Cut: TypeAlias = Literal["query", "stored"]
+Method: TypeAlias = Literal["auto", "spine", "grid", "permutation", "fast"]
+Progress: TypeAlias = "bool | Callable[[int, int], object] | None"
+
+
+class FrameOptions(TypedDict, total=False):
+    """How a frame becomes curves; see `curves`."""
+
+    id: Hashable | list[Hashable]
+    x: Hashable
+    y: Hashable
+    z: Hashable
+    time: Hashable
+    order: Hashable
+    values: Sequence[Hashable]
+    name: str
+
+
+class ReadOptions(TypedDict, total=False):
+    """How a file is read; see `read`."""
+
+    geographic: bool
+    name: str
+    columns: str | Sequence[str]
+    id_column: str
+    time_column: str
+    time_format: str
+    order: str
+    values: str | Sequence[str]
+    separator: str
+    decimal: str
+    encoding: str
+    skip_bad: bool
+    keep_invisible: bool
+    split_segments: bool
+
+
+class ShortcutOptions(TypedDict, total=False):
+    """See `Curve.shortcut`."""
+
+    cut: Cut
+    max_shortcuts: int | None
+    trim: bool
+    eps: float
+    method: Method | None
+    matching: bool
+    plot: bool
+    time_limit: float | None

@@ -1,0 +1,269 @@
+//! An open store: closing it, changing it, and what becomes of it in a forked child.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::time::{Duration, Instant};
+
+use jaywalk::formats::Import;
+use jaywalk::{Error, Indices, Live, Result};
+use parking_lot::Mutex;
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+
+use crate::curve::Curve;
+use crate::failure::{StoreError, count, guard, invalid};
+use crate::files::{Remarks, reader};
+use crate::running::{Progress, brief, duration, long};
+use crate::snapshot::Snapshot;
+
+/// The `eps` of grid tables, whether to build the simplification and the permutations, and the budget.
+type Wishes = (Option<f64>, bool, bool, Option<i64>);
+/// A name, its new curve or else none, and whether that may replace one.
+type Change = (String, Option<Py<Curve>>, bool);
+
+/// A store, and the process that opened it.
+struct Open {
+    store: Option<Arc<jaywalk::Store>>,
+    process: u32,
+}
+
+impl Drop for Open {
+    fn drop(&mut self) {
+        // A child shares its parent's lock, which closing would give up, and lacks the threads of its live tracks.
+        if self.process != std::process::id() {
+            std::mem::forget(self.store.take());
+        }
+    }
+}
+
+#[pyclass(frozen, module = "jaywalk._native")]
+pub struct Store {
+    #[pyo3(get)]
+    path: PathBuf,
+    /// It is only locked while holding the GIL, and so never during a `fork`.
+    open: Mutex<Open>,
+    /// The process that may write, if any.
+    writer: Option<u32>,
+    has_live_tracks: AtomicBool,
+}
+
+fn indices((grid, simplification, permutations, budget): Wishes) -> PyResult<Indices> {
+    let indices = grid.into_iter().fold(Indices::new(), Indices::grid);
+    let indices = if simplification { indices.simplification() } else { indices };
+    let indices = if permutations { indices.permutations() } else { indices };
+    budget.into_iter().try_fold(indices, |indices, bytes| Ok(indices.budget(count("budget", bytes)? as u64)))
+}
+
+impl Store {
+    /// In a child, a writer's store is opened again for reading.
+    fn store(&self) -> PyResult<Arc<jaywalk::Store>> {
+        let (mut open, process) = (self.open.lock(), std::process::id());
+        if self.writer.is_some() && open.store.is_some() && open.process != process {
+            *open = Open {
+                store: Some(Arc::new(guard(|| jaywalk::Store::open_read_only(&self.path))?)),
+                process,
+            };
+        }
+        open.store.clone().map_or_else(|| invalid("the store has been closed"), Ok)
+    }
+
+    fn for_writing(&self) -> PyResult<Arc<jaywalk::Store>> {
+        if self.writer.is_some() && self.read_only() {
+            return Err(StoreError::new_err(
+                "only the process that opened a store can write to it; after a fork it is read-only",
+            ));
+        }
+        self.store()
+    }
+
+    fn with_live<T: Send>(
+        &self,
+        py: Python<'_>,
+        work: impl FnOnce(Live<'_>) -> Result<T> + Send,
+    ) -> PyResult<T> {
+        let store = self.for_writing()?;
+        brief(py, || store.live().inspect(|_| self.has_live_tracks.store(true, Relaxed)).and_then(work))
+    }
+}
+
+#[pymethods]
+impl Store {
+    #[new]
+    #[pyo3(signature = (path, read_only, create, wait, /))]
+    fn new(py: Python<'_>, path: PathBuf, read_only: bool, create: bool, wait: f64) -> PyResult<Store> {
+        let (options, wait, started) = (
+            jaywalk::Store::options().read_only(read_only).create(create),
+            duration("wait", Some(wait))?,
+            Instant::now(),
+        );
+        // Waiting goes in short turns, between which a signal can end it.
+        let store = loop {
+            let turn = wait.saturating_sub(started.elapsed()).min(Duration::from_millis(50));
+            let attempt = || match options.clone().wait(turn).open(&path) {
+                Err(Error::Locked { .. }) if started.elapsed() < wait => Ok(None),
+                outcome => outcome.map(Some),
+            };
+            match brief(py, attempt)? {
+                Some(store) => break store,
+                None => py.check_signals()?,
+            }
+        };
+        let process = std::process::id();
+        let open = Mutex::new(Open { store: Some(Arc::new(store)), process });
+        Ok(Store {
+            path: std::path::absolute(path)?,
+            open,
+            writer: (!read_only).then_some(process),
+            has_live_tracks: AtomicBool::new(false),
+        })
+    }
+
+    #[getter]
+    fn read_only(&self) -> bool {
+        self.writer != Some(std::process::id())
+    }
+
+    #[getter]
+    fn closed(&self) -> bool {
+        self.open.lock().store.is_none()
+    }
+
+    fn close(&self, py: Python<'_>) -> PyResult<()> {
+        let open = std::mem::replace(&mut *self.open.lock(), Open { store: None, process: 0 });
+        let must_sync = self.has_live_tracks.load(Relaxed) && !self.read_only();
+        brief(py, move || {
+            let open = open;
+            open.store.iter().filter(|_| must_sync).try_for_each(|store| store.live()?.sync())
+        })
+    }
+
+    fn snapshot(&self) -> PyResult<Snapshot> {
+        Ok(Snapshot(self.store()?.snapshot()))
+    }
+
+    fn refresh(&self, py: Python<'_>) -> PyResult<()> {
+        let store = self.store()?;
+        brief(py, || store.refresh().map(drop))
+    }
+
+    #[pyo3(signature = (changes, progress, /))]
+    fn commit(&self, py: Python<'_>, changes: Vec<Change>, progress: Progress<'_>) -> PyResult<()> {
+        let store = self.for_writing()?;
+        long(py, None, progress, |control| {
+            let mut batch = store.write();
+            for (done, (name, curve, replaces)) in (1..).zip(&changes) {
+                match curve.as_ref().map(|curve| curve.get().in_memory()).transpose()? {
+                    Some(curve) if *replaces => batch.replace(name, &curve)?,
+                    Some(curve) => batch.insert(name, &curve)?,
+                    None => batch.remove(name)?,
+                }
+                control.reporter()(done, changes.len() as u64);
+                control.check()?;
+            }
+            batch.commit()
+        })
+    }
+
+    /// The naming is the prefix, and whether to replace. Returns the numbers of curves, vertices and files.
+    #[pyo3(signature = (paths, options, naming, hear, progress, /))]
+    fn add_files(
+        &self,
+        paths: Vec<PathBuf>,
+        options: &Bound<'_, PyDict>,
+        naming: (String, bool),
+        hear: &Bound<'_, PyAny>,
+        progress: Progress<'_>,
+    ) -> PyResult<(usize, u64, usize)> {
+        let (store, reader, remarks) = (self.for_writing()?, reader(options)?, Remarks::default());
+        let done = long(options.py(), None, progress, |control| {
+            let import = paths
+                .iter()
+                .fold(Import::new(&store, reader), Import::path)
+                .prefix(naming.0)
+                .replace(naming.1);
+            import
+                .progress(control.reporter())
+                .remarks(|event| remarks.add(event))
+                .cancel_on(&control.flag)
+                .run()
+        })?;
+        remarks.hand_to(hear).map(|()| (done.curves, done.vertices, done.files))
+    }
+
+    #[pyo3(signature = (wishes, names, clear, progress, /))]
+    fn index(
+        &self,
+        py: Python<'_>,
+        wishes: Wishes,
+        names: Option<Vec<String>>,
+        clear: bool,
+        progress: Progress<'_>,
+    ) -> PyResult<(usize, u64)> {
+        let (store, indices) = (self.for_writing()?, indices(wishes)?);
+        let done = long(py, None, progress, |control| {
+            let job = store.index(indices).clear(clear).progress(control.reporter()).cancel_on(&control.flag);
+            names.into_iter().fold(job, |job, names| job.curves(names)).run()
+        })?;
+        Ok((done.curves, done.bytes))
+    }
+
+    fn compact(&self, py: Python<'_>) -> PyResult<()> {
+        let store = self.for_writing()?;
+        long(py, None, None, |control| store.compact_unless(&control.flag))
+    }
+
+    #[pyo3(signature = (path, /))]
+    fn backup(&self, py: Python<'_>, path: PathBuf) -> PyResult<()> {
+        if self.has_live_tracks.load(Relaxed) && !self.read_only() {
+            self.sync(py)?;
+        }
+        let store = self.store()?;
+        long(py, None, None, |control| store.live_snapshot()?.backup_unless(path, &control.flag))
+    }
+
+    #[pyo3(signature = (name, points, /))]
+    fn append(&self, py: Python<'_>, name: &str, points: &Curve) -> PyResult<()> {
+        self.with_live(py, |live| live.append(name, &*points.in_memory()?))
+    }
+
+    /// That of its curves, or else of its live tracks.
+    fn is_geographic(&self, py: Python<'_>) -> PyResult<bool> {
+        self.with_live(py, |live| Ok(live.space() == Some(jaywalk::Space::Geographic)))
+    }
+
+    fn sync(&self, py: Python<'_>) -> PyResult<()> {
+        self.with_live(py, |live| live.sync())
+    }
+
+    #[pyo3(signature = (name, stored_name, /))]
+    fn seal(&self, py: Python<'_>, name: &str, stored_name: &str) -> PyResult<()> {
+        self.with_live(py, |live| live.seal_as(name, stored_name))
+    }
+
+    #[pyo3(signature = (name, /))]
+    fn discard(&self, py: Python<'_>, name: &str) -> PyResult<()> {
+        self.with_live(py, |live| live.discard(name))
+    }
+
+    /// A reader sees the live tracks as of their last sync.
+    fn tracks(&self, py: Python<'_>) -> PyResult<Vec<String>> {
+        if !self.read_only() {
+            return self.with_live(py, |live| Ok(live.list().into_iter().map(|(name, _)| name).collect()));
+        }
+        let store = self.store()?;
+        brief(py, || {
+            Ok(store.live_snapshot()?.list("").iter().map(|listing| listing.name.to_owned()).collect())
+        })
+    }
+
+    #[pyo3(signature = (name, /))]
+    fn track(&self, py: Python<'_>, name: String) -> PyResult<Curve> {
+        let store = self.store()?;
+        let curve = match self.read_only() {
+            true => brief(py, || store.live_snapshot()?.track(&name)?.to_curve().map(Arc::new))?,
+            false => self.with_live(py, |live| live.curve(&name))?,
+        };
+        Ok(Curve::owning(curve, Some(name)))
+    }
+}

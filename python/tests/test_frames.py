@@ -1,0 +1,138 @@
+"""pandas and GeoPandas, in and out."""
+
+import geopandas as gpd
+import jaywalk
+import numpy as np
+import pandas as pd
+import pytest
+import shapely
+
+
+@pytest.fixture
+def fixes():
+    """Two trips, whose rows are interleaved and newest first."""
+    return pd.DataFrame(
+        {
+            "trip_id": [7, 3] * 3,
+            "Lat": [52.52, 48.12, 52.51, 48.11, 52.50, 48.10],
+            "Lng": [13.4, 11.5] * 3,
+            "timestamp": pd.date_range("2024-05-01 12:00", periods=6, freq="-1min", tz="Europe/Berlin"),
+            "speed": pd.array([1, 2, None, 4, 5, 6], "Int64"),
+            "line": ["A", "B"] * 3,
+        }
+    )
+
+
+def test_a_frame_of_points(fixes):
+    found = jaywalk.curves(fixes)
+    assert list(found) == ["7", "3"]
+    trip = found["7"]
+    assert (trip.geographic, trip.points[:, 1].tolist(), trip.properties) == (
+        True,
+        [52.50, 52.51, 52.52],
+        {"line": "A"},
+    )
+    assert trip.times[-1] == np.datetime64("2024-05-01T10:00")
+    assert np.array_equal(trip.values["speed"], [5, np.nan, 1], equal_nan=True)
+    as_points = gpd.GeoDataFrame(
+        fixes.drop(columns=["Lat", "Lng"]), geometry=gpd.points_from_xy(fixes.Lng, fixes.Lat), crs=4326
+    )
+    for same in [
+        as_points,
+        fixes.sample(frac=1, random_state=1),
+        fixes.set_index(["trip_id", "timestamp"]),
+        fixes.astype({"timestamp": str, "trip_id": "category"}),
+        fixes.convert_dtypes(dtype_backend="pyarrow"),
+        jaywalk.to_pandas(found),
+    ]:
+        assert jaywalk.curves(same) == found
+    assert jaywalk.distance(fixes[fixes.trip_id == 7], trip.points).upper < 1e-3
+    assert jaywalk.pdist(fixes).shape == (1,)
+
+
+def test_columns_can_be_named(fixes):
+    odd = fixes.set_axis(["k", "b", "a", "t", "v", "w"], axis=1)
+    with pytest.raises(ValueError, match="`x` and `y`"):
+        jaywalk.curves(odd)
+    found = jaywalk.curves(odd, id=["w", "k"], x="a", y="b", time=None, order="t", values=[])
+    assert list(found) == ["A/7", "B/3"]
+    assert (found["B/3"].geographic, found["B/3"].times, found["B/3"].values, found["B/3"].points[0, 1]) == (
+        False,
+        None,
+        {},
+        48.1,
+    )
+    whole = jaywalk.curves(fixes, id=None, order=None, values=["speed"], name="all")["all"]
+    assert whole.points[:, 1].tolist() == fixes.Lat.tolist()
+
+
+@pytest.mark.parametrize(
+    ("change", "options", "cause"),
+    [
+        ({"Lat": [1, 2, None, 4, 5, 6]}, {}, "row 2 has no position"),
+        ({"Lat": [1, 2, 91, 4, 5, 6]}, {}, "curve '7': .* latitude"),
+        ({"Lat": list("abcdef")}, {}, "'Lat'"),
+        ({"trip_id": [7, 7, 7, None, 3, 3]}, {}, "row 3 has no id"),
+        ({"vehicle": [1, 1, 1, 2, 2, 2]}, {}, r"id=\['vehicle', 'trip_id'\]"),
+        ({"timestamp": ["noon"] * 6}, {}, "noon"),
+        ({"received": pd.date_range("2024", periods=6)}, {}, "could be `time`"),
+        ({"longitude": 0.0}, {}, "could be `x`"),
+        ({}, {"id": "trip"}, "no column 'trip'"),
+        ({}, {"x": "Lat", "y": "Lng"}, "`x` is the longitude"),
+    ],
+)
+def test_nothing_is_guessed(fixes, change, options, cause):
+    with pytest.raises(ValueError, match=cause):
+        jaywalk.curves(fixes.assign(**change), **options)
+
+
+def test_nothing_is_dropped_silently(fixes):
+    with pytest.warns(jaywalk.JaywalkWarning, match="'note'"):
+        jaywalk.curves(fixes.assign(note=list("abcdef")))
+    fixes.loc[2, "timestamp"] = pd.NaT
+    with pytest.warns(jaywalk.JaywalkWarning, match="stay in their order in 1"):
+        found = jaywalk.curves(fixes)
+    assert (found["7"].points[0, 1], found["3"].points[0, 1]) == (52.52, 48.10)
+
+
+def test_a_frame_of_lines(tmp_path):
+    line = shapely.LineString([[13.4, 52.5, 30], [13.5, 52.5, 40]])
+    shapes = [line, shapely.MultiLineString([line, line]), None]
+    frame = gpd.GeoDataFrame({"lanes": [1, 2, 3]}, geometry=shapes, index=["a", "b", "c"], crs=4326)
+    with jaywalk.Store(tmp_path / "roads") as store:
+        with pytest.warns(jaywalk.JaywalkWarning, match="skipped: 1"):
+            store.add(frame)
+        assert list(store) == ["a", "b-1", "b-2"]
+        assert (store["a"].values["elevation"].tolist(), store["b-2"].properties) == ([30, 40], {"lanes": 2})
+        projected = frame[:1].to_crs(25833)
+        assert not jaywalk.Curve(projected).geographic
+        assert store["a"].distance(jaywalk.Curve(projected.geometry, geographic=True)).upper < 0.01
+        with pytest.raises(ValueError, match="CRS"):
+            store.search(projected, nearest=1)
+        with pytest.warns(jaywalk.JaywalkWarning, match="Mercator"):
+            jaywalk.curves(frame[:1].to_crs(3857))
+
+        out = store.to_geopandas()
+        out.to_parquet(tmp_path / "roads.parquet")
+        out.to_file(tmp_path / "roads.gpkg")
+        out.to_file(tmp_path / "roads.shp")
+        for back in (
+            gpd.read_parquet(tmp_path / "roads.parquet"),
+            *map(gpd.read_file, [tmp_path / "roads.gpkg", tmp_path / "roads.shp"]),
+        ):
+            curve = jaywalk.curves(back)["b-2"]
+            assert (curve.geographic, curve.points.tolist(), curve.properties) == (
+                True,
+                [[13.4, 52.5], [13.5, 52.5]],
+                {"lanes": 2},
+            )
+
+
+def test_an_empty_store_has_empty_frames(tmp_path):
+    with jaywalk.Store(tmp_path) as store:
+        store.add(pd.DataFrame({"x": [], "y": []}))
+        assert (
+            len(store.to_pandas()),
+            len(store.to_geopandas()),
+            len(store.pairs(within=1).to_sparse().data),
+        ) == (0, 0, 0)
