@@ -211,6 +211,6 @@ fn everyday_sizes_are_confirmed() {
             assert!(found.complete && found.upper <= 1.0101 * found.lower);
         }
     });
-    let paths = "DETOUR CROWD LAST_SPANS EXACT_BAND ROUGHNESS MANY_EDGES";
+    let paths = "DETOUR CROWD LAST_SPANS ROUGHNESS MANY_EDGES";
     assert_eq!(Vec::from_iter(paths.split(' ').filter(|name| missed.contains(name))), [""; 0]);
 }

@@ -18,6 +18,7 @@ mod sharing;
 mod shelf;
 mod sieve;
 mod similar;
+mod tree;
 
 pub use distances::Distances;
 pub use locate::{Locate, Occurrence};

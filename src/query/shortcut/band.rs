@@ -5,7 +5,7 @@
 //! that bend is *assumed* to be reached, the decision reaches all that the full one does, and its refusal is a proof. If none
 //! is, it reaches nothing more, and its route is real.
 
-use super::gates::Tunnels;
+use super::tunnels::Tunnels;
 
 #[derive(Clone, Copy)]
 pub(super) struct Band {

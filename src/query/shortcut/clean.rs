@@ -5,11 +5,11 @@
 //! A route with too many shortcuts first has some of them merged.
 
 use super::decide::decide;
-use super::gates::Toll;
 use super::merge::merge;
 use super::problem::{Problem, Route, shortcuts};
 use super::restore::restore;
 use super::sweep::{Effort, Swept, sweep};
+use super::tunnels::Toll;
 use crate::frechet::{Stopped, Watch, padded};
 use crate::thresholds::{CALM, POLISH, TRIES};
 

@@ -4,8 +4,8 @@
 //! case, so any polyline within a Fréchet distance can stand for it.
 
 use super::decide::decide;
-use super::gates::Toll;
 use super::problem::{Problem, Route};
+use super::tunnels::Toll;
 use crate::frechet::{Stopped, Watch, padded};
 use crate::geometry::vector::min;
 use crate::geometry::{Point, Points};

@@ -5,9 +5,10 @@
 
 use super::band::Band;
 use super::blockers::Blockers;
-use super::gates::{Gates, Source, Toll, Tunnels};
+use super::gates::{Gates, Source};
 use super::problem::{Problem, Route};
 use super::targets::Targets;
+use super::tunnels::{Toll, Tunnels};
 use crate::frechet::{Stopped, Watch};
 use crate::geometry::vector::gap2;
 use crate::index::spine::{Run, Spot};

@@ -3,61 +3,19 @@
 use std::cell::Cell;
 use std::collections::BTreeMap;
 
-use super::blockers::Blockers;
-use super::problem::Problem;
 use super::surface::CONVEX;
-use crate::frechet::{Line, Stopped, Watch};
-use crate::geometry::vector::{gap, gap2, max};
-use crate::geometry::{Point, geodesic};
-use crate::index::spine::{Run, Spot, Track};
-use crate::query::pair::free_space::Front;
+use super::tunnels::{Gate, Toll, Tunnels};
+use crate::frechet::Stopped;
+use crate::geometry::Point;
+use crate::geometry::vector::gap2;
+use crate::index::spine::{Run, Spot};
 use crate::thresholds::{FAVOURITE, FIRST_BEND, NEAREST_GATES};
-
-/// Which tunnels a decision takes.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Toll {
-    /// Any with a price within the radius.
-    Exact,
-    /// The same, with every gate tested from scratch. It confirms the others in trials.
-    Plain,
-    /// The one from the nearest gate, if its price is within three times the radius. If it is not,
-    /// no tunnel to the same place is within the radius (the paper's monotonicity lemma).
-    Triple,
-    /// As `Exact`, but only near the farthest point reached, and from the nearest gates. This finds
-    /// most routes quickly, and proves nothing when it does not.
-    Near,
-}
 
 /// A reached run, by the stop it was reached at and its tag.
 #[derive(Clone, Copy)]
 pub(super) struct Source {
     pub stop: u32,
     pub tag: u32,
-}
-
-/// The end of a reached run: no earlier point of the run is a better start for a tunnel.
-/// Ordered along the whole curve.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Gate {
-    edge: u32,
-    /// The bits of a fraction, which sort as it does.
-    fraction: u64,
-    stop: u32,
-}
-
-impl Gate {
-    fn before(edge: usize) -> Gate {
-        Gate { edge: edge as u32, fraction: 0, stop: 0 }
-    }
-}
-
-/// What all tunnel tests of one decision share.
-pub(super) struct Tunnels<'p, 'a, const N: usize> {
-    pub problem: &'p Problem<'a, N>,
-    pub radius: f64,
-    pub toll: Toll,
-    pub watch: &'p Watch<'p>,
-    pub blockers: Blockers,
 }
 
 #[derive(Default)]
@@ -214,95 +172,5 @@ impl Gates {
             }
             _ => Ok(None),
         }
-    }
-}
-
-impl<const N: usize> Tunnels<'_, '_, N> {
-    /// Whether the paper's monotonicity lemma holds for a tunnel. It needs two ways to one end to draw together
-    /// all along, as geodesics do only over their last quarter of the globe.
-    #[inline]
-    fn is_monotone(&self, gate: &Gate, end: Point<N>) -> bool {
-        let cut = &self.problem.cut;
-        !cut.is_curved() || gap(cut.point(gate.stop as usize), end) + 3.0 * self.radius < CONVEX
-    }
-
-    /// Whether a leg stays within reach of a walker who goes from `from` to `to` on one edge, or who can stand at
-    /// `to` throughout. Its ends do.
-    #[inline]
-    fn keeps_to(
-        &self,
-        from: Spot,
-        can_stand: bool,
-        to: Spot,
-        [first, last]: [usize; 2],
-    ) -> Result<bool, Stopped> {
-        let cut = &self.problem.cut;
-        if !cut.bends(cut.point(first), cut.point(last)) || (can_stand && self.radius < CONVEX) {
-            return Ok(true);
-        }
-        let mut front = Front::default();
-        front.runs.push(Run { start: from, last: from.edge, tag: 0 });
-        self.problem.cross(&mut front, first, last, self.radius, self.watch)?;
-        Ok(front.runs.iter().any(|run| (run.start.edge..=run.last).contains(&to.edge)))
-    }
-
-    /// `None` if the tunnel from `gate` to `target` costs at most `factor` times the radius. Else how far its start could at
-    /// least move without changing that.
-    fn excess(&self, gate: &Gate, target: &Run, stop: usize, factor: f64) -> Result<Option<f64>, Stopped> {
-        let whole = &self.problem.whole;
-        let (start, end) = (self.problem.cut.point(gate.stop as usize), self.problem.cut.point(stop));
-        let (line, radius) = (Line::new(start, end), factor * self.radius);
-        let long = self.problem.cut.bends(start, end);
-        let chord_radius = if long { radius + geodesic::bulge(line.length) } else { radius };
-        let vertices = gate.edge as usize + 1..target.start.edge + 1;
-        if let Some(needed) = self.blockers.refusal(whole, &vertices, &line, chord_radius) {
-            let may_bend =
-                self.problem.cut.is_curved() && line.length + needed - radius > self.problem.cut.chord;
-            let bulge = if may_bend { geodesic::bulge(line.length + needed - radius) } else { 0.0 };
-            return Ok(Some(max(needed - radius - bulge, 0.0)));
-        }
-        let reached = whole.reach(vertices.clone(), &line, chord_radius);
-        self.watch.scan(reached - vertices.start)?;
-        if reached < vertices.end {
-            if self.toll != Toll::Plain {
-                self.blockers.learn(whole, &vertices, reached, &line, chord_radius);
-            }
-            return Ok(Some(0.0));
-        } else if !long {
-            return Ok(None);
-        }
-        let mut front = Front::default();
-        let last = gate.edge as usize;
-        front.runs.push(Run {
-            start: Spot { edge: last, fraction: f64::from_bits(gate.fraction) },
-            last,
-            tag: 0,
-        });
-        self.problem.cross(&mut front, gate.stop as usize, stop, radius, self.watch)?;
-        Ok(front
-            .runs
-            .iter()
-            .all(|run| !(run.start.edge..=run.last).contains(&target.start.edge))
-            .then_some(0.0))
-    }
-
-    /// Whether no tunnel passes two vertices. A stretch within the radius of any segment has no part that is farther than twice
-    /// the radius from its own spine.
-    fn is_bent(&self, first: usize, last: usize) -> bool {
-        let whole = &self.problem.whole;
-        let part = Track::between(whole.tree, whole.base + first, whole.base + last);
-        let chord = gap(part.head, part.tail) + 2.0 * self.radius;
-        let sag = if self.problem.cut.is_curved() { geodesic::bulge(chord) } else { 0.0 };
-        part.distance_to_segment(part.head, part.tail, 0.5).lower > 2.0 * self.radius + sag
-    }
-
-    /// An edge that no tunnel from before vertex `first` reaches. It is looked for before edge `end`, which stands in for it.
-    pub fn horizon(&self, first: usize, end: usize) -> usize {
-        let lasts = (FIRST_BEND.get().ilog2()..usize::BITS - 1).map(|doublings| first + (1 << doublings));
-        lasts
-            .take_while(|&last| last < end)
-            .find(|&last| self.is_bent(first, last))
-            .inspect(|_| FIRST_BEND.passed())
-            .unwrap_or(end)
     }
 }

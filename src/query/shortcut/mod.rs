@@ -20,6 +20,7 @@ mod states;
 mod surface;
 mod sweep;
 mod targets;
+mod tunnels;
 mod walk;
 
 pub use ask::{Cleaned, Shortcut, ShortcutQuery};

@@ -2,8 +2,8 @@
 
 use super::coarse::Coarse;
 use super::decide::decide;
-use super::gates::Toll;
 use super::problem::{Problem, Route};
+use super::tunnels::Toll;
 use crate::frechet::{Bounds, Narrowing, Probe, Stopped, Verdict, Watch, padded};
 use crate::geometry::vector::gap;
 use crate::query::Method;
@@ -94,10 +94,15 @@ impl<const N: usize> Solver<'_, '_, N> {
         self.narrow(Toll::Exact, eps, Some(Narrowing::just_below(self.bounds.upper, eps, self.problem.scale)))
     }
 
+    /// A limit on shortcuts makes an exact decision far slower: it has layers, and no band.
+    fn few_stops(&self) -> usize {
+        FEW_STOPS.get() / if self.problem.max_shortcuts.is_some() { 8 } else { 1 }
+    }
+
     /// Whether there are many stops, and a route near the diagonal is within a few steps' length.
     fn is_near(&mut self) -> Result<bool, Stopped> {
         let (problem, count) = (self.problem, self.distinct.len());
-        if count <= FEW_STOPS.get() {
+        if count <= self.few_stops() {
             return Ok(false);
         }
         let step = |rank: usize| {
@@ -117,7 +122,7 @@ impl<const N: usize> Solver<'_, '_, N> {
     /// Halves the upper bound for as long as few stops can decide that. Returns whether they brought the bounds close.
     fn descend(&mut self, eps: f64) -> Result<bool, Stopped> {
         let problem = self.problem;
-        while self.distinct.len() > FEW_STOPS.get() && !self.bounds.is_within(eps.max(2.0), problem.scale) {
+        while self.distinct.len() > self.few_stops() && !self.bounds.is_within(eps.max(2.0), problem.scale) {
             let limit = self.bounds.upper / 2.0;
             let coarse = Coarse::new(problem, &self.distinct, limit, limit / 8.0, true);
             if coarse.rows().len()
