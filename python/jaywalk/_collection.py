@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from . import _convert, _frames, _native
@@ -17,6 +17,17 @@ if TYPE_CHECKING:
 Member = tuple[str | None, _native.Curve]
 
 
+def _parts(geometry: Mapping[str, Any]) -> list[Mapping[str, Any]]:
+    """A GeoJSON geometry for each line, with the properties of its feature."""
+    if geometry.get("type") == "FeatureCollection":
+        return [part for feature in geometry.get("features", ()) for part in _parts(feature)]
+    properties = geometry.get("properties")
+    return [
+        {"type": "LineString", "coordinates": line, "properties": properties}
+        for line in _convert.lines(geometry)
+    ]
+
+
 def members(data: Any, geographic: bool | None, assumed: bool, options: FrameOptions) -> list[Member]:
     """Each curve of a collection, with its name if it has one."""
     if _frames.is_frame(data):
@@ -27,10 +38,12 @@ def members(data: Any, geographic: bool | None, assumed: bool, options: FrameOpt
         )
     if isinstance(data, Curve):
         data = [data]
+    elif hasattr(data, "ngroups"):
+        data = dict(iter(data))
+    elif isinstance(data, dict) and isinstance(data.get("type"), str):
+        data = _parts(data)
     elif hasattr(data, "__geo_interface__"):
-        data = [
-            {"type": "LineString", "coordinates": line} for line in _convert.lines(data.__geo_interface__)
-        ]
+        data = _parts(data.__geo_interface__)
     if isinstance(data, str | bytes) or not isinstance(data, Iterable):
         raise InvalidError(
             f"{data!r} is no collection of curves; `Store.add_files` and `jaywalk.read` take paths"
@@ -82,6 +95,7 @@ def curves(
 
 
 def _listed(data: Curves, geographic: bool | None, assumed: bool = False) -> list[_native.Curve]:
+    _frames.require_one_line_a_row(data)
     return [curve for _, curve in members(data, geographic, assumed, {})]
 
 
@@ -124,5 +138,9 @@ def cdist(
     """The Fréchet distance of each of `xs` to each of `ys`, with a row for each of `xs`. The options are those of `pdist`."""
     rows = _listed(xs, geographic)
     columns = _listed(ys, geographic, bool(rows) and rows[0].geographic)
+    if rows and columns and columns[0].geographic and not rows[0].geographic and isinstance(xs, Collection):
+        rows = _listed(xs, geographic, True)
+    if not geographic:
+        _frames.require_one_crs(xs, ys)
     flat = _native.distances(rows, columns, eps, (either_direction, threads, reporter(progress), time_limit))
     return flat.reshape(len(rows), len(columns))

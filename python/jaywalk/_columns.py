@@ -29,6 +29,8 @@ class Columns:
         self._frame: pd.DataFrame = frame
         self._options: FrameOptions = options
         self._free: list[Hashable] = list(frame.columns)
+        values = options.get("values", ())
+        self._values: list[Hashable] = [values] if isinstance(values, str) else list(values)
         axes, self._are_degrees, ids, times = _native.header([str(title) for title in self._free])
         self._axes: list[list[Hashable]] = [[self._free[column] for column in axis] for axis in axes]
         self._ids: list[list[Hashable]] = [[self._free[column] for column in group] for group in ids]
@@ -56,9 +58,13 @@ class Columns:
             if are_degrees and axes == [[1], [0]]:
                 raise InvalidError(f"`x` is the longitude and `y` the latitude, not {_listed(titles[:2])}")
             return self._take("x` and `y", titles), are_degrees
+        if not options.keys() & {"x", "y", "z"} and self._free == list(range(len(self._free))):
+            return self._take("x", self._free), False
         if options.keys() & {"x", "y", "z"} or not self._axes:
             known = _listed(self._frame.columns[:40])
-            raise InvalidError(f"pass the columns of coordinates as `x` and `y`; the frame has {known}")
+            raise InvalidError(
+                f"name the coordinates as `x` and `y` for `curves` or `Store.add`; the frame has {known}"
+            )
         return [self._only("xyz"[min(k, 2)], axis)[0] for k, axis in enumerate(self._axes)], self._are_degrees
 
     def _given_ids(self) -> list[Hashable]:
@@ -67,11 +73,14 @@ class Columns:
 
     def _may_be_id(self, title: Hashable) -> bool:
         cells = self._frame[title]
-        is_measure = cells.dtype.kind == "f" and not (cells.dropna() % 1 == 0).all()
-        return title in self._free and title not in self._options.get("values", ()) and not is_measure
+        # To a pilot, `track` is a heading.
+        is_measure = (
+            str(title).lower() == "track" and cells.dtype.kind == "f" and not (cells.dropna() % 1 == 0).all()
+        )
+        return title in self._free and title not in self._values and not is_measure
 
     def _repeats(self, title: Hashable) -> bool:
-        return len(self._frame) == 1 or not self._frame[title].is_unique
+        return len(self._frame) == 1 or title == "curve" or not self._frame[title].is_unique
 
     def _best_ids(self, fits: Callable[[Hashable], bool]) -> list[Hashable]:
         if "id" in self._options:
@@ -115,20 +124,22 @@ class Columns:
             titles = [
                 title
                 for title, kind in kinds.items()
-                if kind == "M" or (kind == "O" and title in self._times)
+                if kind == "M" or (kind in "OUT" and title in self._times)
             ]
             titles = self._only("time", [title for title in titles if varies(title)] or titles[:1])
         try:
             return _convert.times(self._frame[titles[0]]) if titles else None
         except InvalidError as error:
-            remedy = "convert it with pandas.to_datetime, or pass time=None"
+            remedy = "make one column of dates with their times by pandas.to_datetime, or pass time=None"
             raise InvalidError(f"the column {titles[0]!r}: {error}; {remedy}") from None
 
     def order(self, times: NDArray[np.int64] | None) -> tuple[NDArray[Any], NDArray[np.bool_]] | None:
         """What orders the rows of a curve, and where that is missing."""
-        if "order" not in self._options:
-            return None if times is None else (times, np.isnat(times.view("datetime64[us]")))
-        title = self._options["order"]
+        if "order" not in self._options and times is not None:
+            return times, np.isnat(times.view("datetime64[us]"))
+        # Numbers in a column of times stay values, but they order the rows all the same.
+        clocks = [title for title in self._times if title in self._free and "time" not in self._options]
+        title = self._options.get("order", clocks[0] if len(clocks) == 1 else None)
         if title is None:
             return None
         free = self._free
@@ -139,7 +150,7 @@ class Columns:
     def others(self, varies: Varies) -> tuple[list[Hashable], list[Hashable]]:
         """The columns of values, and those of properties."""
         is_chosen = "values" in self._options
-        numeric = self._take("values", list(self._options.get("values", ())))
+        numeric = self._take("values", self._values)
         varying = [title for title in self._free if varies(title)]
         if not is_chosen:
             numeric = [title for title in varying if self._frame[title].dtype.kind in "iufb"]

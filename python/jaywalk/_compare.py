@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, overload
 
-from . import _native
+import numpy as np
+
+from . import _frames, _native
 from ._curve import Curve, measured, native, wrapped
 from ._results import Cleaned, Distance, Shortcut, Simplified
 from ._types import CurveLike, Method, ShortcutOptions
@@ -16,6 +18,8 @@ if TYPE_CHECKING:
 def _both(a: CurveLike, b: CurveLike, geographic: bool | None) -> tuple[_native.Curve, _native.Curve]:
     """Coordinates that say nothing of their kind take that of the other curve."""
     first = native(a, geographic)
+    if type(a) is not np.ndarray and not geographic:
+        _frames.require_one_crs(a, b)
     second = native(b, geographic, first.geographic)
     if second.geographic and not first.geographic:
         first = native(a, geographic, True)

@@ -74,8 +74,18 @@ def micros(time: TimeLike) -> int:
         aware = time if time.tzinfo else time.replace(tzinfo=datetime.timezone.utc)
         return (aware - _EPOCH) // datetime.timedelta(microseconds=1)
     if isinstance(time, datetime.date | np.datetime64):
-        return int(np.datetime64(time).astype(_MICROS).astype(np.int64))
+        return int(_counted(np.array([np.datetime64(time)]))[0])
     raise InvalidError(f"invalid time: {time!r} is no datetime, date or ISO 8601 text")
+
+
+def _counted(instants: NDArray[Any]) -> NDArray[np.int64]:
+    counts = np.ascontiguousarray(instants.astype(_MICROS))
+    # NumPy lets them overflow.
+    if np.can_cast(instants.dtype, _MICROS) and not np.array_equal(
+        counts.astype(instants.dtype).view(np.int64), instants.view(np.int64)
+    ):
+        raise InvalidError("invalid time: it is more than 290,000 years from 1970")
+    return counts.view(np.int64)
 
 
 def span(first: TimeLike | None, last: TimeLike | None) -> tuple[int | None, int | None]:
@@ -94,7 +104,7 @@ def times(data: Any) -> NDArray[np.int64]:
     if array.ndim != 1:
         raise InvalidError(f"times must have one dimension, not the shape {array.shape}")
     if array.dtype.kind == "M":
-        return np.ascontiguousarray(array.astype(_MICROS)).view(np.int64)
+        return _counted(array)
     if array.dtype.kind not in "iuf":
         return np.array([_NAT if _is_missing(item) else micros(item) for item in array.tolist()], np.int64)
     seconds = array.astype(np.float64)
@@ -157,11 +167,12 @@ def lines(geometry: Mapping[str, Any] | None) -> list[Any]:
     raise InvalidError(f"a geometry of the type {kind!r} is no curve")
 
 
-def with_heights(line: object) -> tuple[Floats, dict[str, Floats]]:
-    """A geometry's coordinates. Its third number is a height, which takes no part in distances."""
+def with_heights(line: object, has_z: bool = True) -> tuple[Floats, dict[str, Floats]]:
+    """A geometry's coordinates. Its Z and M are values, which take no part in distances."""
     array = points(line)
     values = {
-        title: np.ascontiguousarray(own) for title, own in zip(["elevation", "m"], array.T[2:], strict=False)
+        title: np.ascontiguousarray(own)
+        for title, own in zip(["elevation", "m"] if has_z else ["m"], array.T[2:], strict=False)
     }
     return np.ascontiguousarray(array[:, :2]), values
 

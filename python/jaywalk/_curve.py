@@ -38,7 +38,7 @@ def native(data: Any, geographic: bool | None, assumed: bool = False) -> _native
     geometry = data if isinstance(data, Mapping) else getattr(data, "__geo_interface__", None)
     if geometry is None:
         return _native.Curve(_convert.points(data), kind)
-    points, values = _convert.with_heights(_convert.only_line(geometry))
+    points, values = _convert.with_heights(_convert.only_line(geometry), getattr(data, "has_z", True))
     properties = _convert.properties(geometry.get("properties") or {})
     return _native.Curve(points, kind, None, None, list(values.items()), properties)
 
@@ -83,10 +83,10 @@ class Curve:
         properties: Mapping[str, object] | None = None,
     ) -> None:
         self._native, self._arrays = native(points, geographic), None
-        if name is None and times is None and not values and not properties:
+        if name is None and times is None and values is None and properties is None:
             return
         times = self.times if times is None else times
-        columns = {**self.values, **(values or {})}
+        columns = {**self.values, **({} if values is None else values)}
         self._native, self._arrays = (
             _native.Curve(
                 self.points,
@@ -97,7 +97,7 @@ class Curve:
                     (str(title), _convert.column(own, f"the values {title!r}"))
                     for title, own in columns.items()
                 ],
-                self._native.properties() + _convert.properties(properties or {}),
+                self._native.properties() + _convert.properties({} if properties is None else properties),
             ),
             None,
         )

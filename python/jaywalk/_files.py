@@ -60,6 +60,9 @@ def save(
     by_name = named(members(curves, geographic, False, {}), True)
     chosen = [values] if isinstance(values, str) else values
     done = Exported(*_native.save(list(by_name.items()), path, format, chosen, reporter(progress)))
+    is_geojson = "json" in (format or os.path.splitext(path)[1]).lower()
+    if is_geojson and not next(iter(by_name.values())).geographic:
+        remark(f"GeoJSON is for longitude and latitude; read {os.fspath(path)} back with geographic=False")
     if done.left_out:
         remark(f"left out of {os.fspath(path)}, since the format cannot hold it: {', '.join(done.left_out)}")
     return done

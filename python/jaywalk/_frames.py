@@ -20,18 +20,46 @@ if TYPE_CHECKING:
 
 
 def is_frame(data: object) -> bool:
-    """Whether it is a DataFrame or a GeoSeries. Without pandas loaded it cannot be."""
+    """Whether it is a DataFrame, a GeoSeries or the array of one. Without pandas loaded it cannot be."""
     pandas, geopandas = sys.modules.get("pandas"), sys.modules.get("geopandas")
     return (pandas is not None and isinstance(data, pandas.DataFrame)) or (
-        geopandas is not None and isinstance(data, geopandas.GeoSeries)
+        geopandas is not None and isinstance(data, geopandas.GeoSeries | geopandas.array.GeometryArray)
     )
+
+
+def require_one_crs(a: object, b: object) -> None:
+    """Planar curves keep no CRS, so only here can two frames be seen to differ."""
+    first, second = (
+        getattr(data, "crs", None) if is_frame(data) and hasattr(data, "geom_type") else None
+        for data in (a, b)
+    )
+    if (
+        first is not None
+        and second is not None
+        and first.is_projected
+        and second.is_projected
+        and first != second
+    ):
+        raise InvalidError(
+            f"one frame is in {first.name} and the other in {second.name}; use to_crs, or geographic=True"
+        )
+
+
+def require_one_line_a_row(data: Any) -> None:
+    """Answers without names have to line up with the rows."""
+    if is_frame(data) and hasattr(data, "geom_type") and getattr(data, "active_geometry_name", True):
+        for row, shape in enumerate(getattr(data, "geometry", data)):
+            if shape is None or len(_convert.lines(shape.__geo_interface__)) != 1:
+                raise InvalidError(
+                    f"the geometry in row number {row} is not one line; pass `jaywalk.curves(frame)`, which has names"
+                )
 
 
 def split(data: Any, geographic: bool | None, assumed: bool, options: FrameOptions) -> list[_native.Curve]:
     """The curves of a frame, in the order of their first rows. Without ids there is one, which may lack a name."""
     if unknown := options.keys() - FrameOptions.__annotations__.keys():
         raise TypeError(f"got an unexpected keyword argument {min(unknown)!r}")
-    frame = data if data.ndim == 2 else data.to_frame("geometry").set_geometry("geometry")
+    frame = data if data.ndim == 2 else sys.modules["geopandas"].GeoDataFrame(geometry=data)
     if frame.columns.has_duplicates:
         raise InvalidError(f"two columns are called {frame.columns[frame.columns.duplicated()][0]!r}")
     if len(frame) == 0:
@@ -46,8 +74,12 @@ def split(data: Any, geographic: bool | None, assumed: bool, options: FrameOptio
     missing = (geometry.is_empty | geometry.isna()).to_numpy()
     if missing.any():
         raise InvalidError(f"row {_label(frame, int(missing.argmax()))!r} has no point; drop such rows first")
-    coordinates = geometry.get_coordinates(include_z=bool(geometry.has_z.any())).to_numpy()
-    return _from_points(_with_index(rest), _convert.with_heights(coordinates), geographic, assumed, options)
+    has_z, has_m = bool(geometry.has_z.any()), bool(np.any(getattr(geometry, "has_m", False)))
+    extra: dict[str, Any] = {"include_m": True} if has_m else {}
+    coordinates = geometry.get_coordinates(include_z=has_z, **extra).to_numpy()
+    return _from_points(
+        _with_index(rest), _convert.with_heights(coordinates, has_z), geographic, assumed, options
+    )
 
 
 def _label(frame: pd.DataFrame, row: int) -> object:
@@ -79,6 +111,8 @@ def _by_crs(geometry: gpd.GeoSeries, geographic: bool | None) -> tuple[gpd.GeoSe
 def _names(frame: pd.DataFrame, ids: list[Hashable]) -> tuple[NDArray[Any], list[str]]:
     """Each row's number of its id, and the ids' texts."""
     for title in ids:
+        if not isinstance(frame[title].iloc[0], Hashable):
+            raise InvalidError(f"the column {title!r} holds no ids: {frame[title].iloc[0]!r}")
         if (missing := frame[title].isna().to_numpy()).any():
             raise InvalidError(
                 f"row {_label(frame, int(missing.argmax()))!r} has no id in the column {title!r}"
@@ -114,7 +148,7 @@ def _from_lines(
             lines = _convert.lines(None if shape is None else shape.__geo_interface__)
             properties = _convert.properties({title: cells[row] for title, cells in others.items()})
             for part, line in enumerate(lines, 1):
-                points, values = _convert.with_heights(line)
+                points, values = _convert.with_heights(line, shape.has_z)
                 own = name if len(lines) == 1 else f"{name}-{part}"
                 yield _native.Curve(points, geographic, own, None, list(values.items()), properties)
         except InvalidError as error:
@@ -144,6 +178,10 @@ def _from_points(
         )
     ids = columns.point_ids()
     codes, texts = _names(frame, ids) if ids else (np.zeros(len(frame), np.intp), [])
+    if ids and "name" in options:
+        raise InvalidError(
+            f"`name` is for a frame without ids, and this one has {ids[0]!r}; pass id=None, or no name"
+        )
     names: list[str | None] = [*texts] or [options.get("name")]
     firsts = np.unique(codes, return_index=True)[1]
 
@@ -158,6 +196,8 @@ def _from_points(
     times = columns.times(varies)
     order = _order(codes, columns.order(times))
     numeric, constant = columns.others(varies)
+    # A column keeps its title, and the points' own heights give way.
+    values = {title + "_" * (title in numeric): own for title, own in values.items()}
     values = {**values, **{str(title): _numbers(frame, title) for title in numeric}}
     cells = {title: frame[title].iloc[firsts].tolist() for title in constant}
     points, times = points[order], None if times is None else times[order]

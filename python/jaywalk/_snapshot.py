@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from numbers import Real
 from typing import TYPE_CHECKING, Any
 
 from . import _convert, _native, _tables
@@ -104,7 +105,7 @@ class Snapshot(Mapping[str, Curve]):
         self,
         *,
         prefix: str = "",
-        where: Mapping[str, object] | None = None,
+        where: Mapping[str, Any] | None = None,
         after: TimeLike | None = None,
         before: TimeLike | None = None,
         bbox: Sequence[float] | None = None,
@@ -118,7 +119,15 @@ class Snapshot(Mapping[str, Curve]):
         """
         wanted: list[tuple[str, str]] = []
         for key, given in (where or {}).items():
-            values = list(given) if isinstance(given, list | tuple | set) else [given]
+            is_many = isinstance(given, Iterable) and not isinstance(given, str | bytes | Mapping)
+            values: list[Any] = list(given) if is_many else [given]
+            # pandas makes floats of whole numbers where some are missing, so 70 has to find 70.0.
+            whole: list[Any] = [
+                value
+                for value in values
+                if isinstance(value, Real) and not isinstance(value, bool) and value % 1 == 0
+            ]
+            values += [kind(value) for value in whole for kind in (int, float) if kind(value) == value]
             texts = [text for value in values for _, _, text in _convert.properties({key: value})]
             if not texts or len(texts) < len(values):
                 raise InvalidError(f"invalid where: {key!r} needs a value, and a missing one is no property")

@@ -9,7 +9,7 @@ import numpy as np
 from ._collection import curves as by_name
 from ._curve import Curve
 from ._errors import InvalidError, require
-from ._types import Curves
+from ._types import Curves, Floats
 
 if TYPE_CHECKING:
     import geopandas as gpd
@@ -25,9 +25,9 @@ def _of_one_space(curves: Curves) -> tuple[dict[str, Curve], bool, int]:
 
 
 def _put(columns: dict[str, Any], title: str, cells: object) -> None:
-    """A title that is taken gets underscores after it."""
-    while title in columns:
-        title += "_"
+    """A title that is taken, or would be read as another, gets a suffix."""
+    while title in columns or title in ("z", "time"):
+        title += "_value"
     columns[title] = cells
 
 
@@ -36,11 +36,11 @@ def _add_properties(columns: dict[str, Any], curves: dict[str, Curve], repeats: 
 
     properties = [curve.properties for curve in curves.values()]
     for key in dict.fromkeys(key for own in properties for key in own):
-        _put(
-            columns,
-            key,
-            pd.Series([own.get(key) for own in properties]).repeat(repeats).reset_index(drop=True),
-        )
+        cells = [own.get(key) for own in properties]
+        # Beside a missing one, pandas would round whole numbers to floats.
+        is_delicate = any(isinstance(cell, int) and abs(cell) > 2**53 for cell in cells)
+        series: Any = pd.Series(cells, dtype=object if is_delicate else None)
+        _put(columns, key, series.repeat(repeats).reset_index(drop=True))
 
 
 def to_pandas(curves: Curves) -> pd.DataFrame:
@@ -70,8 +70,15 @@ def to_pandas(curves: Curves) -> pd.DataFrame:
     return pd.DataFrame(columns)
 
 
+def _with_heights(curve: Curve) -> Floats:
+    heights = curve.values.get("elevation")
+    if curve.dimension != 2 or heights is None or np.isnan(heights).any():
+        return curve.points
+    return np.column_stack([curve.points, heights])
+
+
 def to_geopandas(curves: Curves, *, crs: Any = None) -> gpd.GeoDataFrame:
-    """A row for each curve: its name as `curve`, its line, and its properties. Times and values are in `to_pandas`.
+    """A row for each curve: its name as `curve`, its line with any `elevation`, and its properties. `to_pandas` has the rest.
 
     A store does not know the `crs` of planar curves; that of geographic ones is WGS84.
     """
@@ -82,10 +89,8 @@ def to_geopandas(curves: Curves, *, crs: Any = None) -> gpd.GeoDataFrame:
     found, geographic, dimension = _of_one_space(curves)
     if dimension not in (2, 3):
         raise InvalidError(f"a geometry has 2 or 3 dimensions, not {dimension}")
-    shapes = [
-        shapely.LineString(own.points) if len(own) > 1 else shapely.Point(own.points[0])
-        for own in found.values()
-    ]
+    lines = [_with_heights(curve) for curve in found.values()]
+    shapes = [shapely.LineString(line) if len(line) > 1 else shapely.Point(line[0]) for line in lines]
     columns: dict[str, Any] = {
         "curve": list(found),
         "geometry": gpd.GeoSeries(shapes, crs=4326 if geographic else crs),

@@ -155,6 +155,8 @@ def test_times_values_and_properties():
         curve.points[0] = 1
     with pytest.raises(ValueError, match="out of range"):
         curve.subcurve(to=3)
+    with pytest.raises(ValueError, match="years"):
+        jaywalk.Curve(FLOOR, times=np.array(["300000", "2024"], "datetime64[Y]"))
     with pytest.raises(ValueError, match="seconds"):
         jaywalk.Curve(FLOOR, times=[1.7e12, 1.8e12])
 

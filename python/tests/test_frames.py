@@ -136,3 +136,41 @@ def test_an_empty_store_has_empty_frames(tmp_path):
             len(store.to_geopandas()),
             len(store.pairs(within=1).to_sparse().data),
         ) == (0, 0, 0)
+
+
+def test_unusual_frames(fixes):
+    found = jaywalk.curves(fixes)
+    arrow = fixes.astype({"timestamp": str}).convert_dtypes(dtype_backend="pyarrow")
+    assert jaywalk.curves(arrow) == found
+    assert list(jaywalk.curves(fixes.assign(trip_id=[1.1, 1.2] * 3), values="speed")) == ["1.1", "1.2"]
+    assert list(jaywalk.curves(fixes.groupby("line"))) == ["A", "B"]
+    assert jaywalk.Curve(pd.DataFrame({"x": [1, 2], "y": 0, "time": [9, 8]})).points[:, 0].tolist() == [2, 1]
+    assert jaywalk.Curve(pd.DataFrame(np.eye(3))).dimension == 3
+    with pytest.raises(ValueError, match="`name`"):
+        jaywalk.curves(fixes, name="ignored")
+
+
+def test_round_trips():
+    given = {
+        "a": jaywalk.Curve([[0, 0]], properties={"serial": 2**60 + 1}),
+        "b": jaywalk.Curve([[1, 1]]),
+    }
+    assert jaywalk.curves(jaywalk.to_pandas(given)) == given
+    assert jaywalk.curves(jaywalk.to_geopandas(given)) == given
+    climb = jaywalk.Curve(shapely.LineString([[0, 0, 1], [1, 1, 5]]))
+    assert jaywalk.Curve(jaywalk.to_geopandas(climb)) == climb
+    assert jaywalk.curves(jaywalk.to_geopandas(climb).__geo_interface__)["0"].values.keys() == {"elevation"}
+    assert (
+        jaywalk.Curve(jaywalk.to_pandas(jaywalk.Curve([[0, 0], [1, 1]], values={"z": [1, 2]}))).dimension == 2
+    )
+
+
+def test_a_crs_is_never_passed_over():
+    lines = gpd.GeoSeries([shapely.LineString([[0, y], [1, y]]) for y in (51, 52)], crs=4326)
+    assert jaywalk.pdist(lines.values) == jaywalk.pdist(lines) > 111e3
+    assert jaywalk.cdist([[[0, 51], [1, 51]]], lines)[0, 0] < 1e-3
+    for measure in jaywalk.cdist, jaywalk.distance:
+        with pytest.raises(ValueError, match="to_crs"):
+            measure(lines[:1].to_crs(32630), lines[:1].to_crs(32631))
+    with pytest.raises(ValueError, match="not one line"):
+        jaywalk.pdist(gpd.GeoSeries([lines[0], shapely.MultiLineString(list(lines))]))

@@ -122,6 +122,7 @@ def test_filters(tmp_path):
         assert list(store.filter(where={"line": 14}, after="2024-05-02")) == ["2"]
         assert list(store.filter(where={"line": [14, "X1"]}).filter(bbox=(1.5, 0, 9, 60))) == ["2", "3"]
         assert store.filter(prefix="3").search([[1, 50], [1, 51]], nearest=1)[0].lower > 140e3
+        assert list(store.filter(where={"line": np.array([14.0])})) == ["1", "2"]
         with pytest.raises(ValueError, match="where"):
             store.filter(where={"line": []})
 
@@ -171,6 +172,8 @@ def test_files(store, tmp_path):
     assert heard[0].filename == __file__
     with pytest.warns(jaywalk.JaywalkWarning, match="times"):
         jaywalk.save(jaywalk.Curve([[0, 0], [1, 1]], times=[0, 1]), tmp_path / "line.wkt")
+    with pytest.warns(jaywalk.JaywalkWarning, match="geographic=False"):
+        jaywalk.save(store, tmp_path / "all.geojson")
     for read in jaywalk.read, store.add_files:
         with pytest.raises(FileNotFoundError, match="nowhere"):
             read(tmp_path / "nowhere.gpx")
