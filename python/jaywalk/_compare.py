@@ -43,6 +43,14 @@ def distance(
     With `geographic`, points are longitude and latitude, and the distance is in metres. By default `upper` is within 1% of
     `lower`. `Curve.distance` describes the other options.
     """
+    if (
+        type(a) is type(b) is np.ndarray
+        and not (geographic or matching or plot)
+        and method is time_limit is None
+    ):
+        bounds = _native.array_distance(a, b, eps)
+        if bounds is not None:
+            return Distance(*bounds)
     first, second = _both(a, b, geographic)
     return measured(first, second, eps, method, matching, plot, time_limit)
 

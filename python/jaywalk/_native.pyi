@@ -23,6 +23,7 @@ __all__ = [
     "Curve",
     "Snapshot",
     "Store",
+    "array_distance",
     "check",
     "distance",
     "distances",
@@ -161,6 +162,7 @@ def distance(
     time_limit: float | None,
     /,
 ) -> _Bounded: ...
+def array_distance(a: object, b: object, eps: float | None, /) -> tuple[float, float, bool] | None: ...
 def within(a: Curve, b: Curve, distance: float, time_limit: float | None, /) -> bool: ...
 def shortcut(
     a: Curve,

@@ -1,8 +1,8 @@
 //! Questions about one curve, or two.
 
 use jaywalk::formats::Plot;
-use jaywalk::{Cut, Matching, Method, Result};
-use numpy::IntoPyArray;
+use jaywalk::{Cut, Matching, Method, Result, Space};
+use numpy::{IntoPyArray, PyArray2, PyArrayMethods, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 
 use crate::curve::{Column, Curve};
@@ -72,6 +72,37 @@ pub fn distance<'py>(
         },
     )?;
     Ok((found.lower, found.upper, found.complete, matched(py, found.matching.filter(|_| matching)), svg))
+}
+
+/// The commonest call, without an object for either curve. `None` unless both are planar curves in plain arrays.
+#[pyfunction]
+#[pyo3(signature = (a, b, eps, /))]
+pub fn array_distance(
+    a: &Bound<'_, PyAny>,
+    b: &Bound<'_, PyAny>,
+    eps: Option<f64>,
+) -> PyResult<Option<(f64, f64, bool)>> {
+    let curve = |array: &Bound<'_, PyAny>| -> Option<jaywalk::Curve> {
+        let array = array
+            .cast::<PyArray2<f64>>()
+            .ok()
+            .filter(|array| array.is_c_contiguous() && array.is_aligned())?;
+        let coordinates = array.to_vec().ok()?;
+        guard(|| jaywalk::Curve::new(Space::Planar(array.shape()[1]), coordinates)).ok()
+    };
+    let (Some(first), Some(second)) = (curve(a), curve(b)) else { return Ok(None) };
+    let vertices = first.vertex_count() + second.vertex_count();
+    let found = query(
+        a.py(),
+        vertices,
+        None,
+        |found: &jaywalk::Distance| found.complete,
+        |control| {
+            let asked = heeding!(first.view().distance(&second), control);
+            eps.map_or(asked, |eps| asked.eps(eps)).run()
+        },
+    )?;
+    Ok(Some((found.lower, found.upper, found.complete)))
 }
 
 #[pyfunction]

@@ -15,7 +15,7 @@ mod _native {
     #[pymodule_export]
     use super::collection::{distances, matrix, pairs, routes};
     #[pymodule_export]
-    use super::compare::{distance, shortcut, simplify, within};
+    use super::compare::{array_distance, distance, shortcut, simplify, within};
     #[pymodule_export]
     use super::curve::Curve;
     #[pymodule_export]

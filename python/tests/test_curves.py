@@ -44,7 +44,9 @@ def unaligned(array):
 def test_every_form_is_the_same_curve(form):
     given = form(np.array(ROOF, float))
     assert jaywalk.Curve(given).points.tolist() == ROOF
-    assert float(jaywalk.distance(given, FLOOR)) == 2
+    assert (
+        float(jaywalk.distance(given, FLOOR)) == float(jaywalk.distance(given, np.array(FLOOR, float))) == 2
+    )
 
 
 @pytest.mark.parametrize(
@@ -75,7 +77,7 @@ def test_every_form_is_the_same_curve(form):
 )
 def test_what_is_no_curve_is_refused_by_its_cause(bad, cause):
     with pytest.raises(ValueError, match=cause):
-        jaywalk.distance(FLOOR, bad)
+        jaywalk.distance(np.array(FLOOR, float), bad)
 
 
 @pytest.mark.parametrize(

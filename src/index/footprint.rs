@@ -91,9 +91,9 @@ impl Footprint {
                 continue;
             }
             inside = inside.filter(|_| is_inside);
-            // A piece spans at most one cell each way.
+            // A piece spans at most one cell in one of the two directions.
             let pieces =
-                (max((end[0] - start[0]).abs(), (end[1] - start[1]).abs()) as i32).clamp(0, SIDE as i32) + 1;
+                (min((end[0] - start[0]).abs(), (end[1] - start[1]).abs()) as i32).clamp(0, SIDE as i32) + 1;
             let mut from = start;
             for piece in 1..=pieces {
                 let share = f64::from(piece) / f64::from(pieces);
