@@ -46,7 +46,8 @@ def distance(
     if (
         type(a) is type(b) is np.ndarray
         and not (geographic or matching or plot)
-        and method is time_limit is None
+        and method is None
+        and time_limit is None
     ):
         bounds = _native.array_distance(a, b, eps)
         if bounds is not None:
