@@ -327,4 +327,4 @@ def measured(
     time_limit: float | None,
 ) -> Distance:
     lower, upper, complete, pairs, svg = _native.distance(a, b, eps, method, matching, plot, time_limit)
-    return Distance(lower, upper, complete, pairs and matched(pairs), None if svg is None else Plot(svg))
+    return Distance(lower, upper, complete, matched(pairs), drawn(svg))

@@ -90,3 +90,9 @@ def require(package: str, purpose: str) -> None:
         importlib.import_module(package)
     except ImportError as error:
         raise ImportError(f"{purpose} needs {package}: pip install {package}") from error
+
+
+def checked_name(name: object, noun: str = "curve") -> str:
+    if not isinstance(name, str):
+        raise UnknownCurveError(f"no {noun} is named {name!r}: names are texts")
+    return name

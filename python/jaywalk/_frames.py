@@ -71,9 +71,7 @@ def split(data: Any, geographic: bool | None, assumed: bool, options: FrameOptio
     rest = frame.drop(columns=title)
     if set(geometry.geom_type.dropna()) != {"Point"}:
         return list(_from_lines(rest, geometry, assumed if geographic is None else geographic, options))
-    missing = (geometry.is_empty | geometry.isna()).to_numpy()
-    if missing.any():
-        raise InvalidError(f"row {_label(frame, int(missing.argmax()))!r} has no point; drop such rows first")
+    _require_all(frame, (geometry.is_empty | geometry.isna()).to_numpy(), "point; drop such rows first")
     has_z, has_m = bool(geometry.has_z.any()), bool(np.any(getattr(geometry, "has_m", False)))
     extra: dict[str, Any] = {"include_m": True} if has_m else {}
     coordinates = geometry.get_coordinates(include_z=has_z, **extra).to_numpy()
@@ -84,6 +82,12 @@ def split(data: Any, geographic: bool | None, assumed: bool, options: FrameOptio
 
 def _label(frame: pd.DataFrame, row: int) -> object:
     return frame.index[row : row + 1].tolist()[0]
+
+
+def _require_all(frame: pd.DataFrame, missing: NDArray[np.bool_] | np.bool_, what: str) -> None:
+    """Names the first row that is `missing` something."""
+    if missing.any():
+        raise InvalidError(f"row {_label(frame, int(missing.argmax()))!r} has no {what}")
 
 
 def _with_index(frame: pd.DataFrame) -> pd.DataFrame:
@@ -113,10 +117,7 @@ def _names(frame: pd.DataFrame, ids: list[Hashable]) -> tuple[NDArray[Any], list
     for title in ids:
         if not isinstance(frame[title].iloc[0], Hashable):
             raise InvalidError(f"the column {title!r} holds no ids: {frame[title].iloc[0]!r}")
-        if (missing := frame[title].isna().to_numpy()).any():
-            raise InvalidError(
-                f"row {_label(frame, int(missing.argmax()))!r} has no id in the column {title!r}"
-            )
+        _require_all(frame, frame[title].isna().to_numpy(), f"id in the column {title!r}")
     codes = (
         frame[ids].reset_index(drop=True).groupby(ids, sort=False, observed=True).ngroup().to_numpy(np.intp)
     )
@@ -172,10 +173,7 @@ def _from_points(
         located = np.column_stack([_numbers(frame, title) for title in axes]), {}
         assumed = assumed or are_degrees
     points, values = located
-    if (missing := np.isnan(points).any(axis=1)).any():
-        raise InvalidError(
-            f"row {_label(frame, int(missing.argmax()))!r} has no position; drop such rows first"
-        )
+    _require_all(frame, np.isnan(points).any(axis=1), "position; drop such rows first")
     ids = columns.point_ids()
     codes, texts = _names(frame, ids) if ids else (np.zeros(len(frame), np.intp), [])
     if ids and "name" in options:

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 
 from . import _native
 from ._curve import Curve, native, wrapped
-from ._errors import UnknownCurveError
+from ._errors import checked_name
 from ._types import CurveLike
 
 
@@ -17,9 +17,7 @@ class Live(Mapping[str, Curve]):
         self._store: _native.Store = store
 
     def __getitem__(self, name: str) -> Curve:
-        if not isinstance(name, str):
-            raise UnknownCurveError(f"no track is named {name!r}: names are texts")
-        return wrapped(self._store.track(name))
+        return wrapped(self._store.track(checked_name(name, "track")))
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._store.tracks())

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from . import _convert, _native, _tables
 from ._curve import Curve, native, wrapped
-from ._errors import InvalidError, UnknownCurveError
+from ._errors import InvalidError, checked_name
 from ._pairs import Matrix, Pairs
 from ._progress import reporter
 from ._reports import StoreInfo
@@ -56,15 +56,14 @@ class Snapshot(Mapping[str, Curve]):
         return self._fixed
 
     def __getitem__(self, name: str) -> Curve:
-        if not isinstance(name, str):
-            raise UnknownCurveError(f"no curve is named {name!r}: names are texts")
+        name = checked_name(name)
         return wrapped(self._view().curve(name))
 
     def __contains__(self, name: object) -> bool:
         return isinstance(name, str) and self._view().contains(name)
 
     def __iter__(self) -> Iterator[str]:
-        return iter(self._view().names(""))
+        return iter(self._view().names())
 
     def __len__(self) -> int:
         return self.info().curves
@@ -234,8 +233,8 @@ class Snapshot(Mapping[str, Curve]):
         if other is not None and not isinstance(other, Snapshot):
             raise InvalidError(f"`other` must be a store or a snapshot, not a {type(other).__name__}")
         own, second = self._view(), None if other is None else other._view()
-        rows = own.names("")
-        return own, second, rows, rows if second is None else second.names("")
+        rows = own.names()
+        return own, second, rows, rows if second is None else second.names()
 
     def pairs(
         self,

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 from . import _native
 from ._collection import members, named
-from ._errors import InvalidError, UnknownCurveError, remark
+from ._errors import InvalidError, checked_name, remark
 from ._live import Live
 from ._pairs import Pairs
 from ._progress import reporter
@@ -26,10 +26,7 @@ if TYPE_CHECKING:
 
 def _texts(names: str | Iterable[str]) -> list[str]:
     listed = list(names) if isinstance(names, Iterable) and not isinstance(names, str) else [names]
-    for name in listed:
-        if not isinstance(name, str):
-            raise UnknownCurveError(f"no curve is named {name!r}: names are texts")
-    return listed
+    return [checked_name(name) for name in listed]
 
 
 class Batch:

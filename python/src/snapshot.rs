@@ -64,9 +64,8 @@ impl Snapshot {
         (info.format_version, info.curves, info.vertices, info.packs, info.bytes, info.reclaimable_bytes)
     }
 
-    #[pyo3(signature = (prefix, /))]
-    fn names(&self, py: Python<'_>, prefix: &str) -> PyResult<Vec<&str>> {
-        brief(py, || Ok(self.0.list(prefix)?.into_iter().map(|listing| listing.name).collect()))
+    fn names(&self, py: Python<'_>) -> PyResult<Vec<&str>> {
+        brief(py, || Ok(self.0.list("")?.into_iter().map(|listing| listing.name).collect()))
     }
 
     #[pyo3(signature = (name, /))]

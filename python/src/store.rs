@@ -77,6 +77,11 @@ impl Store {
         self.store()
     }
 
+    /// Whether this process may hold live points that are not durable yet.
+    fn must_sync(&self) -> bool {
+        self.has_live_tracks.load(Relaxed) && !self.read_only()
+    }
+
     fn with_live<T: Send>(
         &self,
         py: Python<'_>,
@@ -131,7 +136,7 @@ impl Store {
 
     fn close(&self, py: Python<'_>) -> PyResult<()> {
         let open = std::mem::replace(&mut *self.open.lock(), Open { store: None, process: 0 });
-        let must_sync = self.has_live_tracks.load(Relaxed) && !self.read_only();
+        let must_sync = self.must_sync();
         brief(py, move || {
             let open = open;
             open.store.iter().filter(|_| must_sync).try_for_each(|store| store.live()?.sync())
@@ -215,7 +220,7 @@ impl Store {
 
     #[pyo3(signature = (path, /))]
     fn backup(&self, py: Python<'_>, path: PathBuf) -> PyResult<()> {
-        if self.has_live_tracks.load(Relaxed) && !self.read_only() {
+        if self.must_sync() {
             self.sync(py)?;
         }
         let store = self.store()?;

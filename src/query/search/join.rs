@@ -121,51 +121,54 @@ impl<'a> Join<'a> {
         emit: Emit<'_, T>,
     ) -> Result<()> {
         let (own, either) = (Tree::new(&self.shelves[0][home]), self.sides.either_direction);
-        let met = self.meetings::<N>(home, top, limit, watch)?;
+        if !own.holds(top) {
+            return Ok(());
+        }
         // What is known of each first curve is made when it is first needed.
         let reversed: Vec<OnceCell<Option<Curve>>> = top.leaves().map(|_| OnceCell::new()).collect();
         let mut firsts: Vec<Option<(Subcurve<'a>, Ranking<'_, Similarity<'_, N>, N>)>> =
             top.leaves().map(|_| None).collect();
-        for group in met.chunk_by(|(_, a), (_, b)| a == b) {
-            let second = group[0].1.curve(&self.shelves[1])?;
-            for &(a, other) in group {
-                let (rank, place) =
-                    (a.rank as usize - top.leaves().start, Place::new(home, own.layout.slot(a.words)));
-                let (first, ranking) = match &mut firsts[rank] {
-                    Some(known) => known,
-                    unknown => {
-                        let first = place.curve(&self.shelves[0])?;
-                        let turned = backwards(&first, either)?;
-                        let outline = own.layout.extremes(0, a.words).0;
-                        unknown.insert((
-                            first,
-                            stored_ranking(first, reversed[rank].get_or_init(|| turned), outline, watch),
-                        ))
-                    }
-                };
-                judge(Candidate { places: [place, other], curves: [first, &second], ranking })?
-                    .map_or(Ok(()), &mut *emit)?;
-            }
-        }
-        Ok(())
+        let mut latest: Option<(Place, Subcurve<'a>)> = None;
+        self.meetings::<N>(home, top, limit, watch, |a, other| {
+            let (_, second) = match &mut latest {
+                Some(known) if known.0 == other => known,
+                stale => stale.insert((other, other.curve(&self.shelves[1])?)),
+            };
+            let (rank, place) =
+                (a.rank as usize - top.leaves().start, Place::new(home, own.layout.slot(a.words)));
+            let (first, ranking) = match &mut firsts[rank] {
+                Some(known) => known,
+                unknown => {
+                    let first = place.curve(&self.shelves[0])?;
+                    let turned = backwards(&first, either)?;
+                    let outline = own.layout.extremes(0, a.words).0;
+                    unknown.insert((
+                        first,
+                        stored_ranking(first, reversed[rank].get_or_init(|| turned), outline, watch),
+                    ))
+                }
+            };
+            judge(Candidate { places: [place, other], curves: [first, second], ranking })?
+                .map_or(Ok(()), &mut *emit)
+        })
     }
 
-    /// Each entry of level 0 under `top`, with each curve whose outline allows it to be within `limit`.
+    /// Calls `meet` for each entry of level 0 under `top`, with each curve whose outline allows it to be within `limit`.
     fn meetings<const N: usize>(
         &self,
         home: usize,
         top: Node<'a>,
         limit: f64,
         watch: &Watch<'_>,
-    ) -> Result<Vec<(Node<'a>, Place)>> {
+        mut meet: impl FnMut(Node<'a>, Place) -> Result<()>,
+    ) -> Result<()> {
         let (own, is_within_one) = (Tree::new(&self.shelves[0][home]), self.sides.second.is_none());
         let reach = padded(limit, own.spread::<N>(top).scale());
         let (either, is_curved) = (self.sides.either_direction, self.space == Space::Geographic);
         let test = |a: &Spread<N>, b: &Spread<N>| a.may_meet(b, reach, either, is_curved);
-        let (mut met, mut pending): (_, Vec<[Node<'a>; 2]>) = (Vec::new(), Vec::with_capacity(32));
+        let mut pending: Vec<[Node<'a>; 2]> = Vec::with_capacity(32);
         let shelves = self.shelves[1].iter().enumerate().skip(if is_within_one { home } else { 0 });
-        for (away, other) in shelves.map(|(away, shelf)| (away, Tree::new(shelf))).filter(|_| own.holds(top))
-        {
+        for (away, other) in shelves.map(|(away, shelf)| (away, Tree::new(shelf))) {
             let is_ordered = |a: Node<'_>, b: Node<'_>| {
                 !is_within_one || away != home || b.leaves().end > a.leaves().start + 1
             };
@@ -185,14 +188,14 @@ impl<'a> Join<'a> {
                 }
                 let place = || Place::new(away, other.layout.slot(b.words));
                 if a.level == 0 {
-                    met.push((a, place()));
+                    meet(a, place())?;
                     continue;
                 }
                 for a in own.near(a.below(), &other.spread(b), test)?.filter(|&a| is_ordered(a, b)) {
-                    if a.level == 0 && b.level == 0 { met.push((a, place())) } else { pending.push([a, b]) }
+                    if a.level == 0 && b.level == 0 { meet(a, place())? } else { pending.push([a, b]) }
                 }
             }
         }
-        Ok(met)
+        Ok(())
     }
 }

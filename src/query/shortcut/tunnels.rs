@@ -73,10 +73,21 @@ impl<const N: usize> Tunnels<'_, '_, N> {
         if !cut.bends(cut.point(first), cut.point(last)) || (can_stand && self.radius < CONVEX) {
             return Ok(true);
         }
+        self.leads_to(from, to.edge, [first, last], self.radius)
+    }
+
+    /// Whether a walker who sets out at `from` can be on `edge` at the end of the leg between two stops.
+    fn leads_to(
+        &self,
+        from: Spot,
+        edge: usize,
+        [first, last]: [usize; 2],
+        radius: f64,
+    ) -> Result<bool, Stopped> {
         let mut front = Front::default();
         front.runs.push(Run { start: from, last: from.edge, tag: 0 });
-        self.problem.cross(&mut front, first, last, self.radius, self.watch)?;
-        Ok(front.runs.iter().any(|run| (run.start.edge..=run.last).contains(&to.edge)))
+        self.problem.cross(&mut front, first, last, radius, self.watch)?;
+        Ok(front.runs.iter().any(|run| (run.start.edge..=run.last).contains(&edge)))
     }
 
     /// `None` if the tunnel from `gate` to `target` costs at most `factor` times the radius. Else how far its start could at
@@ -110,19 +121,12 @@ impl<const N: usize> Tunnels<'_, '_, N> {
         } else if !long {
             return Ok(None);
         }
-        let mut front = Front::default();
-        let last = gate.edge as usize;
-        front.runs.push(Run {
-            start: Spot { edge: last, fraction: f64::from_bits(gate.fraction) },
-            last,
-            tag: 0,
-        });
-        self.problem.cross(&mut front, gate.stop as usize, stop, radius, self.watch)?;
-        Ok(front
-            .runs
-            .iter()
-            .all(|run| !(run.start.edge..=run.last).contains(&target.start.edge))
-            .then_some(0.0))
+        let from = Spot { edge: gate.edge as usize, fraction: f64::from_bits(gate.fraction) };
+        Ok(if self.leads_to(from, target.start.edge, [gate.stop as usize, stop], radius)? {
+            None
+        } else {
+            Some(0.0)
+        })
     }
 
     /// Whether no tunnel passes two vertices. A stretch within the radius of any segment has no part that is farther than twice
