@@ -1,4 +1,4 @@
-//! Stores of format version 1, as committed in `tests/golden`. Every release must read them, so they
+//! Stores of each format version, as committed in `tests/golden`. Every release must read them, so they
 //! are never written again; `tests/golden/README.md` says what they hold.
 
 pub mod format;
@@ -17,6 +17,8 @@ use crate::store::everything;
 use crate::support::shapes::Line;
 use crate::support::*;
 
+const STORES: [&str; 4] = ["planar", "geographic", "planar-2", "geographic-2"];
+
 fn path(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/golden").join(name)
 }
@@ -34,10 +36,12 @@ pub fn copy(name: &str) -> TempDir {
 
 #[test]
 fn the_recorded_answers_hold() {
-    for name in ["planar", "geographic"] {
+    for name in STORES {
         let (folder, shell) = (copy(name), Shell::new());
-        let cases: Vec<Value> = fs::read_to_string(path(&format!("{name}.jsonl")))
-            .unwrap()
+        let cases: Vec<Value> = BTreeSet::from([name, name.trim_end_matches("-2")])
+            .iter()
+            .map(|name| fs::read_to_string(path(&format!("{name}.jsonl"))).unwrap())
+            .collect::<String>()
             .lines()
             .map(|line| line.parse().unwrap())
             .collect();
@@ -162,33 +166,64 @@ fn check_indices(bytes: &[u8], record: &Record) {
 
 #[test]
 fn a_separate_reader_finds_the_same() {
-    let mut kinds = BTreeSet::new();
-    for name in ["planar", "geographic"] {
+    let mut kinds = [BTreeSet::new(), BTreeSet::new()];
+    for name in STORES {
+        let version = 1 + usize::from(name.ends_with("-2"));
         let (space, packs, sealed) = format::manifest(&fs::read(path(name).join("MANIFEST")).unwrap());
         let mut expected = everything(&Store::open_read_only(path(name)).unwrap().snapshot());
         for listed in packs {
             let bytes = fs::read(path(name).join(&listed.file)).unwrap();
             let pack = Pack::read(&bytes);
             assert_eq!(
-                (bytes.len(), pack.fingerprint, pack.space),
-                (listed.bytes, listed.fingerprint, space)
+                (bytes.len(), pack.fingerprint, pack.space, usize::from(bytes[8])),
+                (listed.bytes, listed.fingerprint, space, version)
             );
             for (_, record) in pack.records.iter().enumerate().filter(|(slot, _)| !listed.dead.contains(slot))
             {
                 assert_eq!(expected.remove(&record.name), Some(curve_of(&bytes, space, record)));
-                kinds.extend(record.sections.keys().copied());
+                kinds[version - 1].extend(record.sections.keys().copied());
                 if record.sections.contains_key(&10) {
                     check_indices(&bytes, record);
                 }
             }
         }
-        assert!(expected.is_empty() && sealed.len() == usize::from(name == "geographic"));
+        assert!(expected.is_empty() && sealed.len() == usize::from(name.starts_with("geographic")));
     }
-    assert!(kinds.into_iter().eq(1..=10));
+    assert_eq!(kinds, [(1..=10).collect(), (1..=12).filter(|&kind| kind != 3).collect()]);
     let marks = fs::read(path("geographic/SYNCED")).unwrap();
     assert_eq!(
         format::open_envelope(&marks, b"JAYWALKL").list(|at| (at.number(8), at.text(), at.number(8))),
         [(1, "walking".to_owned(), 2)]
+    );
+}
+
+#[test]
+fn format_2_keeps_its_values_and_its_journal() {
+    let seconds = |seconds: i64| Some(Time::from_unix_micros(seconds * 1_000_000));
+    let climb = Curve::planar([[900.0, 900.0], [980.0, 900.0], [980.0, 960.0]])
+        .and_then(|curve| curve.with_times([0, 60, 120].map(seconds)))
+        .and_then(|curve| curve.with_values("elevation", [Some(100.0), Some(110.0), None]))
+        .and_then(|curve| curve.with_values("heart_rate", [90.0, 120.0, 150.0]));
+    let [old, mut new] =
+        ["planar", "planar-2"].map(|name| everything(&Store::open_read_only(path(name)).unwrap().snapshot()));
+    assert_eq!(
+        new.remove("climb").unwrap(),
+        climb.unwrap().with_property("rider", Property::Json("7".into()))
+    );
+    assert_eq!(new, old);
+
+    let walking = Curve::geographic([[10.0, 50.0], [10.001, 50.0], [10.002, 50.0]])
+        .and_then(|curve| curve.with_times([None, None, seconds(7)]))
+        .and_then(|curve| curve.with_values("elevation", [None, None, Some(312.5)]));
+    let folder = copy("geographic-2");
+    let store = Store::open(&folder).unwrap();
+    assert_eq!(store.live().unwrap().list(), [("walking".to_owned(), 3)]);
+    assert_eq!(*store.live().unwrap().curve("walking").unwrap(), walking.unwrap());
+    let tracks = format::live_tracks(|name| fs::read(path("geographic-2").join(name)).unwrap());
+    let (name, coordinates, times, values) = &tracks[&1];
+    assert_eq!(
+        (&**name, coordinates[4], times[2], values["elevation"][2]),
+        ("walking", 10.002, 7_000_000, 312.5)
     );
 }
 
