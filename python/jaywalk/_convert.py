@@ -172,7 +172,7 @@ def with_heights(line: object, has_z: bool = True) -> tuple[Floats, dict[str, Fl
     array = points(line)
     values = {
         title: np.ascontiguousarray(own)
-        for title, own in zip(["elevation", "m"] if has_z else ["m"], array.T[2:], strict=False)
+        for title, own in zip(["elevation", "measure"] if has_z else ["measure"], array.T[2:], strict=False)
     }
     return np.ascontiguousarray(array[:, :2]), values
 

@@ -138,10 +138,8 @@ impl<'a> Export<'a> {
             _ => Error::Io { path: path.to_owned(), cause },
         };
         let keys = self.labels.iter().map(|(key, _)| (*key).to_owned()).collect();
-        let mut writer = Writer::new(out, format, self.space()?)
-            .map_err(failed)?
-            .columns(self.columns()?)
-            .properties(keys);
+        let mut writer =
+            Writer::new(out, format, self.space()?).map_err(failed)?.values(self.columns()?).properties(keys);
         let (mut done, total) = (0, self.totals().vertices);
         for (rank, (name, curve)) in self.curves.iter().enumerate() {
             let labels = self.labels.iter().filter_map(|(key, texts)| Some((*key, *texts.get(rank)?)));

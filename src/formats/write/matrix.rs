@@ -27,6 +27,7 @@ impl Matrix<'_> {
     ///
     /// # Errors
     /// [`Error::Invalid`].
+    #[doc(hidden)]
     pub fn check_name(path: impl AsRef<Path>) -> Result<()> {
         let reason = || format!("the name {} must end in .npy or .csv", path.as_ref().display());
         if has_extension(path.as_ref(), &["npy", "csv"]) {

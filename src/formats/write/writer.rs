@@ -52,7 +52,7 @@ impl<W: Write> Writer<W> {
     }
 
     /// Names the values for which a table has columns, before the first curve. By default they are that curve's.
-    pub fn columns(mut self, names: impl IntoIterator<Item = impl Into<String>>) -> Writer<W> {
+    pub fn values(mut self, names: impl IntoIterator<Item = impl Into<String>>) -> Writer<W> {
         if self.contents.curves == 0 {
             (self.contents.columns, self.has_columns) = (names.into_iter().map(Into::into).collect(), true);
         }
