@@ -8,6 +8,9 @@ mod geometry;
 mod index;
 mod parallel;
 mod query;
+#[cfg(feature = "bindings")]
+#[doc(hidden)]
+pub mod shards;
 mod store;
 mod thresholds;
 #[cfg(feature = "trials")]

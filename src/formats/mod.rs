@@ -19,7 +19,7 @@
 mod conventions;
 mod feed;
 mod format;
-mod import;
+pub(crate) mod import;
 mod plot;
 mod read;
 mod write;
@@ -28,5 +28,8 @@ pub use feed::Feed;
 pub use format::Format;
 pub use import::{Import, Imported};
 pub use plot::Plot;
-pub use read::{Event, Header, Reader};
+#[cfg(feature = "bindings")]
+#[doc(hidden)]
+pub use read::Header;
+pub use read::{Event, Reader};
 pub use write::{Export, Exported, Writer, save};

@@ -25,6 +25,8 @@ pub use pair::matching::{Leash, Matching};
 pub use search::{
     CurvePair, Distances, Locate, Match, Matrix, Occurrence, Overlap, Pairs, Route, Routes, Search, Shared,
 };
+#[cfg(feature = "bindings")]
+pub(crate) use search::{Demands, Outline, Spread, backwards, directions, ties};
 pub(crate) use search::{Library, Outlined, Shelf};
 pub use shortcut::{Cleaned, Cut, Shortcut, ShortcutQuery};
 pub use simplify::{Simplified, SimplifyQuery};

@@ -23,6 +23,8 @@ mod numbered;
 mod open;
 mod pack;
 mod search;
+#[cfg(feature = "bindings")]
+mod shard;
 mod similar;
 mod snapshot;
 mod writer;
@@ -36,6 +38,8 @@ pub use handle::Store;
 pub use indexing::{IndexJob, Indexed};
 pub use live::{Live, LiveSnapshot};
 pub use open::OpenOptions;
+#[cfg(feature = "bindings")]
+pub use shard::{commit, only};
 pub use snapshot::{Listing, Snapshot, StoreInfo};
 
 use self::codes::{VERSION, code_space, require_version, space_code};

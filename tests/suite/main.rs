@@ -25,6 +25,8 @@ mod public_data;
 mod real_tracks;
 mod recordings;
 mod search;
+#[cfg(feature = "bindings")]
+mod shards;
 mod sharing;
 mod shortcut;
 mod store;

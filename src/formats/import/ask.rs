@@ -3,12 +3,11 @@
 use std::collections::HashSet;
 use std::fmt;
 use std::io::Read;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
 use super::files;
 use super::pipeline::{self, Input, Listeners};
-use crate::formats::read::listing;
 use crate::formats::read::reader::space_hint;
 use crate::formats::{Event, Reader};
 use crate::frechet::Limit;
@@ -71,23 +70,13 @@ impl<'a> Import<'a> {
     /// Adds a file, or the files of known formats in a folder and below it. Files with one stem are named by
     /// their paths.
     pub fn path(mut self, path: impl AsRef<Path>) -> Self {
-        self.sources.push(Input {
-            path: path.as_ref().to_owned(),
-            stream: None,
-            stem: None,
-            was_found: false,
-        });
+        self.sources.push(Input::new(path.as_ref().to_owned()));
         self
     }
 
     /// Adds something that is read like a file called `path`.
     pub fn stream(mut self, input: impl Read + Send + 'a, path: impl AsRef<Path>) -> Self {
-        self.sources.push(Input {
-            path: path.as_ref().to_owned(),
-            stream: Some(Box::new(input)),
-            stem: None,
-            was_found: false,
-        });
+        self.sources.push(Input { stream: Some(Box::new(input)), ..Input::new(path.as_ref().to_owned()) });
         self
     }
 
@@ -123,7 +112,13 @@ impl<'a> Import<'a> {
     /// [`Error::Input`], also for a curve whose name or space does not fit; [`Error::Invalid`] for an option of
     /// the reader; and those of [`Batch::commit`](crate::Batch::commit).
     pub fn run(mut self) -> Result<Imported> {
-        let inputs = self.inputs()?;
+        let warn = |warning: String| (self.remark)(Event::Warning(warning));
+        let inputs = files::listed(std::mem::take(&mut self.sources), &warn)?;
+        let needs_curve = !inputs.is_empty();
+        self.read(inputs, needs_curve)
+    }
+
+    pub(super) fn read(self, inputs: Vec<Input<'_>>, needs_curve: bool) -> Result<Imported> {
         let files = inputs.iter().filter(|input| input.stream.is_none());
         let total: u64 = files.filter_map(|input| input.path.metadata().ok()).map(|file| file.len()).sum();
         let done = AtomicU64::new(0);
@@ -134,7 +129,7 @@ impl<'a> Import<'a> {
 
         let (before, mut batch) = (self.store.snapshot(), self.store.write());
         let reader = before.space().into_iter().fold(self.reader, Reader::assume);
-        let (mut imported, is_empty) = (Imported { curves: 0, vertices: 0, files: 0 }, inputs.is_empty());
+        let mut imported = Imported { curves: 0, vertices: 0, files: 0 };
         // `Batch::replace` would let one file's curve silently take the place of another's.
         let mut replaced = HashSet::new();
         let files = pipeline::run(
@@ -167,7 +162,7 @@ impl<'a> Import<'a> {
         // Reading that was cut short looks like a bad file.
         self.limit.check()?;
         imported.files = files?;
-        if imported.curves == 0 && !is_empty {
+        if imported.curves == 0 && needs_curve {
             return Err(Error::invalid("import", "no curve is left of its files"));
         }
         match batch.commit() {
@@ -179,29 +174,6 @@ impl<'a> Import<'a> {
             }
             outcome => outcome.map(|()| imported),
         }
-    }
-
-    /// The sources, with each folder's files in its place.
-    fn inputs(&mut self) -> Result<Vec<Input<'a>>> {
-        let (is_alone, mut inputs, mut root) = (self.sources.len() == 1, Vec::new(), PathBuf::new());
-        for source in std::mem::take(&mut self.sources) {
-            if source.stream.is_some() || !source.path.is_dir() {
-                inputs.push(source);
-                continue;
-            }
-            let found = files::files_in(&source.path, &|warning| (self.remark)(Event::Warning(warning)))?;
-            inputs.extend(found.into_iter().map(|path| Input {
-                path,
-                stream: None,
-                stem: None,
-                was_found: true,
-            }));
-            root = if is_alone { source.path } else { root };
-        }
-        let names = listing::names(&Vec::from_iter(
-            inputs.iter().map(|input| input.path.strip_prefix(&root).unwrap_or(&input.path)),
-        ));
-        Ok(inputs.into_iter().zip(names).map(|(input, stem)| Input { stem, ..input }).collect())
     }
 }
 

@@ -1,15 +1,37 @@
-//! The files in a folder.
+//! The files that an import reads.
 
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use super::pipeline::Input;
 use crate::error::AtPath;
 use crate::formats::read::listing;
 use crate::{Error, Result};
 
+/// The sources, with each folder's files in its place, and the names that keep their curves apart.
+pub(super) fn listed<'a>(sources: Vec<Input<'a>>, warn: &dyn Fn(String)) -> Result<Vec<Input<'a>>> {
+    let (is_alone, mut inputs, mut root) = (sources.len() == 1, Vec::new(), PathBuf::new());
+    for source in sources {
+        if source.stream.is_some() || !source.path.is_dir() {
+            inputs.push(Input { is_alone, ..source });
+            continue;
+        }
+        inputs.extend(
+            files_in(&source.path, warn)?
+                .into_iter()
+                .map(|path| Input { was_found: true, ..Input::new(path) }),
+        );
+        root = if is_alone { source.path } else { root };
+    }
+    let names = listing::names(&Vec::from_iter(
+        inputs.iter().map(|input| input.path.strip_prefix(&root).unwrap_or(&input.path)),
+    ));
+    Ok(inputs.into_iter().zip(names).map(|(input, stem)| Input { stem, ..input }).collect())
+}
+
 /// The files of known formats in a folder and below it, but for hidden ones and stores. Links to folders are
 /// not followed. `warn` hears of the other files.
-pub(super) fn files_in(folder: &Path, warn: &dyn Fn(String)) -> Result<Vec<PathBuf>> {
+fn files_in(folder: &Path, warn: &dyn Fn(String)) -> Result<Vec<PathBuf>> {
     let (mut pending, mut files, mut others) = (vec![folder.to_owned()], Vec::new(), Vec::new());
     while let Some(folder) = pending.pop() {
         for entry in fs::read_dir(&folder).at(&folder)? {

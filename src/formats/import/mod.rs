@@ -3,5 +3,7 @@
 mod ask;
 mod files;
 mod pipeline;
+#[cfg(feature = "bindings")]
+pub(crate) mod shares;
 
 pub use ask::{Import, Imported};

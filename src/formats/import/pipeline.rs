@@ -25,6 +25,14 @@ pub(super) struct Input<'a> {
     pub stem: Option<String>,
     /// Whether it was found in a folder, and not asked for by name.
     pub was_found: bool,
+    /// Whether it is all that was asked for, and so cannot be skipped.
+    pub is_alone: bool,
+}
+
+impl Input<'_> {
+    pub fn new(path: PathBuf) -> Self {
+        Input { path, stream: None, stem: None, was_found: false, is_alone: false }
+    }
 }
 
 /// Who is told what, from the thread that parses.
@@ -86,8 +94,8 @@ fn parse(
     let mut space: Option<Space> = None;
     // The caller has failed, and reports why.
     let send = |parcel: Parcel| parsed.send(parcel).map_err(|_| Error::Stopped);
-    let (count, mut whole) = (inputs.len(), 0);
-    for (rank, Input { path, stream, stem, was_found }) in inputs.into_iter().enumerate() {
+    let mut whole = 0;
+    for (rank, Input { path, stream, stem, was_found, is_alone }) in inputs.into_iter().enumerate() {
         let name = reader.name.clone().filter(|_| stem.is_none());
         let reader = Reader { name, stem, usual: space.or(reader.usual), ..reader.clone() };
         let take = |event: Event| -> Result<()> {
@@ -118,7 +126,7 @@ fn parse(
         };
         match outcome {
             Ok(()) => whole += 1,
-            Err(error) if (count == 1 && !was_found) || !(listeners.read)(0) => return Err(error),
+            Err(error) if is_alone || !(listeners.read)(0) => return Err(error),
             Err(error) => {
                 (listeners.remark)(Event::Warning(listing::forgive(error, was_found, reader.skip_bad)?))
             }

@@ -30,4 +30,5 @@ mod xml;
 
 pub use event::Event;
 pub use options::Reader;
+#[cfg(feature = "bindings")]
 pub use table::Header;

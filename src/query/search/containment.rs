@@ -25,13 +25,12 @@ pub(super) struct Containment<'q, const N: usize> {
 
 impl<'q, const N: usize> Containment<'q, N> {
     pub fn new(query: Subcurve<'q>) -> Self {
-        let demands = Demands { ends: false, query_inside: true, stored_inside: false, is_cut: false };
         let way = (query.space() == Space::Geographic).then(|| Way::new(&query, query.indexed_track()));
         let track = query.track();
         let vertex =
             |rank: usize| way.map_or_else(|| track.vertex(rank), |way| resize(way.corners().vertex(rank)));
         let sieve = Sieve::of_all(track.edges + 1, vertex, way.is_some());
-        Containment { query, track, way, outline: Outline::of(&query, demands), sieve }
+        Containment { query, track, way, outline: Outline::of(&query, Demands::PART), sieve }
     }
 
     /// As `occurrences`.

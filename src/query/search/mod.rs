@@ -18,8 +18,14 @@ mod sharing;
 mod shelf;
 mod sieve;
 mod similar;
+pub(crate) mod ties;
 mod tree;
 
+#[cfg(feature = "bindings")]
+pub(crate) use self::{
+    outline::{Demands, Outline, Spread},
+    scope::{backwards, directions},
+};
 pub use distances::Distances;
 pub use locate::{Locate, Occurrence};
 pub use matrix::Matrix;

@@ -7,23 +7,36 @@ use crate::geometry::vector::{dot, gap, magnitude, max, sub};
 use crate::geometry::{Point, Points, geodesic};
 use crate::index::search::bounding_box;
 use crate::query::globe::Way;
-use crate::{Space, Subcurve};
+use crate::{Cut, Space, Subcurve};
 
 /// Which of the facts about equal curves still hold for a kind of match.
 #[derive(Clone, Copy)]
-pub(super) struct Demands {
+pub(crate) struct Demands {
     /// The ends are matched to each other.
-    pub ends: bool,
+    ends: bool,
     /// Every point of the query is near the stored curve's bounding box.
-    pub query_inside: bool,
+    query_inside: bool,
     /// Every point of the stored curve is near the query's bounding box.
-    pub stored_inside: bool,
+    stored_inside: bool,
     /// Whether one of the two takes shortcuts. Over the surface, those can leave its box.
-    pub is_cut: bool,
+    is_cut: bool,
+}
+
+impl Demands {
+    /// Of a stretch that is like the whole query.
+    pub const PART: Demands = Demands { query_inside: true, ..Demands::NONE };
+    pub const NONE: Demands =
+        Demands { ends: false, query_inside: false, stored_inside: false, is_cut: false };
+
+    /// Of whole curves. A shortcut stays by its curve's bounding box, but the curve need not stay near the other.
+    pub fn whole(cut: Option<Cut>) -> Demands {
+        let (query_inside, stored_inside) = (cut != Some(Cut::Query), cut != Some(Cut::Stored));
+        Demands { ends: true, query_inside, stored_inside, is_cut: cut.is_some() }
+    }
 }
 
 /// A query's outline.
-pub(super) struct Outline<const N: usize> {
+pub(crate) struct Outline<const N: usize> {
     start: Point<N>,
     end: Point<N>,
     low: Point<N>,
@@ -50,8 +63,7 @@ impl<const N: usize> Outline<N> {
         let (dimension, is_curved) = (space.embedded_dimension(), space == Space::Geographic);
         let [start, end, low, high] = [usize::from(is_reversed), usize::from(!is_reversed), 2, 3]
             .map(|corner| Points::new(words, dimension).get(corner));
-        let demands = Demands { ends: true, query_inside: true, stored_inside: true, is_cut: false };
-        Outline { start, end, low, high, dimension, demands, is_curved }
+        Outline { start, end, low, high, dimension, demands: Demands::whole(None), is_curved }
     }
 
     /// The largest coordinate.
@@ -110,7 +122,7 @@ fn between<const N: usize>([a_low, a_high]: [Point<N>; 2], [b_low, b_high]: [Poi
 
 /// The least and the greatest outline of some stored curves.
 #[derive(Clone, Copy)]
-pub(super) struct Spread<const N: usize> {
+pub(crate) struct Spread<const N: usize> {
     least: [Point<N>; 4],
     most: [Point<N>; 4],
 }

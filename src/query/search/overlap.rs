@@ -123,8 +123,7 @@ impl<'a> Overlap<'a> {
             Some(divided) => divided.track().vertices().map(resize).collect(),
             None => query.track::<N>().vertices().collect(),
         });
-        let demands = Demands { ends: false, query_inside: false, stored_inside: false, is_cut: false };
-        let outline: Outline<N> = Outline::of(&query, demands);
+        let outline: Outline<N> = Outline::of(&query, Demands::NONE);
         let least = self.min_length.unwrap_or(max(USUAL_LENGTH * limit, SLIVER * tape.length()));
         let sieve = Sieve::of_part(tape.length(), least, |mark| tape.point(mark), way.is_some());
         let backwards = self.scope.either_direction.then(|| tape.reversed());

@@ -65,11 +65,13 @@ pub struct CurvePair<'a> {
 pub struct Pairs<'a> {
     sides: Sides<'a>,
     eps: f64,
+    /// Whether the second side has the curves of the first, which are not their own neighbours.
+    pub(crate) is_among: bool,
 }
 
 impl<'a> Pairs<'a> {
     pub(crate) fn new(first: &'a dyn Library, second: Option<&'a dyn Library>) -> Self {
-        Pairs { sides: Sides::new(first, second), eps: DEFAULT_EPS }
+        Pairs { sides: Sides::new(first, second), eps: DEFAULT_EPS, is_among: second.is_none() }
     }
 
     side_options!();
@@ -175,7 +177,7 @@ impl<'a> Pairs<'a> {
         watch: &Watch<'_>,
         emit: Emit<'_, CurvePair<'a>>,
     ) -> Result<()> {
-        let (a, is_among) = (curve.name().unwrap_or_default(), self.sides.second.is_none());
+        let (a, is_among) = (curve.name().unwrap_or_default(), self.is_among);
         let reversed = backwards(&curve, self.sides.either_direction)?;
         let wanted = Wanted::Nearest(count.saturating_add(usize::from(is_among)));
         let found = ranking::<N>(curve, &reversed, None, watch).find(&join.shelves[1], wanted, self.eps)?;

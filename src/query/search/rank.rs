@@ -7,7 +7,8 @@ use super::outline::Outline;
 use super::scope::Wanted;
 use super::shelf::{self, Item, Place, Shelf};
 use super::sieve::Sieve;
-use crate::frechet::{Bounds, RESOLUTION, Stopped, Watch, padded, roomy};
+use super::ties;
+use crate::frechet::{Bounds, Stopped, Watch, padded};
 use crate::geometry::vector::{max, min};
 use crate::{Result, Subcurve};
 
@@ -65,11 +66,6 @@ impl<M: Measure<N>, const N: usize> Ranking<'_, M, N> {
 
     fn scale(&self) -> f64 {
         self.directions[0].outline().scale()
-    }
-
-    /// A distance beyond all that could count as a tie with `distance`.
-    fn tie_with(&self, distance: f64) -> f64 {
-        distance * (1.0 + 1e-9) + RESOLUTION * self.scale()
     }
 
     pub fn is_within(&self, curve: &Subcurve<'_>, limit: f64) -> Result<bool, Stopped> {
@@ -189,7 +185,7 @@ impl<M: Measure<N>, const N: usize> Ranking<'_, M, N> {
                 .filter(|_| best_uppers.len() == count)
                 .map_or(f64::INFINITY, |&bits| f64::from_bits(bits));
             // A curve that only ties with the last of the best may still come before it by name.
-            let limit = self.tie_with(limit);
+            let limit = ties::reach(limit, self.scale());
             if f64::from_bits(floor2) > limit * limit {
                 break;
             }
@@ -229,13 +225,11 @@ impl<M: Measure<N>, const N: usize> Ranking<'_, M, N> {
     ) -> Result<(), Stopped> {
         let mut has_changed = true;
         while std::mem::take(&mut has_changed) {
-            found.sort_by(|a, b| a.bounds.lower.total_cmp(&b.bounds.lower));
-            let cutoff = self.tie_with(found.iter().take(count).map(|one| one.bounds.upper).fold(0.0, max));
-            found.truncate(count.max(found.partition_point(|one| one.bounds.lower <= cutoff)));
+            ties::keep_contenders(found, count, self.scale(), |one| one.bounds);
             let mut covered = -1.0;
             for rank in 0..found.len() {
                 let Found { curve, bounds, eps, .. } = found[rank];
-                let reach = self.tie_with(bounds.upper);
+                let reach = ties::reach(bounds.upper, self.scale());
                 let overlaps = bounds.lower <= covered
                     || found.get(rank + 1).is_some_and(|next| next.bounds.lower <= reach);
                 covered = max(covered, reach);
@@ -256,17 +250,7 @@ impl<M: Measure<N>, const N: usize> Ranking<'_, M, N> {
                 }
             }
         }
-        // What still overlaps is exact, and so tied. One interval for all of a tie keeps both bounds sorted.
-        let (mut rest, mut upper) = (found.as_mut_slice(), 0.0);
-        while let Some(&Found { bounds: first, .. }) = rest.first() {
-            let size =
-                rest.partition_point(|one| one.bounds.lower <= roomy(first.upper, self.scale())).max(1);
-            let (tied, later) = rest.split_at_mut(size);
-            upper = tied.iter().map(|one| one.bounds.upper).fold(upper, max);
-            tied.iter_mut().for_each(|one| one.bounds = Bounds { lower: first.lower, upper });
-            tied.sort_by_key(|one| one.curve.name());
-            rest = later;
-        }
+        ties::join(found, self.scale(), |one| &mut one.bounds, |one| one.curve.name());
         found.truncate(count);
         Ok(())
     }

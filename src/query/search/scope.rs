@@ -48,7 +48,7 @@ impl<'a> Scope<'a> {
 }
 
 /// A query in each direction.
-pub(super) fn directions<'q>(
+pub(crate) fn directions<'q>(
     query: Subcurve<'q>,
     backwards: &'q Option<Curve>,
 ) -> impl Iterator<Item = Subcurve<'q>> {
@@ -56,7 +56,7 @@ pub(super) fn directions<'q>(
 }
 
 /// A query backwards, if that `is_wanted`.
-pub(super) fn backwards(query: &Subcurve<'_>, is_wanted: bool) -> Result<Option<Curve>> {
+pub(crate) fn backwards(query: &Subcurve<'_>, is_wanted: bool) -> Result<Option<Curve>> {
     is_wanted
         .then(|| query.shape((0..query.vertex_count()).rev().map(|rank| query.position_of(rank))))
         .transpose()

@@ -121,7 +121,7 @@ impl Shelf<'_> {
     }
 
     #[inline]
-    pub(super) fn holds(&self, slot: usize) -> bool {
+    pub(crate) fn holds(&self, slot: usize) -> bool {
         self.slots.contains(&slot) && self.dead.binary_search(&(slot as u32)).is_err()
     }
 

@@ -134,14 +134,7 @@ pub(super) fn ranking<'q, const N: usize>(
     watch: &'q Watch<'q>,
 ) -> Ranking<'q, Similarity<'q, N>, N> {
     let shortcuts = shortcuts.filter(|rules| rules.max_shortcuts != Some(0));
-    // A shortcut stays by its curve's bounding box, but the curve need not stay near the other.
-    let cut = shortcuts.map(|rules| rules.cut);
-    let demands = Demands {
-        ends: true,
-        query_inside: cut != Some(Cut::Query),
-        stored_inside: cut != Some(Cut::Stored),
-        is_cut: cut.is_some(),
-    };
+    let demands = Demands::whole(shortcuts.map(|rules| rules.cut));
     let similarity = |query: Subcurve<'q>| Similarity::new(query, Outline::of(&query, demands), shortcuts);
     Ranking { directions: directions(query, backwards).map(similarity).collect(), watch }
 }
@@ -153,9 +146,10 @@ pub(super) fn stored_ranking<'q, const N: usize>(
     outline: &[f64],
     watch: &'q Watch<'q>,
 ) -> Ranking<'q, Similarity<'q, N>, N> {
-    let outlines = [false, true].map(|is_reversed| Outline::stored(outline, query.space(), is_reversed));
-    let similarity = |(query, outline)| Similarity::new(query, outline, None);
-    Ranking { directions: directions(query, backwards).zip(outlines).map(similarity).collect(), watch }
+    let similarity = |(query, is_reversed): (Subcurve<'q>, bool)| {
+        Similarity::new(query, Outline::stored(outline, query.space(), is_reversed), None)
+    };
+    Ranking { directions: directions(query, backwards).zip([false, true]).map(similarity).collect(), watch }
 }
 
 pub(super) struct Similarity<'q, const N: usize> {

@@ -3,6 +3,7 @@
 pub(super) mod axes;
 mod caveats;
 pub(super) mod columns;
+#[cfg(feature = "bindings")]
 pub(super) mod header;
 pub(super) mod hemispheres;
 pub(super) mod ids;

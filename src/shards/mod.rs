@@ -1,0 +1,22 @@
+//! What a collection of many stores needs, whoever runs its tasks. It is for the Python package, and no part of the interface.
+//!
+//! To build one, each task writes some curves as a *run*, in the order of their [`Key`]s. [`split`] cuts that order into
+//! portions, and each portion of all runs becomes a *shard*. A shard's [`Summary`] tells which questions it may have answers
+//! to, and [`rank`] puts the answers of several in order.
+
+mod key;
+mod rank;
+mod run;
+mod several;
+mod split;
+mod summary;
+
+pub use key::Key;
+pub use rank::{Answer, Ranked, rank};
+pub use run::{Block, read_run, write_run};
+pub use several::Several;
+pub use split::{Portion, split};
+pub use summary::{Question, Summary, floors, meetings, reached};
+
+pub use crate::formats::import::shares::{Source, import_share, sources};
+pub use crate::store::{commit, only};

@@ -1,0 +1,125 @@
+//! Curves on their way to a shard. A run is a scratch file of one build, so its bytes are no promise.
+//!
+//! Each curve is its size as `u64`, its checksum, and an `Entry`.
+
+use std::collections::BTreeMap;
+use std::fs::File;
+use std::io::{self, BufWriter, Write};
+use std::ops::Range;
+use std::path::Path;
+
+use bincode::config::legacy;
+use serde::{Deserialize, Serialize};
+
+use super::key::{Key, key};
+use crate::error::AtPath;
+use crate::geometry::{Properties, Values};
+use crate::{Curve, Error, Result, Space, Subcurve};
+
+/// A run can be read from about this many places.
+const BLOCKS: u64 = 1024;
+
+/// Some curves in a row of a run.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Block {
+    /// That of the first.
+    pub key: Key,
+    /// Where they are in the file.
+    pub bytes: Range<u64>,
+    /// Their vertices.
+    pub vertices: u64,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Entry {
+    name: String,
+    /// `None` if it is geographic.
+    dimension: Option<usize>,
+    coordinates: Vec<f64>,
+    times: Vec<i64>,
+    values: BTreeMap<String, Vec<f64>>,
+    properties: Properties,
+}
+
+impl Entry {
+    fn new(name: String, curve: Curve) -> Entry {
+        let dimension = (curve.space() != Space::Geographic).then(|| curve.space().dimension());
+        let coordinates = curve.coordinates().to_vec();
+        Entry {
+            name,
+            dimension,
+            coordinates,
+            times: curve.times,
+            values: curve.values.0,
+            properties: curve.properties,
+        }
+    }
+
+    fn into_curve(self) -> Result<(String, Curve)> {
+        let curve = Curve::new(self.dimension.map_or(Space::Geographic, Space::Planar), self.coordinates)?;
+        let mut curve = curve.with_raw_values(Values(self.values))?;
+        curve.properties = self.properties;
+        Ok((self.name, if self.times.is_empty() { curve } else { curve.with_raw_times(self.times)? }))
+    }
+
+    /// The entry that `bytes` start with, which it takes off them.
+    fn take(bytes: &mut &[u8]) -> Option<Entry> {
+        let (size, rest) = bytes.split_first_chunk()?;
+        let (checksum, rest) = rest.split_first_chunk()?;
+        let (own, rest) = rest.split_at_checked(usize::try_from(u64::from_le_bytes(*size)).ok()?)?;
+        *bytes = rest;
+        (crc32fast::hash(own) == u32::from_le_bytes(*checksum)).then_some(())?;
+        Some(bincode::serde::decode_from_slice(own, legacy()).ok()?.0)
+    }
+}
+
+/// Writes curves of one space to a new file, in the order of their keys.
+///
+/// # Errors
+/// [`Error::WrongSpace`], [`Error::Damaged`] and [`Error::Io`].
+pub fn write_run(curves: &[(&str, Subcurve<'_>)], path: &Path) -> Result<Vec<Block>> {
+    let mut order: Vec<(Key, &Subcurve<'_>)> = Vec::with_capacity(curves.len());
+    for (name, curve) in curves {
+        curves[0].1.space().require(curve.space())?;
+        order.push((key(name, &curve.shape([*curve.range().start()])?), curve));
+    }
+    order.sort_by(|a, b| a.0.cmp(&b.0));
+    let enough = curves.iter().map(|(_, curve)| curve.vertex_count() as u64).sum::<u64>() / BLOCKS;
+    let mut file = BufWriter::with_capacity(1 << 20, File::create_new(path).at(path)?);
+    let (mut blocks, mut end): (Vec<Block>, u64) = (Vec::new(), 0);
+    for (key, curve) in order {
+        let entry = Entry::new(key.1.clone(), curve.to_curve()?);
+        let bytes = bincode::serde::encode_to_vec(entry, legacy()).map_err(io::Error::other).at(path)?;
+        let pieces: [&[u8]; 3] =
+            [&(bytes.len() as u64).to_le_bytes(), &crc32fast::hash(&bytes).to_le_bytes(), &bytes];
+        pieces.iter().try_for_each(|piece| file.write_all(piece)).at(path)?;
+        let (start, vertices) = (end, curve.vertex_count() as u64);
+        end += pieces.iter().map(|piece| piece.len() as u64).sum::<u64>();
+        match blocks.last_mut().filter(|block| block.vertices < enough) {
+            Some(block) => (block.bytes.end, block.vertices) = (end, block.vertices + vertices),
+            None => blocks.push(Block { key, bytes: start..end, vertices }),
+        }
+    }
+    file.flush().at(path).map(|()| blocks)
+}
+
+/// Hands on the curves in some whole blocks whose keys are from `low` on, and under `high`.
+///
+/// # Errors
+/// [`Error::Damaged`], and those of `take`.
+pub fn read_run(
+    mut bytes: &[u8],
+    (low, high): (&Key, Option<&Key>),
+    mut take: impl FnMut(&str, &Curve) -> Result<()>,
+) -> Result<()> {
+    while !bytes.is_empty() {
+        let entry =
+            Entry::take(&mut bytes).ok_or_else(|| Error::damaged("a scratch file", "a checksum fails"))?;
+        let (name, curve) = entry.into_curve()?;
+        let key = key(&name, &curve);
+        if *low <= key && high.is_none_or(|high| key < *high) {
+            take(&name, &curve)?;
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,38 @@
+//! Several shards as one side of a join.
+
+use crate::query::{Library, Shelf};
+use crate::{Error, Pairs, Result, Snapshot, Space, Subcurve};
+
+/// Snapshots that share no name, as one collection.
+#[derive(Debug)]
+pub struct Several(pub Vec<Snapshot>);
+
+impl Several {
+    /// For [`Pairs::nearest`]: the neighbours that the curves of `own` have here. If it `is_among` these, none is its own.
+    pub fn neighbours_of<'a>(&'a self, own: &'a Snapshot, is_among: bool) -> Pairs<'a> {
+        let mut pairs = Pairs::new(own, Some(self));
+        pairs.is_among = is_among;
+        pairs
+    }
+}
+
+impl Library for Several {
+    fn space(&self) -> Option<Space> {
+        self.0.iter().find_map(Snapshot::space)
+    }
+
+    fn shelves(&self, prefix: &str) -> Result<Vec<Shelf<'_>>> {
+        let mut shelves = Vec::new();
+        for snapshot in &self.0 {
+            self.space().zip(snapshot.space()).map_or(Ok(()), |(first, own)| first.require(own))?;
+            shelves.extend(snapshot.shelves(prefix)?);
+        }
+        Ok(shelves)
+    }
+
+    fn named(&self, name: &str) -> Result<Subcurve<'_>> {
+        let mut found = self.0.iter().map(|snapshot| snapshot.curve(name));
+        let known = found.find(|curve| !matches!(curve, Err(Error::UnknownCurve { .. })));
+        known.unwrap_or_else(|| Err(Error::UnknownCurve { name: name.to_owned() }))
+    }
+}

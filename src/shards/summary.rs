@@ -1,0 +1,209 @@
+//! Which shards a question has to open.
+
+use crate::error::non_negative;
+use crate::frechet::RESOLUTION;
+use crate::geometry::vector::{max, min};
+use crate::geometry::with_width;
+use crate::query::{Demands, Library, Outline, Spread, backwards, directions};
+use crate::{Cut, Error, Result, Snapshot, Space, Subcurve};
+
+/// A stretch of a Hilbert curve is no box, and may span several towns. So many boxes fit it well.
+const GROUPS: usize = 16;
+/// More than any decision's padding, and any tie's width.
+const SLACK: f64 = 1.0 + 1e-8;
+
+/// The least and the greatest outline in each of a few groups that hold all the curves of a shard.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Summary {
+    space: Space,
+    /// First those of the whole shard.
+    words: Vec<f64>,
+}
+
+/// A kind of search.
+#[derive(Clone, Copy, Debug)]
+pub enum Question {
+    /// For whole curves, perhaps with one side cut.
+    Search(Option<Cut>),
+    /// For stretches like the query.
+    Locate,
+    /// For shared stretches.
+    Overlap,
+}
+
+/// The least of each number, and then the greatest.
+fn extremes<'o>(outlines: impl Iterator<Item = &'o [f64]>, size: usize) -> Vec<f64> {
+    let mut words = [vec![f64::INFINITY; size], vec![f64::NEG_INFINITY; size]].concat();
+    for outline in outlines {
+        for (k, &word) in outline.iter().enumerate() {
+            (words[k], words[size + k]) = (min(words[k], word), max(words[size + k], word));
+        }
+    }
+    words
+}
+
+/// Each curve's name and outline, in the order of the names.
+fn outlines(snapshot: &Snapshot) -> Result<Vec<(&str, &[f64])>> {
+    let mut all = Vec::new();
+    for shelf in snapshot.shelves("")? {
+        let layout = shelf.curves.layout();
+        for entry in shelf.curves.words(layout.level(0))?.chunks_exact(layout.entry_words(0)) {
+            if shelf.holds(layout.slot(entry)) {
+                all.push((shelf.curves.name(layout.slot(entry))?, layout.extremes(0, entry).0));
+            }
+        }
+    }
+    all.sort_by_key(|&(name, _)| name);
+    Ok(all)
+}
+
+impl Summary {
+    /// Groups the curves by their first points: the widest group is cut in the middle, again and again.
+    ///
+    /// # Errors
+    /// [`Error::Damaged`], and [`Error::Invalid`] if there is no curve.
+    pub fn of(snapshot: &Snapshot) -> Result<Summary> {
+        let space = snapshot.space().unwrap_or(Space::Planar(2));
+        let (dimension, size) = (space.embedded_dimension(), 4 * space.embedded_dimension());
+        let group = |members: Vec<_>| (extremes(members.iter().copied(), size), members);
+        let mut groups: Vec<(Vec<f64>, Vec<&[f64]>)> =
+            vec![group(outlines(snapshot)?.into_iter().map(|(_, outline)| outline).collect())];
+        while groups.len() < GROUPS {
+            let width = |(rank, axis): (usize, usize)| groups[rank].0[size + axis] - groups[rank].0[axis];
+            let sides = (0..groups.len()).flat_map(|rank| (0..dimension).map(move |axis| (rank, axis)));
+            let widest =
+                sides.filter(|&side| width(side) > 0.0).max_by(|&a, &b| width(a).total_cmp(&width(b)));
+            let Some((rank, axis)) = widest else { break };
+            let (words, members) = groups.swap_remove(rank);
+            let middle = min(words[axis].midpoint(words[size + axis]), words[size + axis].next_down());
+            groups.extend(
+                <[_; 2]>::from(members.into_iter().partition(|outline| outline[axis] <= middle)).map(group),
+            );
+        }
+        Summary::new(space, &Vec::from_iter(groups.into_iter().flat_map(|(words, _)| words)))
+    }
+
+    /// The inverse of [`Summary::words`].
+    ///
+    /// # Errors
+    /// [`Error::Invalid`] unless they are whole groups of finite numbers.
+    pub fn new(space: Space, words: &[f64]) -> Result<Summary> {
+        let size = 4 * space.checked()?.embedded_dimension();
+        if words.is_empty()
+            || !words.len().is_multiple_of(2 * size)
+            || !words.iter().all(|word| word.is_finite())
+        {
+            return Err(Error::invalid(
+                "outlines",
+                format!("they are not groups of {} finite numbers", 2 * size),
+            ));
+        }
+        Ok(Summary { space, words: [&extremes(words.chunks_exact(size), size), words].concat() })
+    }
+
+    /// Each group's least outline, and its greatest.
+    pub fn words(&self) -> &[f64] {
+        &self.words[8 * self.space.embedded_dimension()..]
+    }
+
+    /// The whole shard, and then each group.
+    fn boxes(&self) -> impl Iterator<Item = (&[f64], &[f64])> {
+        let size = 4 * self.space.embedded_dimension();
+        self.words.chunks_exact(2 * size).map(move |words| words.split_at(size))
+    }
+
+    fn spreads<const N: usize>(&self) -> Vec<Spread<N>> {
+        self.boxes().map(|words| Spread::new(words, self.space.embedded_dimension())).collect()
+    }
+
+    /// For the whole shard and then each group, a distance under which a search finds nothing there, not even as a tie.
+    fn floors<const N: usize>(&self, query: &[Outline<N>], question: Question) -> impl Iterator<Item = f64> {
+        self.boxes().map(move |(least, most)| {
+            let scale = max(
+                Spread::<N>::new((least, most), self.space.embedded_dimension()).scale(),
+                query[0].scale(),
+            );
+            let floor2 = |outline: &Outline<N>| match question {
+                Question::Overlap => outline.gap2(least, most),
+                _ => outline.floor2(least, most),
+            };
+            max(query.iter().map(floor2).fold(f64::INFINITY, min).sqrt() / SLACK - RESOLUTION * scale, 0.0)
+        })
+    }
+}
+
+/// For each shard, a distance under which it has no match for `query`.
+///
+/// # Errors
+/// [`Error::WrongSpace`].
+pub fn floors(
+    shards: &[&Summary],
+    query: Subcurve<'_>,
+    question: Question,
+    either_direction: bool,
+) -> Result<Vec<f64>> {
+    shards.iter().try_for_each(|shard| shard.space.require(query.space()))?;
+    let demands = match question {
+        Question::Search(cut) => Demands::whole(cut),
+        Question::Locate => Demands::PART,
+        Question::Overlap => Demands::NONE,
+    };
+    let turned = backwards(&query, either_direction)?;
+    Ok(with_width!(query.dimension(), N => {
+        let outlines: Vec<Outline<N>> = directions(query, &turned).map(|query| Outline::of(&query, demands)).collect();
+        shards.iter().map(|shard| shard.floors(&outlines, question).skip(1).fold(f64::INFINITY, min)).collect()
+    }))
+}
+
+/// The ranks of the shards that may have a curve near one of `own`. Those have `limits`, in the order of their names.
+///
+/// # Errors
+/// [`Error::WrongSpace`] and [`Error::Damaged`].
+pub fn reached(
+    shards: &[&Summary],
+    own: &Snapshot,
+    limits: &[f64],
+    either_direction: bool,
+) -> Result<Vec<usize>> {
+    let Some(space) = own.space() else { return Ok(Vec::new()) };
+    shards.iter().try_for_each(|shard| space.require(shard.space))?;
+    let mut is_reached = vec![false; shards.len()];
+    for ((_, outline), &limit) in outlines(own)?.into_iter().zip(limits) {
+        with_width!(space.embedded_dimension(), N => {
+            let both: [Outline<N>; 2] = [false, true].map(|is_reversed| Outline::stored(outline, space, is_reversed));
+            for (shard, is_reached) in shards.iter().zip(&mut is_reached).filter(|(_, is_reached)| !**is_reached) {
+                let mut floors = shard.floors(&both[..=usize::from(either_direction)], Question::Search(None));
+                *is_reached = floors.next().is_some_and(|whole| whole <= limit) && floors.any(|floor| floor <= limit);
+            }
+        })
+    }
+    Ok((0..shards.len()).filter(|&rank| is_reached[rank]).collect())
+}
+
+/// The pairs of shards that may hold two curves within `distance`. Without a `second` collection each pair comes once, and each
+/// shard with itself.
+///
+/// # Errors
+/// [`Error::WrongSpace`], and [`Error::Invalid`] for the distance.
+pub fn meetings(
+    first: &[&Summary],
+    second: Option<&[&Summary]>,
+    distance: f64,
+    either_direction: bool,
+) -> Result<Vec<(usize, usize)>> {
+    non_negative("distance", distance)?;
+    let (Some(space), others) = (first.first().map(|shard| shard.space), second.unwrap_or(first)) else {
+        return Ok(Vec::new());
+    };
+    first.iter().chain(others).try_for_each(|shard| space.require(shard.space))?;
+    Ok(with_width!(space.embedded_dimension(), N => {
+        let [rows, columns]: [Vec<Vec<Spread<N>>>; 2] = [first, others].map(|side| side.iter().map(|shard| shard.spreads()).collect());
+        let test = |a: &Spread<N>, b: &Spread<N>| {
+            let reach = distance * SLACK + RESOLUTION * max(a.scale(), b.scale());
+            a.may_meet(b, reach, either_direction, space == Space::Geographic)
+        };
+        let meet = |a: &[Spread<N>], b: &[Spread<N>]| test(&a[0], &b[0]) && a[1..].iter().any(|a| b[1..].iter().any(|b| test(a, b)));
+        let all = (0..rows.len()).flat_map(|row| (if second.is_none() { row } else { 0 }..others.len()).map(move |column| (row, column)));
+        all.filter(|&(row, column)| meet(&rows[row], &columns[column])).collect()
+    }))
+}
