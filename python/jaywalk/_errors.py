@@ -2,12 +2,19 @@
 
 from __future__ import annotations
 
+import contextlib
+import contextvars
 import importlib
 import inspect
 import logging
 import warnings
+from collections.abc import Iterator
 
 _LOG: logging.Logger = logging.getLogger("jaywalk")
+
+# A text, and whether it is a warning.
+Remark = tuple[str, bool]
+_COLLECTED: contextvars.ContextVar[list[Remark] | None] = contextvars.ContextVar("remarks", default=None)
 
 
 class JaywalkError(Exception):
@@ -73,23 +80,37 @@ class JaywalkWarning(UserWarning):
     __module__ = "jaywalk"
 
 
+@contextlib.contextmanager
+def collecting() -> Iterator[list[Remark]]:
+    """Keeps this thread's remarks, for someone in another process."""
+    remarks: list[Remark] = []
+    token = _COLLECTED.set(remarks)
+    try:
+        yield remarks
+    finally:
+        _COLLECTED.reset(token)
+
+
 def remark(text: str, is_warning: bool = True) -> None:
     """Warns at the caller's own line, or logs a note."""
+    if (collected := _COLLECTED.get()) is not None:
+        collected.append((text, is_warning))
+        return
     if not is_warning:
         _LOG.info("%s", text)
         return
     frame, level = inspect.currentframe(), 1
-    while frame is not None and frame.f_globals.get("__package__") == __package__:
+    while frame is not None and str(frame.f_globals.get("__package__")).partition(".")[0] == __package__:
         frame, level = frame.f_back, level + 1
     warnings.warn(text, JaywalkWarning, stacklevel=level)
 
 
-def require(package: str, purpose: str) -> None:
+def require(package: str, purpose: str, remedy: str | None = None) -> None:
     """Makes sure of a package that jaywalk does not depend on."""
     try:
         importlib.import_module(package)
     except ImportError as error:
-        raise ImportError(f"{purpose} needs {package}: pip install {package}") from error
+        raise ImportError(f"{purpose} needs {package}: pip install {remedy or package}") from error
 
 
 def checked_name(name: object, noun: str = "curve") -> str:

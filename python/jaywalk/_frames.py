@@ -55,10 +55,24 @@ def require_one_line_a_row(data: Any) -> None:
                 )
 
 
-def split(data: Any, geographic: bool | None, assumed: bool, options: FrameOptions) -> list[_native.Curve]:
-    """The curves of a frame, in the order of their first rows. Without ids there is one, which may lack a name."""
+def require_known(options: FrameOptions) -> None:
     if unknown := options.keys() - FrameOptions.__annotations__.keys():
         raise TypeError(f"got an unexpected keyword argument {min(unknown)!r}")
+
+
+def split(
+    data: Any,
+    geographic: bool | None,
+    assumed: bool,
+    options: FrameOptions,
+    varying: set[Hashable] | None = None,
+) -> list[_native.Curve]:
+    """The curves of a frame, in the order of their first rows. Without ids there is one, which may lack a name.
+
+    For a part of a frame, `varying` has the columns known to change within some curve, and gains those that are found to.
+    """
+    require_known(options)
+    varying = set() if varying is None else varying
     frame = data if data.ndim == 2 else sys.modules["geopandas"].GeoDataFrame(geometry=data)
     if frame.columns.has_duplicates:
         raise InvalidError(f"two columns are called {frame.columns[frame.columns.duplicated()][0]!r}")
@@ -66,7 +80,7 @@ def split(data: Any, geographic: bool | None, assumed: bool, options: FrameOptio
         return []
     title = getattr(frame, "active_geometry_name", None)
     if title is None or "x" in options or "y" in options:
-        return _from_points(_with_index(frame), None, geographic, assumed, options)
+        return _from_points(with_index(frame), None, geographic, assumed, options, varying)
     geometry, geographic = _by_crs(frame.geometry, geographic)
     rest = frame.drop(columns=title)
     if set(geometry.geom_type.dropna()) != {"Point"}:
@@ -76,7 +90,7 @@ def split(data: Any, geographic: bool | None, assumed: bool, options: FrameOptio
     extra: dict[str, Any] = {"include_m": True} if has_m else {}
     coordinates = geometry.get_coordinates(include_z=has_z, **extra).to_numpy()
     return _from_points(
-        _with_index(rest), _convert.with_heights(coordinates, has_z), geographic, assumed, options
+        with_index(rest), _convert.with_heights(coordinates, has_z), geographic, assumed, options, varying
     )
 
 
@@ -90,7 +104,7 @@ def _require_all(frame: pd.DataFrame, missing: NDArray[np.bool_] | np.bool_, wha
         raise InvalidError(f"row {_label(frame, int(missing.argmax()))!r} has no {what}")
 
 
-def _with_index(frame: pd.DataFrame) -> pd.DataFrame:
+def with_index(frame: pd.DataFrame) -> pd.DataFrame:
     """Times and ids are often in the index. Its levels that have names, or hold times, become columns."""
     frame = frame.copy(deep=False)
     for level, name in enumerate(frame.index.names):
@@ -165,6 +179,7 @@ def _from_points(
     geographic: bool | None,
     assumed: bool,
     options: FrameOptions,
+    varying: set[Hashable],
 ) -> list[_native.Curve]:
     """`located` are the coordinates and heights, if no columns hold them."""
     columns = Columns(frame, options)
@@ -188,7 +203,9 @@ def _from_points(
             cells = frame[title].factorize()[0]
         except TypeError:
             cells = frame[title].map(repr).factorize()[0]
-        return bool((cells != cells[firsts][codes]).any())
+        if (cells != cells[firsts][codes]).any():
+            varying.add(title)
+        return title in varying
 
     columns.require_one_id(varies)
     times = columns.times(varies)

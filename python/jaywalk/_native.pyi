@@ -17,26 +17,40 @@ _Wanted: TypeAlias = tuple[float | None, int | None]
 _Scope: TypeAlias = tuple[float, str, bool, bool, float | None]
 _Effort: TypeAlias = tuple[bool, int, _Progress, float | None]
 _Stretch: TypeAlias = tuple[str, float, float, int | None, int | None]
+_Key: TypeAlias = tuple[int, str]
+_Mark: TypeAlias = tuple[_Key, int, int, int]
+_Portion: TypeAlias = tuple[_Key, _Key | None, list[tuple[int, int, int]]]
 
 __all__ = [
     "VERSION",
     "Curve",
     "Snapshot",
     "Store",
+    "Summary",
     "array_distance",
     "check",
     "distance",
     "distances",
+    "floors",
     "header",
+    "import_share",
     "matrix",
+    "meetings",
+    "neighbours",
     "pairs",
     "parse_time",
+    "rank",
+    "reached",
     "read",
     "routes",
     "save",
     "shortcut",
     "simplify",
+    "sources",
+    "split",
     "within",
+    "write_run",
+    "write_shard",
 ]
 
 VERSION: str
@@ -75,6 +89,9 @@ class Curve:
 
 @final
 class Snapshot:
+    def __new__(cls) -> Snapshot: ...
+    def commit(self) -> str: ...
+    def only(self, names: list[str], /) -> Snapshot: ...
     def space(self) -> tuple[bool, int] | None: ...
     def info(self) -> tuple[int, int, int, int, int, int]: ...
     def names(self) -> list[str]: ...
@@ -152,6 +169,10 @@ class Store:
     def tracks(self) -> list[str]: ...
     def track(self, name: str, /) -> Curve: ...
 
+@final
+class Summary:
+    def __new__(cls, kind: tuple[bool, int], words: Sequence[float], /) -> Summary: ...
+
 def distance(
     a: Curve,
     b: Curve,
@@ -197,3 +218,35 @@ def check(
 ) -> tuple[int, int, list[tuple[str | None, str]]]: ...
 def header(titles: list[str], /) -> tuple[list[list[int]], bool, list[list[int]], list[int]]: ...
 def parse_time(text: str, /) -> int: ...
+def sources(paths: Sequence[FilePath], hear: _Hear, /) -> list[tuple[str, str | None, bool]]: ...
+def import_share(
+    path: FilePath,
+    files: Sequence[tuple[str, str | None, bool]],
+    options: dict[str, Any],
+    usual: tuple[bool, int] | None,
+    hear: _Hear,
+    /,
+) -> None: ...
+def write_run(path: FilePath, curves: list[tuple[str, Curve]], /) -> list[_Mark]: ...
+def split(runs: list[list[_Mark]], shards: int, /) -> list[_Portion]: ...
+def write_shard(
+    path: FilePath, pieces: list[bytes], low: _Key, high: _Key | None, /
+) -> tuple[Snapshot, list[float]]: ...
+def floors(
+    summaries: list[Summary], query: Curve, question: str, side: str | None, either: bool, /
+) -> list[float]: ...
+def reached(summaries: list[Summary], own: Snapshot, limits: list[float], either: bool, /) -> list[int]: ...
+def meetings(
+    first: list[Summary], second: list[Summary] | None, distance: float, either: bool, /
+) -> list[tuple[int, int]]: ...
+def rank(
+    answers: list[tuple[int, str, float, float]], most: int, query: Curve, /
+) -> tuple[list[tuple[int, tuple[float, float]]], list[int]]: ...
+def neighbours(
+    own: Snapshot,
+    others: list[Snapshot],
+    is_among: bool,
+    nearest: int,
+    options: tuple[float, bool, int, float | None],
+    /,
+) -> list[tuple[str, str, float, float, bool]]: ...

@@ -20,10 +20,41 @@ if TYPE_CHECKING:
     import numpy as np
     import pandas as pd
 
+Conditions = tuple[str, list[tuple[str, str]], tuple[int | None, int | None], list[float] | None]
+
 
 def is_geographic(view: _native.Snapshot) -> bool:
     space = view.space()
     return space is not None and space[0]
+
+
+def conditions(
+    prefix: str,
+    where: Mapping[str, Any] | None,
+    after: TimeLike | None,
+    before: TimeLike | None,
+    bbox: Sequence[float] | None,
+) -> Conditions:
+    """The arguments of `Snapshot.filter`, as the native module takes them."""
+    wanted: list[tuple[str, str]] = []
+    for key, given in (where or {}).items():
+        is_many = isinstance(given, Iterable) and not isinstance(given, str | bytes | Mapping)
+        values: list[Any] = list(given) if is_many else [given]
+        # pandas makes floats of whole numbers where some are missing, so 70 has to find 70.0.
+        whole: list[Any] = [
+            value
+            for value in values
+            if isinstance(value, Real) and not isinstance(value, bool) and value % 1 == 0
+        ]
+        values += [kind(value) for value in whole for kind in (int, float) if kind(value) == value]
+        texts = [text for value in values for _, _, text in _convert.properties({key: value})]
+        if not texts or len(texts) < len(values):
+            raise InvalidError(f"invalid where: {key!r} needs a value, and a missing one is no property")
+        wanted += [(key, text) for text in texts]
+    box = None if bbox is None else _convert.column(bbox, "bbox").tolist()
+    if box is not None and len(box) != 4:
+        raise InvalidError(f"invalid bbox: it is west, south, east and north, not {len(box)} numbers")
+    return prefix, wanted, _convert.span(after, before), box
 
 
 def _stretch(
@@ -116,25 +147,7 @@ class Snapshot(Mapping[str, Curve]):
             after, before: A span that its times must meet.
             bbox: West, south, east and north of an area that its bounding box must meet.
         """
-        wanted: list[tuple[str, str]] = []
-        for key, given in (where or {}).items():
-            is_many = isinstance(given, Iterable) and not isinstance(given, str | bytes | Mapping)
-            values: list[Any] = list(given) if is_many else [given]
-            # pandas makes floats of whole numbers where some are missing, so 70 has to find 70.0.
-            whole: list[Any] = [
-                value
-                for value in values
-                if isinstance(value, Real) and not isinstance(value, bool) and value % 1 == 0
-            ]
-            values += [kind(value) for value in whole for kind in (int, float) if kind(value) == value]
-            texts = [text for value in values for _, _, text in _convert.properties({key: value})]
-            if not texts or len(texts) < len(values):
-                raise InvalidError(f"invalid where: {key!r} needs a value, and a missing one is no property")
-            wanted += [(key, text) for text in texts]
-        box = None if bbox is None else _convert.column(bbox, "bbox").tolist()
-        if box is not None and len(box) != 4:
-            raise InvalidError(f"invalid bbox: it is west, south, east and north, not {len(box)} numbers")
-        return Snapshot(self._view().filter(prefix, wanted, _convert.span(after, before), box))
+        return Snapshot(self._view().filter(*conditions(prefix, where, after, before, bbox)))
 
     def search(
         self,

@@ -7,6 +7,7 @@ mod curve;
 mod failure;
 mod files;
 mod running;
+mod shards;
 mod snapshot;
 mod store;
 
@@ -20,6 +21,11 @@ mod _native {
     use super::curve::Curve;
     #[pymodule_export]
     use super::files::{check, header, parse_time, read, save};
+    #[pymodule_export]
+    use super::shards::{
+        Summary, floors, import_share, meetings, neighbours, rank, reached, sources, split, write_run,
+        write_shard,
+    };
     #[pymodule_export]
     use super::snapshot::Snapshot;
     #[pymodule_export]

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use jaywalk::formats::Plot;
-use jaywalk::{Filter, Result, Space, Subcurve, Time};
+use jaywalk::{Filter, Result, Space, Subcurve, Time, shards};
 use pyo3::prelude::*;
 
 use crate::compare::{cut, drawn};
@@ -54,6 +54,21 @@ impl Snapshot {
 
 #[pymethods]
 impl Snapshot {
+    /// One without curves.
+    #[new]
+    fn new() -> Snapshot {
+        Snapshot(jaywalk::Snapshot::default())
+    }
+
+    fn commit(&self) -> PyResult<String> {
+        Ok(guard(|| shards::commit(&self.0))?)
+    }
+
+    #[pyo3(signature = (names, /))]
+    fn only(&self, py: Python<'_>, names: Vec<String>) -> PyResult<Snapshot> {
+        brief(py, || shards::only(&self.0, &names).map(Snapshot))
+    }
+
     /// Whether it is geographic, and its dimension.
     fn space(&self) -> Option<(bool, usize)> {
         self.0.space().map(|space| (space == Space::Geographic, space.dimension()))

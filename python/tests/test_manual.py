@@ -7,13 +7,14 @@ import sys
 from pathlib import Path
 
 import jaywalk
+import jaywalk.dask
 
 ROOT = Path(__file__).parents[2]
 
 
 def test_the_manual(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    for page in "README.md", "docs/python.md":
+    for page in "README.md", "docs/python.md", "docs/dask.md":
         blocks = re.findall(r"```pycon\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), re.DOTALL)
         test = doctest.DocTestParser().get_doctest("\n".join(blocks), {}, page, page, 0)
         failed, attempted = doctest.DocTestRunner(
@@ -32,11 +33,10 @@ def test_the_example(tmp_path, monkeypatch, capsys):
 
 
 def test_everything_public_has_a_docstring():
-    for name in jaywalk.__all__:
-        own = getattr(jaywalk, name)
+    for own in [getattr(module, name) for module in (jaywalk, jaywalk.dask) for name in module.__all__]:
         members = [
             member
             for key, member in vars(own).items()
             if key[0] != "_" and (callable(member) or isinstance(member, property))
         ]
-        assert all(one.__doc__ for one in [own, *members]), name
+        assert all(one.__doc__ for one in [own, *members]), own

@@ -1,0 +1,113 @@
+"""The second half of a build: from runs to shards, and the commit."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import pandas as pd
+
+from .. import _native
+from .._errors import DamagedError, DuplicateNameError, InvalidError, LockedError, StoreError, remark
+from ._change import Change
+from ._folder import Folder
+from ._index import Entry, Index, Kind
+from ._runs import Run
+from ._shard import Shard
+from ._tasks import computed, constant, lazy, task
+
+_VERTICES_A_SHARD: int = 2_000_000
+# Even a small collection gets so many shards, if it came in as many parts, so that workers have something to share.
+_FEW_SHARDS: int = 8
+
+
+def _said(kind: Kind) -> str:
+    return "geographic" if kind[0] else f"planar in {kind[1]}D"
+
+
+def _kind(before: Index, runs: list[Run]) -> Kind | None:
+    kind = before.kind or next((run.kind for run in runs), None)
+    for run in runs:
+        if kind and run.kind and run.kind != kind:
+            raise InvalidError(
+                f"curve {run.first!r} is {_said(run.kind)}, and the others are {_said(kind)}; see `geographic`"
+            )
+    return kind
+
+
+def _write(change: Change, number: int, portion: tuple[Any, Any, list[tuple[str, int, int]]]) -> Entry:
+    low, high, pieces = portion
+    name, read = change.name(number, "jw"), [change.folder.read(*piece) for piece in pieces]
+    with change.folder.writing(name) as path:
+        view, outlines = _native.write_shard(path, read, low, high)
+    return Entry(name, view.commit(), *view.info()[1:3], outlines)
+
+
+def _entries(change: Change, runs: list[Run], count: int | None) -> list[Entry]:
+    vertices = sum(block[3] for run in runs for block in run.blocks)
+    count = count or max(math.ceil(vertices / _VERTICES_A_SHARD), min(len(runs), _FEW_SHARDS))
+    portions = [
+        (low, high, [(runs[run].name, start, end) for run, start, end in pieces])
+        for low, high, pieces in _native.split([run.blocks for run in runs], min(count, vertices))
+    ]
+    change.mark()
+    entries: list[Entry] = computed(
+        [task(_write, change, number, constant(portion)) for number, portion in enumerate(portions)]
+    )
+    if sum(entry.curves for entry in entries) != sum(run.curves for run in runs):
+        raise DamagedError(f"a scratch file in {change.folder.url} has lost curves; nothing was added")
+    return entries
+
+
+def _require_visible(folder: Folder, names: list[str]) -> None:
+    if missing := set(names) - set(folder.names()):
+        raise StoreError(
+            f"{folder.url} lacks {min(missing)}, which a worker wrote; all machines must reach the same folder by that path"
+        )
+
+
+def _first_repeated(rows: pd.DataFrame) -> pd.DataFrame:
+    return rows[rows["name"].duplicated()].head(1)
+
+
+def names(shards: list[Shard]) -> Any:
+    return lazy([task(Shard.names, shard) for shard in shards], pd.DataFrame({"name": pd.Series(dtype=str)}))
+
+
+def _require_unique(folder: Folder, index: Index) -> None:
+    """Each shard has checked its own names."""
+    if len(index.entries) > 1:
+        listed = names([Shard(folder, entry.name, entry.commit) for entry in index.entries])
+        repeated = listed.shuffle("name").map_partitions(_first_repeated).compute()
+        if len(repeated):
+            raise DuplicateNameError(f"two curves are named {repeated['name'].min()!r}; `prefix` keeps both")
+
+
+def extended(folder: Folder, before: Index, count: int | None, stage: Callable[[Change], list[Run]]) -> Index:
+    """Commits `count` more shards, with the curves of the runs that `stage` writes."""
+    if count is not None and (not hasattr(count, "__index__") or count < 1):
+        raise InvalidError(f"invalid shards: {count!r} is no positive whole number")
+    change = Change(folder, before.generation + 1)
+    folder.create()
+    try:
+        runs = stage(change)
+        for said in dict.fromkeys(said for run in runs for said in run.remarks):
+            remark(*said)
+        runs = [run for run in runs if run.curves]
+        if before.generation and not runs:
+            return before
+        kind = _kind(before, runs)
+        _require_visible(folder, [run.name for run in runs])
+        entries = _entries(change, runs, count)
+        _require_visible(folder, [entry.name for entry in entries])
+        index = Index(change.generation, kind, (*before.entries, *entries))
+        _require_unique(folder, index)
+        change.commit(index)
+    except OSError as error:
+        if not isinstance(error, LockedError) and change.has_rival():
+            raise change.rival() from error
+        raise
+    finally:
+        change.clear_up()
+    return index

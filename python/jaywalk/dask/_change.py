@@ -1,0 +1,95 @@
+"""One change to a collection: the names of its files, its commit, and clearing up after it.
+
+No two attempts of a task write to one name, and only what the index lists counts. So a task can die, or run twice, at any point.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import re
+import secrets
+
+from .._errors import InvalidError, LockedError
+from . import _index
+from ._folder import Folder
+from ._index import Index
+
+# The generation, a number, the change, the attempt, and what it is.
+_OWN: re.Pattern[str] = re.compile(
+    r"([0-9]{6,})-[0-9]{5,}-([0-9a-f]{12})[0-9a-f]{8}\.(jw|scratch|unfinished)"
+)
+
+
+def _leftovers(names: list[str]) -> list[re.Match[str]]:
+    """Shards are the data, so one counts as left over only beside the mark of its change. The marks come last."""
+    own = [found for found in map(_OWN.fullmatch, names) if found]
+    unfinished = {found[2] for found in own if found[3] == "unfinished"}
+    return sorted(
+        (found for found in own if found[3] != "jw" or found[2] in unfinished), key=lambda found: found[3]
+    )
+
+
+def require_room(folder: Folder) -> None:
+    """For a new collection: nothing but what failed builds have left."""
+    names = folder.names()
+    if any(map(_index.FILE.fullmatch, names)):
+        raise InvalidError(f"{folder.url} holds a collection already; `open` it, and `add` to it")
+    others = {name for name in names if name[0] != "." and name != "lost+found"} - {
+        found[0] for found in _leftovers(names)
+    }
+    if others:
+        raise InvalidError(
+            f"{folder.url} holds other files, such as {min(others)}; a collection needs a folder of its own"
+        )
+
+
+class Change:
+    def __init__(self, folder: Folder, generation: int) -> None:
+        self.folder: Folder = folder
+        self.generation: int = generation
+        self._token: str = secrets.token_hex(6)
+
+    def name(self, number: int, ending: str) -> str:
+        """A new one on every call."""
+        return f"{self.generation:06}-{number:05}-{self._token}{secrets.token_hex(4)}.{ending}"
+
+    def mark(self) -> None:
+        """Goes before its first shard."""
+        self.folder.publish(self.name(0, "unfinished"), b"", self.name(0, "scratch"))
+
+    def rival(self) -> LockedError:
+        return LockedError(
+            f"another process has changed {self.folder.url} meanwhile; nothing was added, so try again"
+        )
+
+    def commit(self, index: Index) -> None:
+        try:
+            self.folder.publish(_index.file_name(self.generation), index.encoded(), self.name(0, "scratch"))
+        except FileExistsError:
+            raise self.rival() from None
+        # After two rivals, this generation's name is free again.
+        if _index.latest(self.folder).entries[: len(index.entries)] != index.entries:
+            raise self.rival()
+
+    def has_rival(self) -> bool:
+        """Whether another change has taken its generation, and so cleared its files away."""
+        now = _index.latest(self.folder)
+        return now.generation >= self.generation and not any(
+            self._token in entry.name for entry in now.entries
+        )
+
+    def clear_up(self) -> None:
+        """Removes its files that the index does not list, and those of changes that can no longer be committed."""
+        with contextlib.suppress(OSError):
+            names, now = self.folder.names(), _index.latest(self.folder)
+            listed = {entry.name for entry in now.entries}
+            for found in _leftovers(names):
+                is_past = int(found[1]) <= now.generation
+                # A task of a failed change may still be writing a shard, which needs the mark.
+                if found[0] not in listed and (
+                    is_past or (found[2] == self._token and found[3] != "unfinished")
+                ):
+                    self.folder.remove(found[0])
+            for older in filter(None, map(_index.FILE.fullmatch, names)):
+                if int(older[1]) < now.generation:
+                    self.folder.remove(older[0])

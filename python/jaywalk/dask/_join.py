@@ -1,0 +1,101 @@
+"""Questions about all pairs."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import dask.dataframe as dd
+import numpy as np
+import pandas as pd
+
+from .. import _native
+from .._snapshot import Snapshot
+from ._index import Index
+from ._shard import Shard
+from ._tasks import constant, lazy, task
+
+Side = tuple[list[Shard], Index]
+
+
+class Join:
+    """The options of `Snapshot.pairs`, and whether both sides are one collection."""
+
+    def __init__(self, is_among: bool, options: dict[str, Any]) -> None:
+        self.is_among: bool = is_among
+        self.options: dict[str, Any] = options
+        self.titles: list[str] = [
+            "a",
+            "b",
+            "lower",
+            "upper",
+            *["reversed"] * bool(options["either_direction"]),
+        ]
+        # This also checks the options, even if no shards are going to meet.
+        self.empty: pd.DataFrame = Snapshot(_native.Snapshot()).pairs(**options).to_pandas()[self.titles]
+
+    def within(self, first: Shard, second: Shard | None) -> pd.DataFrame:
+        found = (
+            first.snapshot()
+            .pairs(None if second is None else second.snapshot(), **self.options)
+            .to_pandas()[self.titles]
+        )
+        if self.is_among and second is not None:
+            a, b = found["a"], found["b"]
+            return found.assign(a=a.where(a < b, b), b=b.where(a < b, a))
+        return found
+
+    def nearest(self, shard: Shard, side: Side) -> pd.DataFrame:
+        """Looks in the shards where its curves lie, and then in those that the neighbours found there do not rule out."""
+        (shards, index), own, options = side, shard.open(), self.options
+        names, count, either = own.names(), options["nearest"], options["either_direction"]
+        if not names or not count:
+            return self.empty
+        opened = {
+            number: shards[number].open()
+            for number in _native.reached(index.summaries, own, [0.0] * len(names), either)
+        }
+        floors = _native.floors(index.summaries, own.curve(names[0]), "search", None, either)
+        for number in np.argsort(floors).tolist():
+            if sum(view.info()[1] for view in opened.values()) >= count + self.is_among:
+                break
+            opened[number] = shards[number].open()
+
+        def neighbours() -> list[tuple[str, str, float, float, bool]]:
+            effort = options["eps"], either, options["threads"], options["time_limit"]
+            return _native.neighbours(own, list(opened.values()), self.is_among, count, effort)
+
+        found = neighbours()
+        farthest = {a: upper for a, _, _, upper, _ in found}
+        reached = _native.reached(
+            index.summaries, own, [farthest.get(name, math.inf) for name in names], either
+        )
+        if more := {number: shards[number].open() for number in reached if number not in opened}:
+            opened |= more
+            found = neighbours()
+        return pd.DataFrame(found, columns=["a", "b", "lower", "upper", "reversed"])[self.titles].astype(
+            self.empty.dtypes
+        )
+
+
+def pairs(first: Side, second: Side | None, options: dict[str, Any]) -> dd.DataFrame:
+    join = Join(second is None, options)
+    (rows, index), (columns, other), shared = first, second or first, constant(join)
+    if options["within"] is None:
+        # Comparing one shard is enough to refuse another space.
+        _native.meetings(index.summaries[:1], other.summaries[:1], 0.0, False)
+        side = constant((columns, other))
+        return lazy([task(Join.nearest, shared, shard, side) for shard in rows], join.empty)
+    met = _native.meetings(
+        index.summaries,
+        None if second is None else other.summaries,
+        options["within"],
+        options["either_direction"],
+    )
+    return lazy(
+        [
+            task(Join.within, shared, rows[a], None if second is None and a == b else columns[b])
+            for a, b in met
+        ],
+        join.empty,
+    )

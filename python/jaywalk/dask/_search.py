@@ -1,0 +1,199 @@
+"""Questions about one query: the shards' answers, in the order that one store would give them."""
+
+from __future__ import annotations
+
+import math
+import sys
+from typing import Any
+
+import dask.dataframe as dd
+import numpy as np
+import pandas as pd
+
+from .. import _native
+from .._curve import Curve, native, wrapped
+from .._errors import UnknownCurveError, checked_name
+from .._snapshot import Snapshot
+from .._types import CurveLike, Floats
+from ._index import Index
+from ._shard import Shard
+from ._tasks import constant, lanes, lazy, task
+
+# Matches of different shards whose bounds overlap are measured again to each of these in turn.
+_FINER: tuple[float, ...] = (1e-4, 0.0)
+
+# A distance under which a shard has no match, its number, and itself.
+Candidate = tuple[float, int, Shard]
+
+
+class Question:
+    """A method of `Snapshot`, with its arguments."""
+
+    def __init__(self, method: str, query: CurveLike, is_geographic: bool, options: dict[str, Any]) -> None:
+        own = wrapped(native(query, None, is_geographic))
+        first, last = own.range
+        self.method: str = method
+        self.options: dict[str, Any] = options
+        # A subcurve travels as a whole curve, whose vertices are at these positions.
+        self.positions: Floats = np.clip(
+            math.floor(first) + np.arange(len(own), dtype=np.float64), first, last
+        )
+        self.query: Curve = Curve(own.points, geographic=own.geographic)
+        # This also checks the options, even if no shard is going to be asked.
+        self.empty: pd.DataFrame = self.on(_native.Snapshot())
+
+    def on(self, view: _native.Snapshot, **changes: Any) -> pd.DataFrame:
+        found: pd.DataFrame = getattr(Snapshot(view), self.method)(
+            self.query, **{**self.options, **changes}
+        ).to_pandas()
+        if self.method == "overlap" and not np.array_equal(
+            self.positions, ranks := np.arange(len(self.positions))
+        ):
+            for title in "query_from", "query_to":
+                found[title] = np.interp(found[title], ranks, self.positions)
+        return found
+
+    def candidates(self, shards: list[Shard], index: Index) -> list[Candidate]:
+        """The shards that may have a match, the likeliest first."""
+        get = self.options.get
+        side = get("cut") or ("query" if get("shortcut") or get("max_shortcuts") is not None else None)
+        floors = _native.floors(
+            index.summaries, self.query._native, self.method, side, get("either_direction", False)
+        )
+        limit = math.inf if get("within") is None else self.options["within"]
+        return sorted(
+            (floor, number, shards[number]) for number, floor in enumerate(floors) if floor <= limit
+        )
+
+    def rank(self, found: pd.DataFrame) -> tuple[list[tuple[int, tuple[float, float]]], list[int]]:
+        answers = list(
+            zip(*(found[title].tolist() for title in ("shard", "name", "lower", "upper")), strict=True)
+        )
+        count = self.options.get("nearest")
+        return _native.rank(answers, sys.maxsize if count is None else count, self.query._native)
+
+
+def _joined(question: Question, parts: list[pd.DataFrame]) -> pd.DataFrame:
+    return pd.concat(
+        [part for part in parts if len(part)] or [question.empty.assign(shard=0)], ignore_index=True
+    )
+
+
+def _look(question: Question, candidates: list[Candidate], limit: float) -> pd.DataFrame:
+    return _joined(
+        question,
+        [
+            question.on(shard.open()).assign(shard=number)
+            for floor, number, shard in candidates
+            if floor <= limit
+        ],
+    )
+
+
+def _limit(found: pd.DataFrame, count: int) -> float:
+    return (
+        math.inf
+        if len(found) < count
+        else float(np.partition(found["upper"].to_numpy(), count - 1)[count - 1])
+    )
+
+
+def _nearest(question: Any, candidates: list[Candidate], count: int) -> Any:
+    """Asks in waves that double. What the earlier ones have found spares most later shards from being opened."""
+    found, start = task(_joined, question, []), 0
+    while count and (wave := candidates[start : 2 * start + 1]):
+        limit, start = task(_limit, found, count), start + len(wave)
+        found = task(
+            _joined, question, [found, *(task(_look, question, lane, limit) for lane in lanes(wave))]
+        )
+    return found
+
+
+def _contested(question: Question, found: pd.DataFrame) -> dict[Any, list[str]]:
+    return {
+        number: rows["name"].tolist() for number, rows in found.iloc[question.rank(found)[1]].groupby("shard")
+    }
+
+
+def _measure(
+    question: Question, candidates: list[Candidate], contested: dict[int, list[str]], eps: float
+) -> pd.DataFrame:
+    chosen = [(number, shard) for _, number, shard in candidates if number in contested]
+    return _joined(
+        question,
+        [
+            question.on(shard.open().only(contested[number]), eps=eps).assign(shard=number)
+            for number, shard in chosen
+        ],
+    )
+
+
+def _narrowed(question: Question, parts: list[pd.DataFrame]) -> pd.DataFrame:
+    """Of two answers for one curve, the tighter bounds; a stretch goes with its upper bound."""
+    found = _joined(question, parts)
+    found["lower"] = found.groupby("name")["lower"].transform("max")
+    found = found.sort_values("upper", kind="stable").drop_duplicates("name")
+    return found.assign(lower=np.minimum(found["lower"], found["upper"]))
+
+
+def _closest_first(question: Question, found: pd.DataFrame) -> pd.DataFrame:
+    order = question.rank(found)[0]
+    found = found.iloc[[place for place, _ in order]].drop(columns="shard").reset_index(drop=True)
+    found[["lower", "upper"]] = np.array([bounds for _, bounds in order]).reshape(-1, 2)
+    return found
+
+
+def _sorted(question: Question, found: pd.DataFrame) -> pd.DataFrame:
+    """For the answers that owe nothing to other curves."""
+    found = found.drop(columns="shard")
+    if question.method == "overlap":
+        return found.sort_values(
+            ["length", "name", "query_from"], ascending=[False, True, True], ignore_index=True
+        )
+    found = found.sort_values(["lower", "name"], ignore_index=True)
+    return found.assign(upper=found["upper"].cummax())
+
+
+def _unsorted(question: Question, shard: Shard) -> pd.DataFrame:
+    return question.on(shard.open())
+
+
+def answers(question: Question, shards: list[Shard], index: Index) -> dd.DataFrame:
+    candidates, options, shared = question.candidates(shards, index), question.options, constant(question)
+    if options.get("names_only"):
+        return lazy([task(_unsorted, shared, shard) for _, _, shard in candidates], question.empty)
+    if options.get("nearest") is None:
+        found = task(_joined, shared, [task(_look, shared, constant([one]), math.inf) for one in candidates])
+    else:
+        found = _nearest(shared, candidates, options["nearest"])
+    if question.method == "overlap" or options.get("all"):
+        return lazy([task(_sorted, shared, found)], question.empty)
+    for eps in _FINER:
+        if eps < options["eps"] and len(candidates) > 1:
+            contested = task(_contested, shared, found)
+            again = [task(_measure, shared, lane, contested, eps) for lane in lanes(candidates)]
+            found = task(_narrowed, shared, [found, *again])
+    return lazy([task(_closest_first, shared, found)], question.empty)
+
+
+def _holding(shards: list[Shard], name: str) -> list[Shard]:
+    return [shard for shard in shards if shard.open().contains(name)]
+
+
+def _only(found: list[list[Shard]], name: str) -> Shard:
+    for shards in filter(None, found):
+        return shards[0]
+    raise UnknownCurveError(f"no curve is named {name!r}")
+
+
+def holder(shards: list[Shard], name: str) -> Any:
+    """The task that finds a curve's shard. The index has no names, so it looks in all."""
+    return task(_only, [task(_holding, lane, checked_name(name)) for lane in lanes(shards)], name)
+
+
+def _in_curve(question: Question, shard: Shard, name: str) -> pd.DataFrame:
+    return question.on(shard.open(), curve=name)
+
+
+def answers_in(question: Question, shards: list[Shard], name: str) -> dd.DataFrame:
+    return lazy([task(_in_curve, constant(question), holder(shards, name), name)], question.empty)

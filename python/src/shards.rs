@@ -1,0 +1,220 @@
+//! Making shards, and choosing among them.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use jaywalk::formats::{Event, Import, Reader};
+use jaywalk::shards::{self, Answer, Block, Key, Question, Several, Source};
+use jaywalk::{CurvePair, Error, Result, Space};
+use pyo3::prelude::*;
+use pyo3::pybacked::PyBackedBytes;
+use pyo3::types::PyDict;
+
+use crate::compare::cut;
+use crate::curve::Curve;
+use crate::failure::{count, guard};
+use crate::files::{Remarks, reader};
+use crate::running::{brief, heeding, long};
+use crate::snapshot::Snapshot;
+
+/// Whether it is geographic, and its dimension.
+type Kind = (bool, usize);
+/// A block's key, its first byte and the one after its last, and its vertices.
+type Mark = (Key, u64, u64, u64);
+/// The least key, the next shard's, and for each run that has any of it, the rank and the bytes.
+type Portion = (Key, Option<Key>, Vec<(usize, u64, u64)>);
+/// A path or a URL, the name for its curves, and whether it was found in a folder.
+type File = (OsString, Option<String>, bool);
+/// The closest with their bounds, and those whose order is in doubt.
+type Ranked = (Vec<(usize, (f64, f64))>, Vec<usize>);
+/// Two names, the bounds, and whether they are for one curve backwards.
+type Neighbour = (String, String, f64, f64, bool);
+
+fn space((is_geographic, dimension): Kind) -> Space {
+    if is_geographic { Space::Geographic } else { Space::Planar(dimension) }
+}
+
+#[pyclass(frozen, module = "jaywalk._native")]
+pub struct Summary(shards::Summary);
+
+#[pymethods]
+impl Summary {
+    #[new]
+    #[pyo3(signature = (kind, words, /))]
+    fn new(kind: Kind, words: Vec<f64>) -> PyResult<Summary> {
+        Ok(guard(|| shards::Summary::new(space(kind), &words).map(Summary))?)
+    }
+}
+
+fn inner(summaries: &[Py<Summary>]) -> Vec<&shards::Summary> {
+    summaries.iter().map(|summary| &summary.get().0).collect()
+}
+
+#[pyfunction]
+#[pyo3(signature = (paths, hear, /))]
+pub fn sources(paths: Vec<PathBuf>, hear: &Bound<'_, PyAny>) -> PyResult<Vec<File>> {
+    let remarks = Remarks::default();
+    let found = brief(hear.py(), || shards::sources(paths, &|warning| remarks.add(Event::Warning(warning))))?;
+    remarks.hand_to(hear)?;
+    Ok(found
+        .into_iter()
+        .map(|Source { path, stem, was_found }| (path.into_os_string(), stem, was_found))
+        .collect())
+}
+
+/// Makes a store of some files. Those that do not say what their coordinates are take the `usual` kind.
+#[pyfunction]
+#[pyo3(signature = (path, files, options, usual, hear, /))]
+pub fn import_share(
+    path: PathBuf,
+    files: Vec<File>,
+    options: &Bound<'_, PyDict>,
+    usual: Option<Kind>,
+    hear: &Bound<'_, PyAny>,
+) -> PyResult<()> {
+    let (reader, remarks) =
+        (usual.map(space).into_iter().fold(reader(options)?, Reader::assume), Remarks::default());
+    let share = files
+        .into_iter()
+        .map(|(path, stem, was_found)| Source { path: path.into(), stem, was_found })
+        .collect();
+    long(hear.py(), None, None, |control| {
+        let store = jaywalk::Store::open(path)?;
+        let import = Import::new(&store, reader).remarks(|event| remarks.add(event)).cancel_on(&control.flag);
+        shards::import_share(import, share)
+    })?;
+    remarks.hand_to(hear)
+}
+
+#[pyfunction]
+#[pyo3(signature = (path, curves, /))]
+pub fn write_run(py: Python<'_>, path: PathBuf, curves: Vec<(String, Py<Curve>)>) -> PyResult<Vec<Mark>> {
+    let blocks = brief(py, || {
+        let views = curves.iter().map(|(name, curve)| Ok((name.as_str(), curve.get().view()?)));
+        shards::write_run(&views.collect::<Result<Vec<_>>>()?, &path)
+    })?;
+    Ok(blocks
+        .into_iter()
+        .map(|Block { key, bytes, vertices }| (key, bytes.start, bytes.end, vertices))
+        .collect())
+}
+
+#[pyfunction]
+#[pyo3(signature = (runs, shards, /))]
+pub fn split(py: Python<'_>, runs: Vec<Vec<Mark>>, shards: usize) -> PyResult<Vec<Portion>> {
+    let block = |(key, start, end, vertices): Mark| Block { key, bytes: start..end, vertices };
+    let runs = Vec::from_iter(runs.into_iter().map(|run| run.into_iter().map(block).collect()));
+    let plain = |shards::Portion { low, high, pieces }| {
+        (low, high, pieces.into_iter().map(|(run, bytes)| (run, bytes.start, bytes.end)).collect())
+    };
+    brief(py, || Ok(shards::split(&runs, shards).into_iter().map(plain).collect()))
+}
+
+/// Makes a store of the curves between two keys in some pieces of runs. Returns it, and the words of its summary.
+#[pyfunction]
+#[pyo3(signature = (path, pieces, low, high, /))]
+pub fn write_shard(
+    py: Python<'_>,
+    path: PathBuf,
+    pieces: Vec<PyBackedBytes>,
+    low: Key,
+    high: Option<Key>,
+) -> PyResult<(Snapshot, Vec<f64>)> {
+    long(py, None, None, |control| {
+        let store = jaywalk::Store::open(path)?;
+        let mut batch = store.write();
+        for piece in &pieces {
+            shards::read_run(piece, (&low, high.as_ref()), |name, curve| {
+                control.check().and_then(|()| batch.insert(name, curve))
+            })?;
+        }
+        batch.commit()?;
+        Ok((Snapshot(store.snapshot()), shards::Summary::of(&store.snapshot())?.words().to_vec()))
+    })
+}
+
+/// The question is the name of a method, and `side` the one that a search cuts.
+#[pyfunction]
+#[pyo3(signature = (summaries, query, question, side, either, /))]
+pub fn floors(
+    py: Python<'_>,
+    summaries: Vec<Py<Summary>>,
+    query: &Curve,
+    question: &str,
+    side: Option<&str>,
+    either: bool,
+) -> PyResult<Vec<f64>> {
+    let question = match question {
+        "search" => Question::Search(side.map(cut).transpose()?),
+        "locate" => Question::Locate,
+        _ => Question::Overlap,
+    };
+    brief(py, || shards::floors(&inner(&summaries), query.view()?, question, either))
+}
+
+#[pyfunction]
+#[pyo3(signature = (summaries, own, limits, either, /))]
+pub fn reached(
+    py: Python<'_>,
+    summaries: Vec<Py<Summary>>,
+    own: &Snapshot,
+    limits: Vec<f64>,
+    either: bool,
+) -> PyResult<Vec<usize>> {
+    brief(py, || shards::reached(&inner(&summaries), &own.0, &limits, either))
+}
+
+#[pyfunction]
+#[pyo3(signature = (first, second, distance, either, /))]
+pub fn meetings(
+    py: Python<'_>,
+    first: Vec<Py<Summary>>,
+    second: Option<Vec<Py<Summary>>>,
+    distance: f64,
+    either: bool,
+) -> PyResult<Vec<(usize, usize)>> {
+    brief(py, || shards::meetings(&inner(&first), second.as_deref().map(inner).as_deref(), distance, either))
+}
+
+/// Each answer is its shard, its name and its bounds.
+#[pyfunction]
+#[pyo3(signature = (answers, most, query, /))]
+pub fn rank(
+    py: Python<'_>,
+    answers: Vec<(usize, String, f64, f64)>,
+    most: usize,
+    query: &Curve,
+) -> PyResult<Ranked> {
+    let answers = Vec::from_iter(answers.iter().map(|(shard, name, lower, upper)| Answer {
+        shard: *shard,
+        name,
+        bounds: (*lower, *upper),
+    }));
+    let ranked = brief(py, || Ok(shards::rank(&answers, most, &query.view()?)))?;
+    Ok((ranked.order, ranked.contested))
+}
+
+/// The options are `eps`, whether either direction counts, the threads and the time limit.
+#[pyfunction]
+#[pyo3(signature = (own, others, is_among, nearest, options, /))]
+pub fn neighbours(
+    py: Python<'_>,
+    own: &Snapshot,
+    others: Vec<Py<Snapshot>>,
+    is_among: bool,
+    nearest: i64,
+    options: (f64, bool, i64, Option<f64>),
+) -> PyResult<Vec<Neighbour>> {
+    let (eps, either, threads, time_limit) = options;
+    let (nearest, threads) = (count("nearest", nearest)?, count("threads", threads)?);
+    let others = Several(others.iter().map(|other| other.get().0.clone()).collect());
+    long(py, time_limit, None, |control| {
+        let (asked, mut found) = (others.neighbours_of(&own.0, is_among), Vec::new());
+        let take = |CurvePair { a, b, lower, upper, reversed, .. }| {
+            found.push((a.to_owned(), b.to_owned(), lower, upper, reversed));
+            Ok::<(), Error>(())
+        };
+        heeding!(asked, control).eps(eps).either_direction(either).threads(threads).nearest(nearest, take)?;
+        Ok(found)
+    })
+}
