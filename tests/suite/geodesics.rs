@@ -205,6 +205,44 @@ pub fn check_stretches(cases: impl Iterator<Item = Rng>) {
 }
 
 #[test]
+fn shortcuts_are_found_where_a_geodesic_can_leave_the_leash_and_come_back() {
+    let mut wide = 0;
+    for mut rng in cases(7, 60) {
+        let mut anywhere = |count: usize| {
+            Vec::from_iter(
+                (0..count).map(|_| [360.0 * rng.f64() - 180.0, (2.0 * rng.f64() - 1.0).asin().to_degrees()]),
+            )
+        };
+        let (whole, between) = (anywhere(4), anywhere(2));
+        let cut = Curve::geographic([whole[0], between[0], between[1], whole[3]]).unwrap();
+        let whole = Curve::geographic(whole).unwrap();
+        let routes = [&[0.0, 3.0][..], &[0.0, 1.0, 3.0], &[0.0, 2.0, 3.0], &[0.0, 1.0, 2.0, 3.0]];
+        let distance = |kept: &[f64]| {
+            whole
+                .view()
+                .distance(&cut.view().select(kept.iter().copied()).unwrap())
+                .eps(0.001)
+                .run()
+                .unwrap()
+                .upper
+        };
+        let best = routes.map(distance).into_iter().fold(f64::MAX, f64::min);
+        let asked = whole.view().shortcut_distance(&cut).eps(0.001);
+        let found = if rng.bool() { asked } else { asked.max_shortcuts(1) }.run().unwrap();
+        assert!(found.lower <= best + room(best), "{best}: {found:?}");
+        assert!(distance(&found.kept) <= 1.002 * found.upper, "{found:?}");
+        wide += usize::from(best > 9e6);
+    }
+    assert!(wide > 10);
+    // By the ends of runs alone, this would be 10,580 km.
+    let whole =
+        Curve::geographic([[22.0, -11.0], [-58.0, 25.0], [111.0, 54.0], [-84.0, -32.0], [-127.0, -5.0]])
+            .unwrap();
+    let cut = Curve::geographic([[22.0, -11.0], [27.0, -33.0], [156.0, 29.0], [-127.0, -5.0]]).unwrap();
+    assert!(whole.view().shortcut_distance(&cut).run().unwrap().lower < 9.07e6);
+}
+
+#[test]
 fn shortcuts_and_simplifications_follow_geodesics() {
     let mut dropped = 0;
     // In the last case, only a gate far back has an affordable way across the antipodes.
@@ -226,15 +264,13 @@ fn shortcuts_and_simplifications_follow_geodesics() {
         let best = subsets
             .map(|cut| route.view().distance(&cut).eps(0.001).run().unwrap().upper)
             .fold(f64::MAX, f64::min);
-        // Beyond this, only the upper bound is promised.
-        let has_lower = best <= 8e6;
         for (method, eps, ratio) in
             [(Method::Auto, 0.002, 0.002), (Method::Auto, 0.1, 0.1), (Method::Fast, 0.5, 2.5)]
         {
             let found =
                 route.view().shortcut_distance(&noisy).method(method).eps(eps).matching(true).run().unwrap();
             assert!(
-                found.complete && (!has_lower || found.lower <= best + room(best)),
+                found.complete && found.lower <= best + room(best),
                 "{best}: {:?}",
                 (found.lower, found.upper)
             );
@@ -257,19 +293,17 @@ fn shortcuts_and_simplifications_follow_geodesics() {
             dropped += found.dropped.len();
         }
         let asked = route.view().shortcut_distance(&noisy);
-        if has_lower {
-            let limit = best + room(best);
-            let cleaned = asked.within(limit).unwrap().unwrap();
-            assert!(truth(&route, &select(&cleaned.kept), limit) <= limit + room(limit));
-            assert!(best < 1.0 || asked.within(best * 0.998 - 0.2).unwrap().is_none());
-        }
+        let limit = best + room(best);
+        let cleaned = asked.within(limit).unwrap().unwrap();
+        assert!(truth(&route, &select(&cleaned.kept), limit) <= limit + room(limit));
+        assert!(best < 1.0 || asked.within(best * 0.998 - 0.2).unwrap().is_none());
         let all = route.view().distance(&noisy).eps(0.0).run().unwrap().upper;
         assert_eq!(asked.within(all).unwrap().unwrap().dropped, []);
         let (_folder, store) = store_of([("noisy", &noisy), ("route", &route)]);
         let snapshot = store.snapshot();
         for (query, cut, name) in [(&route, Cut::Stored, "noisy"), (&noisy, Cut::Query, "route")] {
             let search = snapshot.search(query).prefix(name).cut(cut);
-            assert!(!has_lower || search.names_within(best + room(best)).unwrap() == [name]);
+            assert!(search.names_within(best + room(best)).unwrap() == [name]);
             assert!(best < 1.0 || search.names_within(best * 0.998 - 0.2).unwrap().is_empty());
         }
 

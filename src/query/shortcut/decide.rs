@@ -5,10 +5,10 @@
 
 use super::band::Band;
 use super::blockers::Blockers;
-use super::gates::{Gates, Source};
+use super::gates::Gates;
 use super::problem::{Problem, Route};
 use super::targets::Targets;
-use super::tunnels::{Toll, Tunnels};
+use super::tunnels::{Source, Toll, Tunnels};
 use crate::frechet::{Stopped, Watch};
 use crate::geometry::vector::gap2;
 use crate::index::spine::{Run, Spot};
@@ -173,7 +173,7 @@ impl<const N: usize> Decision<'_, '_, N> {
                 let jump = match below.map(|below| &self.layers[below].gates) {
                     _ if begins => Some((target.start, None)),
                     Some(gates) if target.start.edge < gates.horizon => gates
-                        .tunnel(&self.tunnels, target, stop)?
+                        .tunnel(&self.tunnels, target, stop, so_far)?
                         .map(|(start, source)| (start, Some(source))),
                     _ => None,
                 };

@@ -3,26 +3,21 @@
 use std::cell::Cell;
 use std::collections::BTreeMap;
 
-use super::surface::CONVEX;
-use super::tunnels::{Gate, Toll, Tunnels};
+use super::tunnels::{Gate, Source, Toll, Tunnels};
+use super::wide::WideGates;
 use crate::frechet::Stopped;
 use crate::geometry::Point;
 use crate::geometry::vector::gap2;
 use crate::index::spine::{Run, Spot};
 use crate::thresholds::{FAVOURITE, FIRST_BEND, NEAREST_GATES};
 
-/// A reached run, by the stop it was reached at and its tag.
-#[derive(Clone, Copy)]
-pub(super) struct Source {
-    pub stop: u32,
-    pub tag: u32,
-}
-
 #[derive(Default)]
 pub(super) struct Gates {
     tags: BTreeMap<Gate, u32>,
     /// The reached runs that lie in no other, by last edge; their starts are in order too.
     widest: BTreeMap<usize, (Spot, Source)>,
+    /// In place of both, under a leash that is wide.
+    wide: WideGates,
     /// No gate is on or after this edge,
     frontier: usize,
     /// and so no tunnel from one ends on or after this edge.
@@ -35,13 +30,17 @@ pub(super) struct Gates {
 
 impl Gates {
     pub fn len(&self) -> usize {
-        self.tags.len()
+        self.tags.len() + self.wide.len()
     }
 
     pub fn add<const N: usize>(&mut self, tunnels: &Tunnels<'_, '_, N>, run: &Run, stop: usize) {
         let source = Source { stop: stop as u32, tag: run.tag as u32 };
         let end = tunnels.problem.whole.run_end(run, tunnels.problem.cut.point(stop), tunnels.radius);
-        let gate = Gate { edge: end.edge as u32, fraction: end.fraction.abs().to_bits(), stop: source.stop };
+        let gate = Gate::at(end, source.stop);
+        if tunnels.is_wide() {
+            self.horizon = tunnels.problem.whole.edges;
+            return self.wide.add(run, gate);
+        }
         self.tags.insert(gate, source.tag);
         // On the Earth, the nearest gate cannot always speak for the others.
         if tunnels.toll == Toll::Triple && !tunnels.problem.cut.is_curved() {
@@ -80,13 +79,17 @@ impl Gates {
         (self.tags, self.widest) = (self.tags.split_off(&Gate::before(edge)), self.widest.split_off(&edge));
     }
 
-    /// The earliest spot of `target`, a free run at `stop`, at which a tunnel can end.
+    /// The earliest spot of `target`, a free run at `stop`, at which a tunnel can end. Only one `before` another is of use.
     pub fn tunnel<const N: usize>(
         &self,
         tunnels: &Tunnels<'_, '_, N>,
         target: &Run,
         stop: usize,
+        before: Spot,
     ) -> Result<Option<(Spot, Source)>, Stopped> {
+        if tunnels.is_wide() {
+            return self.wide.tunnel(tunnels, target, stop, before);
+        }
         // While the whole curve's walker stands still, or stays on one edge, any straight shortcut is affordable.
         let standing = self
             .widest
@@ -160,7 +163,7 @@ impl Gates {
             }
         }
         // A tunnel to a later target could have ended at this one.
-        if tunnels.toll == Toll::Exact && (tunnels.radius < CONVEX || !tunnels.problem.cut.is_curved()) {
+        if tunnels.toll == Toll::Exact {
             self.barrier.set((stop, target.start.edge));
         }
         let run_end = || tunnels.problem.whole.run_end(target, end, tunnels.radius);

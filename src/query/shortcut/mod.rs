@@ -22,6 +22,7 @@ mod sweep;
 mod targets;
 mod tunnels;
 mod walk;
+mod wide;
 
 pub use ask::{Cleaned, Shortcut, ShortcutQuery};
 pub use rules::Cut;

@@ -36,9 +36,20 @@ pub(super) struct Gate {
 }
 
 impl Gate {
+    pub fn at(spot: Spot, stop: u32) -> Gate {
+        Gate { edge: spot.edge as u32, fraction: spot.fraction.abs().to_bits(), stop }
+    }
+
     pub fn before(edge: usize) -> Gate {
         Gate { edge: edge as u32, fraction: 0, stop: 0 }
     }
+}
+
+/// A reached run, by the stop it was reached at and its tag.
+#[derive(Clone, Copy)]
+pub(super) struct Source {
+    pub stop: u32,
+    pub tag: u32,
 }
 
 /// What all tunnel tests of one decision share.
@@ -51,6 +62,16 @@ pub(super) struct Tunnels<'p, 'a, const N: usize> {
 }
 
 impl<const N: usize> Tunnels<'_, '_, N> {
+    /// Whether a leg whose ends are within the radius of a point can be farther from it in between, and that has to be heeded.
+    #[inline]
+    pub fn is_wide(&self) -> bool {
+        let Problem { cut, span, .. } = self.problem;
+        cut.is_curved()
+            && self.radius >= CONVEX
+            && *span > cut.chord
+            && matches!(self.toll, Toll::Exact | Toll::Plain)
+    }
+
     /// Whether the paper's monotonicity lemma holds for a tunnel. It needs two ways to one end to draw together
     /// all along, as geodesics do only over their last quarter of the globe.
     #[inline]
@@ -76,23 +97,41 @@ impl<const N: usize> Tunnels<'_, '_, N> {
         self.leads_to(from, to.edge, [first, last], self.radius)
     }
 
-    /// Whether a walker who sets out at `from` can be on `edge` at the end of the leg between two stops.
-    fn leads_to(
-        &self,
-        from: Spot,
-        edge: usize,
-        [first, last]: [usize; 2],
-        radius: f64,
-    ) -> Result<bool, Stopped> {
+    /// Where a walker who sets out in `run` can be at the end of the leg between two stops.
+    pub fn walk(&self, run: Run, [first, last]: [usize; 2], radius: f64) -> Result<Front, Stopped> {
         let mut front = Front::default();
-        front.runs.push(Run { start: from, last: from.edge, tag: 0 });
-        self.problem.cross(&mut front, first, last, radius, self.watch)?;
+        front.runs.push(run);
+        self.problem.cross(&mut front, first, last, radius, self.watch).map(|()| front)
+    }
+
+    /// Whether one who sets out at `from` can then be on `edge`.
+    fn leads_to(&self, from: Spot, edge: usize, stops: [usize; 2], radius: f64) -> Result<bool, Stopped> {
+        let front = self.walk(Run { start: from, last: from.edge, tag: 0 }, stops, radius)?;
         Ok(front.runs.iter().any(|run| (run.start.edge..=run.last).contains(&edge)))
     }
 
     /// `None` if the tunnel from `gate` to `target` costs at most `factor` times the radius. Else how far its start could at
     /// least move without changing that.
+    #[inline]
     pub fn excess(
+        &self,
+        gate: &Gate,
+        target: &Run,
+        stop: usize,
+        factor: f64,
+    ) -> Result<Option<f64>, Stopped> {
+        let (cut, excess) = (&self.problem.cut, self.excess_of_chord(gate, target, stop, factor)?);
+        if excess.is_some() || !cut.bends(cut.point(gate.stop as usize), cut.point(stop)) {
+            return Ok(excess);
+        }
+        let from = Spot { edge: gate.edge as usize, fraction: f64::from_bits(gate.fraction) };
+        let arrives =
+            self.leads_to(from, target.start.edge, [gate.stop as usize, stop], factor * self.radius)?;
+        Ok((!arrives).then_some(0.0))
+    }
+
+    /// The same for the straight line, with room for a leg that bends.
+    pub fn excess_of_chord(
         &self,
         gate: &Gate,
         target: &Run,
@@ -113,20 +152,10 @@ impl<const N: usize> Tunnels<'_, '_, N> {
         }
         let reached = whole.reach(vertices.clone(), &line, chord_radius);
         self.watch.scan(reached - vertices.start)?;
-        if reached < vertices.end {
-            if self.toll != Toll::Plain {
-                self.blockers.learn(whole, &vertices, reached, &line, chord_radius);
-            }
-            return Ok(Some(0.0));
-        } else if !long {
-            return Ok(None);
+        if reached < vertices.end && self.toll != Toll::Plain {
+            self.blockers.learn(whole, &vertices, reached, &line, chord_radius);
         }
-        let from = Spot { edge: gate.edge as usize, fraction: f64::from_bits(gate.fraction) };
-        Ok(if self.leads_to(from, target.start.edge, [gate.stop as usize, stop], radius)? {
-            None
-        } else {
-            Some(0.0)
-        })
+        Ok((reached < vertices.end).then_some(0.0))
     }
 
     /// Whether no tunnel passes two vertices. A stretch within the radius of any segment has no part that is farther than twice
