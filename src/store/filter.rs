@@ -30,6 +30,11 @@ pub struct Filter {
     bbox: Option<[f64; 4]>,
 }
 
+/// Tables make floats of whole numbers where some are missing.
+fn bare(text: &str) -> &str {
+    text.strip_suffix(".0").filter(|whole| whole.parse::<i128>().is_ok()).unwrap_or(text)
+}
+
 impl Filter {
     /// A filter that every curve passes.
     pub fn new() -> Filter {
@@ -41,7 +46,7 @@ impl Filter {
         Filter { prefix: prefix.into(), ..self }
     }
 
-    /// A property has this text, or this JSON. Of several values for one key, any will do.
+    /// A property has this text, or this JSON; `14` and `14.0` are the same. Of several values for one key, any will do.
     pub fn property(mut self, key: impl Into<String>, value: impl Into<String>) -> Filter {
         self.properties.entry(key.into()).or_default().push(value.into());
         self
@@ -101,7 +106,9 @@ impl Filter {
     fn has_properties(&self, pack: &Pack, slot: usize) -> Result<bool> {
         let own = pack.curve(slot)?.properties()?;
         Ok(self.properties.iter().all(|(key, values)| {
-            own.get(key).is_some_and(|(Property::Text(text) | Property::Json(text))| values.contains(text))
+            own.get(key).is_some_and(|(Property::Text(text) | Property::Json(text))| {
+                values.iter().any(|value| bare(value) == bare(text))
+            })
         }))
     }
 

@@ -136,3 +136,15 @@ fn every_command_over_curves_takes_filters() {
     shell.fails("list s --live --where a=b", 2, "--live");
     shell.fails("list s --bbox 1,2,3", 2, "four numbers");
 }
+
+#[test]
+fn a_whole_number_finds_its_float() {
+    let point = Curve::planar([[0.0]]).unwrap();
+    let curves =
+        ["14", "14.0", "014", "v1.0", "v1"].map(|line| (line, point.clone().with_property("line", line)));
+    let (_folder, store) = store_of(curves.iter().map(|(name, curve)| (name, curve)));
+    for (wanted, found) in [("14", &["14", "14.0"][..]), ("14.0", &["14", "14.0"]), ("v1", &["v1"])] {
+        let chosen = store.snapshot().filter(&Filter::new().property("line", wanted)).unwrap();
+        assert!(chosen.list("").unwrap().iter().map(|one| &one.name).eq(found));
+    }
+}
