@@ -31,10 +31,17 @@ class Columns:
         self._free: list[Hashable] = list(frame.columns)
         values = options.get("values", ())
         self._values: list[Hashable] = [values] if isinstance(values, str) else list(values)
-        axes, self._are_degrees, ids, times = _native.header([str(title) for title in self._free])
+        axes, self._are_degrees, ids, (times, sequences, heights) = _native.header(
+            [str(title) for title in self._free]
+        )
         self._axes: list[list[Hashable]] = [[self._free[column] for column in axis] for axis in axes]
         self._ids: list[list[Hashable]] = [[self._free[column] for column in group] for group in ids]
         self._times: list[Hashable] = [self._free[column] for column in times]
+        self._sequences: list[Hashable] = self._numeric(sequences)
+        self._heights: list[Hashable] = self._numeric(heights)
+
+    def _numeric(self, columns: list[int]) -> list[Hashable]:
+        return [self._free[column] for column in columns if self._frame.dtypes.iloc[column].kind in "iuf"]
 
     def _take(self, option: str, titles: list[Hashable]) -> list[Hashable]:
         for title in titles:
@@ -139,7 +146,8 @@ class Columns:
             return times, np.isnat(times.view("datetime64[us]"))
         # Numbers in a column of times stay values, but they order the rows all the same.
         clocks = [title for title in self._times if title in self._free and "time" not in self._options]
-        title = self._options.get("order", clocks[0] if len(clocks) == 1 else None)
+        usual = [title for title in self._sequences if title in self._free] or clocks
+        title = self._options.get("order", usual[0] if len(usual) == 1 else None)
         if title is None:
             return None
         free = self._free
@@ -147,13 +155,17 @@ class Columns:
         self._free = free
         return ranks, ranks < 0
 
-    def others(self, varies: Varies) -> tuple[list[Hashable], list[Hashable]]:
-        """The columns of values, and those of properties."""
+    def others(self, varies: Varies, has_heights: bool) -> tuple[dict[str, Hashable], list[Hashable]]:
+        """The columns of values by their names, and those of properties. Heights are `elevation`, unless it `has_heights`."""
         is_chosen = "values" in self._options
         numeric = self._take("values", self._values)
-        varying = [title for title in self._free if varies(title)]
+        usable = numeric if is_chosen else self._free
+        heights = [title for title in self._heights if title in usable and not has_heights][:1]
+        varying = [title for title in self._free if title in heights or varies(title)]
         if not is_chosen:
             numeric = [title for title in varying if self._frame[title].dtype.kind in "iufb"]
             if left_out := [title for title in varying if title not in numeric]:
                 remark(f"left out, since they are no numbers and change within a curve: {_listed(left_out)}")
-        return numeric, [title for title in self._free if title not in varying]
+        is_free = "elevation" not in numeric
+        named = {"elevation" if is_free and title in heights else str(title): title for title in numeric}
+        return named, [title for title in self._free if title not in varying]

@@ -26,9 +26,9 @@ def read(path: FilePath, **options: Unpack[ReadOptions]) -> dict[str, Curve]:
     Args:
         geographic: Whether coordinates are longitude and latitude, if the file does not say so or is wrong.
         name: The name for curves without an id, in place of the file's.
-        columns, id_column, time_column: A table's columns, by title or by number from 1; `"none"` for none.
+        columns, id_column, time_column: A table's columns, by title or by number from 1; `None` for none.
         time_format: As for `strptime`, or `"seconds"`, `"milliseconds"` or `"spreadsheet"`.
-        order: What orders a curve's rows: `"file"`, `"time"`, or a column.
+        order: What orders a curve's rows: `"time"` or a column; `None` keeps them as they are.
         values: The only values to keep.
         separator, decimal, encoding: How a table is written.
         skip_bad: Skips bad rows and files with a warning.

@@ -210,10 +210,10 @@ def _from_points(
     columns.require_one_id(varies)
     times = columns.times(varies)
     order = _order(codes, columns.order(times))
-    numeric, constant = columns.others(varies)
+    numeric, constant = columns.others(varies, "elevation" in values)
     # A column keeps its title, and the points' own heights give way.
     values = {title + "_" * (title in numeric): own for title, own in values.items()}
-    values = {**values, **{str(title): _numbers(frame, title) for title in numeric}}
+    values = {**values, **{name: _numbers(frame, title) for name, title in numeric.items()}}
     cells = {title: frame[title].iloc[firsts].tolist() for title in constant}
     points, times = points[order], None if times is None else times[order]
     values = {title: own[order] for title, own in values.items()}

@@ -93,9 +93,7 @@ class Distance(_Plotted):
 
 
 @dataclass(eq=False, repr=False)
-class Cleaned(_Plotted):
-    """A `curve` that lies within `upper` of the other: the positions `kept`, and the runs `dropped`, ends included."""
-
+class _Cut(_Plotted):
     upper: float
     kept: Floats
     dropped: list[tuple[float, float]]
@@ -112,13 +110,17 @@ class Cleaned(_Plotted):
         )
         return f"upper={self.upper!r}, kept={len(self.kept)}, dropped=[{runs}{', ...' * (len(self.dropped) > _SHOWN)}]"
 
+
+class Cleaned(_Cut):
+    """A `curve` that lies within `upper` of the other: the positions `kept`, and the runs `dropped`, ends included."""
+
     def __repr__(self) -> str:
         return f"<Cleaned: {self._summary()}>"
 
 
 @dataclass(eq=False, repr=False)
-class Shortcut(Cleaned):
-    """A shortcut distance, bounded as a `Distance` is, and the route that achieves `upper`."""
+class Shortcut(_Cut):
+    """A shortcut distance, bounded as a `Distance` is, and as in `Cleaned` the route that achieves `upper`."""
 
     lower: float
     complete: bool

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from numbers import Real
 from typing import TYPE_CHECKING, Any
 
 from . import _convert, _native, _tables
@@ -40,13 +39,6 @@ def conditions(
     for key, given in (where or {}).items():
         is_many = isinstance(given, Iterable) and not isinstance(given, str | bytes | Mapping)
         values: list[Any] = list(given) if is_many else [given]
-        # pandas makes floats of whole numbers where some are missing, so 70 has to find 70.0.
-        whole: list[Any] = [
-            value
-            for value in values
-            if isinstance(value, Real) and not isinstance(value, bool) and value % 1 == 0
-        ]
-        values += [kind(value) for value in whole for kind in (int, float) if kind(value) == value]
         texts = [text for value in values for _, _, text in _convert.properties({key: value})]
         if not texts or len(texts) < len(values):
             raise InvalidError(f"invalid where: {key!r} needs a value, and a missing one is no property")
@@ -55,6 +47,11 @@ def conditions(
     if box is not None and len(box) != 4:
         raise InvalidError(f"invalid bbox: it is west, south, east and north, not {len(box)} numbers")
     return prefix, wanted, _convert.span(after, before), box
+
+
+def require_one_scope(curve: str | None, prefix: str) -> None:
+    if curve is not None and prefix:
+        raise InvalidError("pass either `curve` or `prefix`")
 
 
 def _stretch(
@@ -168,7 +165,7 @@ class Snapshot(Mapping[str, Curve]):
         """The curves that are like `query` as a whole, closest first. `Snapshot` describes the shared options.
 
         Args:
-            names_only: Several times faster. The matches then come in no order, with the bounds 0 and `within`.
+            names_only: Several times faster, for `within` in one direction. Matches come in no order, with the bounds 0 and that.
             shortcut: Searches by the shortcut distance. `cut` and `max_shortcuts` imply it; see `Curve.shortcut`.
         """
         view, rules = self._view(), (cut or ("query" if shortcut else None), max_shortcuts)
@@ -199,6 +196,7 @@ class Snapshot(Mapping[str, Curve]):
             all: Finds as many stretches in each curve as fit without overlap, such as every lap.
             curve: Looks only in the curve of this name.
         """
+        require_one_scope(curve, prefix)
         view, scope = self._view(), (eps, prefix, either_direction, plot, time_limit)
         found, svg = view.locate(
             native(query, None, is_geographic(view)), (within, nearest), all, curve, scope
@@ -233,6 +231,7 @@ class Snapshot(Mapping[str, Curve]):
             curve: Looks only in the curve of this name.
             eps: A length may fall short of the longest by this share, or by `within`.
         """
+        require_one_scope(curve, prefix)
         view, scope = self._view(), (eps, prefix, either_direction, plot, time_limit)
         own = native(query, None, is_geographic(view))
         found, svg = view.overlap(own, (within, min_length), all, curve, scope, (threads, reporter(progress)))
@@ -266,7 +265,7 @@ class Snapshot(Mapping[str, Curve]):
 
         Args:
             other: Pairs these curves with those of another store.
-            names_only: Several times faster. The bounds are then 0 and `within`.
+            names_only: Several times faster, for `within` in one direction. The bounds are then 0 and that.
         """
         own, second, rows, columns = self._sides(other)
         effort = either_direction, threads, reporter(progress), time_limit

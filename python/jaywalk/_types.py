@@ -48,11 +48,11 @@ class ReadOptions(TypedDict, total=False):
 
     geographic: bool
     name: str
-    columns: str | Sequence[str]
-    id_column: str
-    time_column: str
+    columns: str | Sequence[str | int]
+    id_column: str | int | None
+    time_column: str | int | None
     time_format: str
-    order: str
+    order: str | int | None
     values: str | Sequence[str]
     separator: str
     decimal: str

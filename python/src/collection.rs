@@ -62,7 +62,7 @@ pub fn distances<'py>(
     Ok(with_effort!(py, effort, asked = table.eps(eps) => asked.run())?.into_pyarray(py))
 }
 
-/// With `names_only`, the bounds are those that were asked for.
+/// `names_only` is as for a search.
 #[pyfunction]
 #[pyo3(signature = (own, other, wanted, names_only, eps, effort, /))]
 pub fn pairs<'py>(
@@ -74,7 +74,7 @@ pub fn pairs<'py>(
     eps: f64,
     effort: Effort<'py>,
 ) -> PyResult<Columns<'py>> {
-    let wanted = Wanted::new(wanted, names_only.then_some("names_only"))?;
+    let (wanted, names_only) = (Wanted::new(wanted, None)?, names_only && !effort.0);
     let mut found = (Vec::new(), Vec::new(), Vec::new(), Vec::new(), Vec::new());
     with_effort!(py, effort, asked = join(own, other).eps(eps) => {
         let (first, second) = (ranks(own)?, other.map(ranks).transpose()?);

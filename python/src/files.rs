@@ -36,12 +36,23 @@ impl Remarks {
 
 /// The keys are the names of the reader's setters.
 pub fn reader(options: &Bound<'_, PyDict>) -> PyResult<Reader> {
-    options.iter().filter(|(_, value)| !value.is_none()).try_fold(Reader::new(), |reader, (key, value)| {
-        let (text, texts) = (
-            || value.extract::<String>(),
-            || value.extract::<String>().map(|one| vec![one]).or_else(|_| value.extract::<Vec<String>>()),
-        );
+    options.iter().try_fold(Reader::new(), |reader, (key, value)| {
+        // A column may be given by its number.
+        let one = |value: &Bound<'_, PyAny>| {
+            value.extract::<u64>().map(|number| number.to_string()).or_else(|_| value.extract::<String>())
+        };
+        let text = || one(&value);
+        let texts = || {
+            text()
+                .map(|text| vec![text])
+                .or_else(|_| value.try_iter()?.map(|item| one(&item?)).collect::<PyResult<_>>())
+        };
         Ok(match key.extract::<&str>()? {
+            // As for a frame.
+            "id_column" if value.is_none() => reader.id_column("none"),
+            "time_column" if value.is_none() => reader.time_column("none"),
+            "order" if value.is_none() => reader.order("file"),
+            _ if value.is_none() => reader,
             "geographic" if value.is_truthy()? => reader.geographic(),
             "geographic" => reader.planar(),
             "name" => reader.name(text()?),
@@ -141,9 +152,9 @@ type Groups = Vec<Vec<usize>>;
 
 #[pyfunction]
 #[pyo3(signature = (titles, /))]
-pub fn header(titles: Vec<String>) -> PyResult<(Groups, bool, Groups, Vec<usize>)> {
-    let Header { axes, geographic, ids, times, .. } = guard(|| Ok(Header::of(&titles)))?;
-    Ok((axes, geographic, ids, times))
+pub fn header(titles: Vec<String>) -> PyResult<(Groups, bool, Groups, [Vec<usize>; 3])> {
+    let Header { axes, geographic, ids, times, sequences, heights, .. } = guard(|| Ok(Header::of(&titles)))?;
+    Ok((axes, geographic, ids, [times, sequences, heights]))
 }
 
 #[pyfunction]

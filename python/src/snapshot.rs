@@ -123,7 +123,7 @@ impl Snapshot {
         long(py, None, None, |control| self.0.backup_unless(path, &control.flag))
     }
 
-    /// With `names_only`, the bounds are those that were asked for.
+    /// With `names_only`, the bounds are those that were asked for. It would leave the direction unknown, so it needs just one.
     #[pyo3(signature = (curve, wanted, names_only, rules, scope, /))]
     fn search(
         &self,
@@ -134,8 +134,7 @@ impl Snapshot {
         rules: (Option<String>, Option<i64>),
         scope: Scope,
     ) -> Found<(String, f64, f64, bool)> {
-        let (wanted, (eps, prefix, either, plot, time_limit)) =
-            (Wanted::new(wanted, names_only.then_some("names_only"))?, scope);
+        let (wanted, (eps, prefix, either, plot, time_limit)) = (Wanted::new(wanted, None)?, scope);
         let (side, most) = (
             rules.0.as_deref().map(cut).transpose()?,
             rules.1.map(|most| count("max_shortcuts", most)).transpose()?,
@@ -154,7 +153,7 @@ impl Snapshot {
                 let asked = most.map_or(asked, |most| asked.max_shortcuts(most));
                 let plain = |one: jaywalk::Match| (one.name, one.lower, one.upper, one.reversed);
                 let found: Vec<_> = match wanted {
-                    Wanted::Within(distance) if names_only => asked
+                    Wanted::Within(distance) if names_only && !either => asked
                         .names_within(distance)?
                         .into_iter()
                         .map(|name| (name, 0.0, distance, false))

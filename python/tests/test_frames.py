@@ -174,3 +174,20 @@ def test_a_crs_is_never_passed_over():
             measure(lines[:1].to_crs(32630), lines[:1].to_crs(32631))
     with pytest.raises(ValueError, match="not one line"):
         jaywalk.pdist(gpd.GeoSeries([lines[0], shapely.MultiLineString(list(lines))]))
+
+
+def test_a_frame_gives_what_its_file_does(tmp_path):
+    frame = pd.DataFrame(
+        {"shape_id": "a", "x": [3, 1, 2], "y": 0, "shape_pt_sequence": [30, 10, 20], "altitude": 5.5}
+    )
+    frame.to_csv(tmp_path / "shapes.csv", index=False)
+    for options, xs in ({}, [1, 2, 3]), ({"order": None}, [3, 1, 2]):
+        for found in (
+            jaywalk.curves(frame, **options),
+            jaywalk.read(tmp_path / "shapes.csv", columns=[2, 3], **options),
+        ):
+            assert (found["a"].points[:, 0].tolist(), found["a"].values["elevation"].tolist()) == (
+                xs,
+                [5.5] * 3,
+            )
+    assert list(jaywalk.read(tmp_path / "shapes.csv", id_column=None)) == ["shapes"]

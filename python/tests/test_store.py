@@ -88,7 +88,7 @@ def test_searches_agree_with_distances(store, tracks):
     assert store.search(query[::-1], within=5, either_direction=True, prefix="2c")[0].reversed
     query[7] += 100
     assert (len(store.search(query, within=9)), len(store.search(query, within=9, shortcut=True))) == (0, 3)
-    for options in {}, {"within": 1, "nearest": 1}, {"nearest": -1}, {"nearest": 1, "names_only": True}:
+    for options in {}, {"within": 1, "nearest": 1}, {"nearest": -1}:
         with pytest.raises(ValueError, match="nearest"):
             store.search(query, **options)
 
@@ -179,3 +179,13 @@ def test_files(store, tmp_path):
             read(tmp_path / "nowhere.gpx")
     with pytest.raises(TypeError, match="colums"):
         jaywalk.read(tmp_path / "all.csv", colums=["x", "y"])
+
+
+def test_options_that_do_not_go_together_mislead_nobody(store, tracks):
+    back = tracks["2a"][::-1]
+    assert [one.reversed for one in store.search(back, within=5, names_only=True, either_direction=True)] == [
+        True
+    ] * 3
+    assert store.search(back, nearest=2, names_only=True) == store.search(back, nearest=2)
+    with pytest.raises(jaywalk.InvalidError, match="either"):
+        store.overlap(back, within=5, curve="2a", prefix="1")

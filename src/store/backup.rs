@@ -35,6 +35,7 @@ impl Snapshot {
     ///
     /// # Errors
     /// As for [`Snapshot::backup`], and [`Error::Stopped`].
+    #[doc(hidden)]
     pub fn backup_unless(&self, path: impl AsRef<Path>, flag: &AtomicBool) -> Result<()> {
         self.copy_curves(path.as_ref(), None, Limit::on(flag))?.finish()
     }
@@ -66,6 +67,7 @@ impl LiveSnapshot {
     ///
     /// # Errors
     /// As for [`Snapshot::backup`], and [`Error::Stopped`].
+    #[doc(hidden)]
     pub fn backup_unless(&self, path: impl AsRef<Path>, flag: &AtomicBool) -> Result<()> {
         self.backup_observed(path.as_ref(), None, Limit::on(flag))
     }

@@ -33,6 +33,7 @@ impl Store {
     ///
     /// # Errors
     /// As for [`Store::compact`], and [`Error::Stopped`](crate::Error::Stopped).
+    #[doc(hidden)]
     pub fn compact_unless(&self, flag: &AtomicBool) -> Result<()> {
         let transaction = self.begin()?;
         let info = transaction.base.info();

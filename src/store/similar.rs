@@ -11,6 +11,7 @@ const LONGEST_SPELLED: usize = 100;
 impl Snapshot {
     /// Up to three stored names that are like `name`, the likest first: for a message about an unknown curve. In a
     /// large store, only the 10,000 of each pack that sort next to it are looked at.
+    #[doc(hidden)]
     pub fn similar_names(&self, name: &str) -> Vec<&str> {
         let names = self.entries().flat_map(|(entry, pack)| {
             let middle = pack.with_prefix(name).map_or(0, |slots| slots.start);
@@ -24,6 +25,7 @@ impl Snapshot {
 
 impl LiveSnapshot {
     /// As [`Snapshot::similar_names`], among the stored curves and the live tracks.
+    #[doc(hidden)]
     pub fn similar_names(&self, name: &str) -> Vec<&str> {
         let tracks = self.list("").into_iter().map(|track| track.name);
         likest(name, self.stored().similar_names(name).into_iter().chain(tracks))

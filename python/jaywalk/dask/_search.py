@@ -160,7 +160,7 @@ def _unsorted(question: Question, shard: Shard) -> pd.DataFrame:
 
 def answers(question: Question, shards: list[Shard], index: Index) -> dd.DataFrame:
     candidates, options, shared = question.candidates(shards, index), question.options, constant(question)
-    if options.get("names_only"):
+    if options.get("names_only") and options["nearest"] is None and not options["either_direction"]:
         return lazy([task(_unsorted, shared, shard) for _, _, shard in candidates], question.empty)
     if options.get("nearest") is None:
         found = task(_joined, shared, [task(_look, shared, constant([one]), math.inf) for one in candidates])

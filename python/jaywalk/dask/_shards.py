@@ -14,7 +14,7 @@ from .._collection import members, named
 from .._curve import Curve
 from .._errors import InvalidError
 from .._reports import Report
-from .._snapshot import Conditions, conditions
+from .._snapshot import Conditions, conditions, require_one_scope
 from .._store import Store
 from .._types import CurveLike, Curves, Cut, FilePath, FrameOptions, ReadOptions, TimeLike
 from . import _build, _imports, _index, _join, _rows, _runs, _search
@@ -175,6 +175,7 @@ class Shards:
         return chosen
 
     def _ask(self, method: str, query: CurveLike, curve: str | None, **options: Any) -> dd.DataFrame:
+        require_one_scope(curve, options["prefix"])
         question = _search.Question(method, query, bool(self.geographic), options)
         if curve is not None:
             return _search.answers_in(question, self._shards(), curve)

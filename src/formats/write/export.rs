@@ -73,6 +73,7 @@ impl<'a> Export<'a> {
     }
 
     /// Gives the curves one more property, with a text for each in their order. A table gets a column for it.
+    #[doc(hidden)]
     pub fn property(mut self, key: &'a str, texts: impl IntoIterator<Item = &'a str>) -> Self {
         self.labels.push((key, texts.into_iter().collect()));
         self

@@ -103,6 +103,7 @@ impl<'a> Subcurve<'a> {
     /// The length below which a distance to this stretch is lost in rounding: about `1e-12` of its largest
     /// coordinate, and some micrometres on the Earth. An exact match may measure this much. O(log n) for a
     /// stored curve.
+    #[doc(hidden)]
     pub fn resolution(&self) -> f64 {
         RESOLUTION * with_width!(self.dimension(), N => self.track::<N>().scale())
     }

@@ -1,7 +1,9 @@
 //! The vocabulary of titles, for tables that do not come from a file.
 
+use super::sequence::is_sequence;
 use super::titles::{LATITUDES, LONGITUDES, likeness, named_axes};
 use super::{ids, times};
+use crate::formats::conventions::{ELEVATION, usual_name};
 
 /// What the titles of a table's columns suggest, by the conventions that a [`Reader`](crate::formats::Reader) knows.
 /// Columns are numbered from 0.
@@ -24,6 +26,10 @@ pub struct Header {
     pub ids: Vec<Vec<usize>>,
     /// The columns that may hold times.
     pub times: Vec<usize>,
+    /// Those that may number the points of a curve.
+    pub sequences: Vec<usize>,
+    /// Those that may hold heights in metres, the likeliest first.
+    pub heights: Vec<usize>,
 }
 
 impl Header {
@@ -43,7 +49,12 @@ impl Header {
             .chunk_by(|a, b| a.0 == b.0)
             .map(|group| group.iter().map(|&(_, column)| column).collect())
             .collect();
-        let times = (0..titles.len()).filter(|&column| times::rank(&titles[column]).is_some()).collect();
-        Header { axes, geographic, ids, times }
+        let titled = |fits: fn(&str) -> bool| {
+            Vec::from_iter((0..titles.len()).filter(|&column| fits(&titles[column])))
+        };
+        let (times, sequences) = (titled(|title| times::rank(title).is_some()), titled(is_sequence));
+        let mut heights = titled(|title| usual_name(title) == ELEVATION);
+        heights.sort_by_key(|&column| titles[column] != ELEVATION);
+        Header { axes, geographic, ids, times, sequences, heights }
     }
 }
