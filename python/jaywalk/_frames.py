@@ -60,6 +60,11 @@ def require_known(options: FrameOptions) -> None:
         raise TypeError(f"got an unexpected keyword argument {min(unknown)!r}")
 
 
+def require_distinct_titles(frame: pd.DataFrame) -> None:
+    if frame.columns.has_duplicates:
+        raise InvalidError(f"two columns are called {frame.columns[frame.columns.duplicated()][0]!r}")
+
+
 def split(
     data: Any,
     geographic: bool | None,
@@ -74,8 +79,7 @@ def split(
     require_known(options)
     varying = set() if varying is None else varying
     frame = data if data.ndim == 2 else sys.modules["geopandas"].GeoDataFrame(geometry=data)
-    if frame.columns.has_duplicates:
-        raise InvalidError(f"two columns are called {frame.columns[frame.columns.duplicated()][0]!r}")
+    require_distinct_titles(frame)
     if len(frame) == 0:
         return []
     title = getattr(frame, "active_geometry_name", None)
@@ -126,7 +130,7 @@ def _by_crs(geometry: gpd.GeoSeries, geographic: bool | None) -> tuple[gpd.GeoSe
     return geometry, False
 
 
-def _names(frame: pd.DataFrame, ids: list[Hashable]) -> tuple[NDArray[Any], list[str]]:
+def names_of(frame: pd.DataFrame, ids: list[Hashable]) -> tuple[NDArray[Any], list[str]]:
     """Each row's number of its id, and the ids' texts."""
     for title in ids:
         if not isinstance(frame[title].iloc[0], Hashable):
@@ -150,7 +154,7 @@ def _from_lines(
         raise InvalidError(f"`{min(unused)}` is for a frame of points, and this one has lines")
     ids = Columns(frame, options).line_ids()
     if ids:
-        codes, texts = _names(frame, ids)
+        codes, texts = names_of(frame, ids)
         names = [texts[code] for code in codes]
     else:
         names = [
@@ -190,7 +194,7 @@ def _from_points(
     points, values = located
     _require_all(frame, np.isnan(points).any(axis=1), "position; drop such rows first")
     ids = columns.point_ids()
-    codes, texts = _names(frame, ids) if ids else (np.zeros(len(frame), np.intp), [])
+    codes, texts = names_of(frame, ids) if ids else (np.zeros(len(frame), np.intp), [])
     if ids and "name" in options:
         raise InvalidError(
             f"`name` is for a frame without ids, and this one has {ids[0]!r}; pass id=None, or no name"

@@ -6,6 +6,7 @@ import dask.dataframe as dd
 import jaywalk
 import jaywalk.dask
 import pytest
+from dask import delayed
 from distributed import Client, LocalCluster
 
 
@@ -83,3 +84,11 @@ def test_a_join_outlives_a_worker(client, fleet, tmp_path):
     os.rename(shards.stores[0], tmp_path / "gone")
     with pytest.raises(jaywalk.DamagedError, match="missing"):
         shards.pairs(within=30).compute()
+
+
+def test_partitions_that_cannot_be_shuffled_are_explained(client, fleet, tmp_path):
+    parts = dd.from_delayed(
+        [delayed(fleet), delayed(fleet.assign(line="X1"))], meta=fleet[:0], verify_meta=False
+    )
+    with pytest.raises(jaywalk.InvalidError, match="one type in all partitions"):
+        jaywalk.dask.build(parts, tmp_path, id="id")

@@ -8,11 +8,13 @@ from pathlib import Path
 
 import dask.dataframe as dd
 import fsspec
+import geopandas as gpd
 import jaywalk
 import jaywalk.dask
 import numpy as np
 import pandas as pd
 import pytest
+from dask import delayed
 from jaywalk.dask import _build, _index, _shard
 
 GOLDEN = Path(__file__).parents[2] / "tests/golden"
@@ -70,6 +72,7 @@ def test_they_hold_the_curves_of_one_store(both):
     assert (stored(shards), len(shards), len(shards.stores)) == (dict(store), len(store), 9)
     assert (shards["t7"], shards.geographic) == (store["t7"], store.geographic)
     assert sorted(pickle.loads(pickle.dumps(shards)).names().compute()) == list(store)
+    assert ("t7" in shards, "t7" in shards.filter(prefix="t8")) == (True, False)
     assert shards.check() == jaywalk.Report(len(store), 0, [])
 
 
@@ -182,9 +185,7 @@ def test_a_spoilt_index_is_an_error_and_the_stores_make_a_new_one(small, tracks,
     file.unlink()
     with pytest.raises(jaywalk.InvalidError, match="other files"):
         jaywalk.dask.build(tracks, small.path)
-    again = jaywalk.dask.build(
-        [jaywalk.Store(path, read_only=True) for path in small.stores], tmp_path / "again"
-    )
+    again = jaywalk.dask.build(small.stores, tmp_path / "again")
     assert stored(again) == jaywalk.curves(tracks)
 
 
@@ -200,6 +201,33 @@ def test_rows_keep_their_order_and_columns_their_meaning(tmp_path):
     parts = dd.from_map(lambda start: frame.iloc[start : start + 10], range(0, 60, 10))
     with pytest.warns(jaywalk.JaywalkWarning, match="note"):
         assert stored(jaywalk.dask.build(parts, tmp_path, id=["car", "trip"])) == expected
+
+
+def test_columns_go_by_their_titles_and_the_index_counts(tmp_path):
+    times = pd.to_datetime([4, 3, 2, 1], unit="s")
+    frame = pd.DataFrame(
+        {"id": [*"abab"], "x": [0, 1, 2, 3], "y": [9, 8, 7, 6], "_partitions": 5, "ts": times}
+    )
+    expected = jaywalk.curves(frame)
+    for rank, whole in enumerate([frame, frame.set_index("ts"), frame.set_index(["id", "ts"])]):
+        parts = dd.from_delayed(
+            [delayed(whole.iloc[:2, ::-1]), delayed(whole.iloc[2:])], meta=whole[:0], verify_meta=False
+        )
+        assert stored(jaywalk.dask.build(parts, tmp_path / str(rank), id="id")) == expected
+    with pytest.raises(jaywalk.InvalidError, match="differ in the column 'more'"):
+        jaywalk.dask.build(
+            dd.from_delayed([delayed(frame.assign(more=1))], meta=frame[:0], verify_meta=False),
+            tmp_path / "more",
+            id="id",
+        )
+
+
+def test_points_with_a_crs_stay_geographic(tmp_path):
+    points = gpd.GeoDataFrame(
+        {"id": [*"abab"]}, geometry=gpd.points_from_xy([1, 2, 3, 4], [50] * 4), crs=4326
+    )
+    parts = dd.from_delayed([delayed(points[:2]), delayed(points[2:])], meta=points[:0])
+    assert stored(jaywalk.dask.build(parts, tmp_path, id="id")) == jaywalk.curves(points)
 
 
 def test_trips_from_one_depot_are_divided_too(tmp_path):

@@ -38,7 +38,12 @@ def _kind(before: Index, runs: list[Run]) -> Kind | None:
 
 def _write(change: Change, number: int, portion: tuple[Any, Any, list[tuple[str, int, int]]]) -> Entry:
     low, high, pieces = portion
-    name, read = change.name(number, "jw"), [change.folder.read(*piece) for piece in pieces]
+    name, read = change.name(number, "jw"), list[bytes]()
+    for piece in pieces:
+        try:
+            read.append(change.folder.read(*piece))
+        except FileNotFoundError:
+            raise _unreachable(change.folder, piece[0]) from None
     with change.folder.writing(name) as path:
         view, outlines = _native.write_shard(path, read, low, high)
     return Entry(name, view.commit(), *view.info()[1:3], outlines)
@@ -60,11 +65,15 @@ def _entries(change: Change, runs: list[Run], count: int | None) -> list[Entry]:
     return entries
 
 
+def _unreachable(folder: Folder, name: str) -> StoreError:
+    return StoreError(
+        f"{folder.url} lacks {name}, which another process wrote; all must reach the same folder by that path"
+    )
+
+
 def _require_visible(folder: Folder, names: list[str]) -> None:
     if missing := set(names) - set(folder.names()):
-        raise StoreError(
-            f"{folder.url} lacks {min(missing)}, which a worker wrote; all machines must reach the same folder by that path"
-        )
+        raise _unreachable(folder, min(missing))
 
 
 def _first_repeated(rows: pd.DataFrame) -> pd.DataFrame:

@@ -35,7 +35,7 @@ class Folder:
         if is_url(path):
             files, root = fsspec.core.url_to_fs(path, **(storage_options or {}))
         else:
-            files, root = LocalFileSystem(), os.path.abspath(path)
+            files, root = LocalFileSystem(), os.path.abspath(os.path.expanduser(path))
         self.files: Any = files
         self.root: str = root.rstrip("/")
         self.is_local: bool = isinstance(files, LocalFileSystem)

@@ -8,6 +8,8 @@ from typing import Any
 
 import dask.dataframe as dd
 
+from .._errors import InvalidError
+from .._store import Store
 from .._types import Curves, FilePath
 from . import _index
 from ._change import require_room
@@ -20,6 +22,24 @@ def open(path: FilePath, *, storage_options: Mapping[str, Any] | None = None) ->
     """The collection in a folder, or at a URL that fsspec reaches with `storage_options`. It reads the index alone."""
     folder = Folder(path, storage_options)
     return Shards(folder, _index.existing(folder))
+
+
+def _stored(path: FilePath, storage_options: Mapping[str, Any] | None) -> Shards | Store | None:
+    """The store or the collection at a path, if there is one."""
+    folder = Folder(path, storage_options)
+    # Asking about each of many remote files would take long.
+    if (is_url(path) and "." in folder.root.rpartition("/")[2].removesuffix(".jw")) or not folder.files.isdir(
+        folder.root
+    ):
+        return None
+    names = folder.names()
+    if any(map(_index.FILE.fullmatch, names)):
+        return Shards(folder, _index.existing(folder))
+    if "MANIFEST" not in names:
+        return None
+    if folder.is_local:
+        return Store(folder.root, read_only=True)
+    raise InvalidError(f"{folder.url} is a remote store; copy it to a folder that the workers can reach")
 
 
 def build(
@@ -35,7 +55,7 @@ def build(
 
     Args:
         source: A Dask DataFrame of points, in which a curve's rows may be in any partitions; a list of files and folders;
-            or one or more stores or collections, to divide them anew.
+            or one or more stores or collections, or their paths, to divide them anew.
         path: A folder that all workers reach by this path, or a URL for fsspec.
         shards: How many to make at most. The default is one for each 2 million vertices, and for few curves up to 8.
         prefix: Goes before every name.
@@ -46,10 +66,18 @@ def build(
     require_room(folder)
     built: Any = Shards(folder, Index())
     if is_all(source, str | os.PathLike):
-        protocol = str(path).partition("://")[0] + "://"
         listed: Any = source if isinstance(source, list | tuple) else [source]
+        protocol = str(path).partition("://")[0] + "://"
         shared = storage_options if all(one.startswith(protocol) for one in listed if is_url(one)) else None
-        built.add_files(listed, shards=shards, prefix=prefix, storage_options=shared, **options)
+        stored = [_stored(one, shared) for one in listed]
+        if all(one is None for one in stored):
+            built.add_files(listed, shards=shards, prefix=prefix, storage_options=shared, **options)
+        elif None not in stored:
+            built.add(stored, shards=shards, prefix=prefix, **options)
+        else:
+            raise InvalidError(
+                f"{listed[stored.index(None)]} is no store, and others are; `add_files` can add it afterwards"
+            )
     else:
         built.add(source, shards=shards, prefix=prefix, **options)
     return Shards(folder, built._index)

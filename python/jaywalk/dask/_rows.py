@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from dask.dataframe.dispatch import make_meta
 
-from .. import _frames, _native
+from .. import _frames
 from .._collection import named
 from .._errors import InvalidError, collecting
 from .._types import FrameOptions
@@ -19,15 +19,57 @@ from ._change import Change
 from ._runs import Run, of_curves
 from ._tasks import computed, constant, task
 
-# The column that keeps the rows' order through the shuffle.
-_ROW: str = "jaywalk-row"
 
+class _Layout:
+    """A frame's columns, and their way through a shuffle. That takes only plain columns, under titles that are texts."""
 
-def _numbered(rows: pd.DataFrame, partition_info: Mapping[str, Any] | None = None) -> pd.DataFrame:
-    """Dask shuffles only columns whose titles are texts."""
-    start = 0 if partition_info is None else partition_info["number"] << 40
-    rows = _frames.with_index(rows).rename(columns=str).rename_axis(None)
-    return rows.assign(**{_ROW: start + np.arange(len(rows), dtype=np.int64)})
+    def __init__(self, empty: pd.DataFrame, options: FrameOptions) -> None:
+        empty, given = _frames.with_index(empty), options.get("id")
+        self.titles: list[Hashable] = list(empty.columns)
+        self.ids: list[Hashable] = [] if given is None else given if isinstance(given, list) else [given]
+        self.geometry: Hashable | None = getattr(empty, "active_geometry_name", None)
+        self.crs: Any = None if self.geometry is None else empty.crs
+        _frames.require_distinct_titles(empty)
+        known = ", ".join(map(repr, self.titles[:40]))
+        if not self.ids:
+            raise InvalidError(
+                f"a Dask DataFrame needs `id`, the column or columns that tell curves apart; it has {known}"
+            )
+        if missing := [title for title in self.ids if title not in self.titles]:
+            raise InvalidError(f"`id`: there is no column {missing[0]!r}; the columns are {known}")
+
+    def packed(self, rows: pd.DataFrame, partition_info: Mapping[str, Any] | None = None) -> pd.DataFrame:
+        """The columns by their numbers, with each `row`'s place in the frame, and a `key` for its curve's name."""
+        rows, part = _frames.with_index(rows), 0 if partition_info is None else partition_info["number"]
+        if odd := set(rows.columns) ^ set(self.titles):
+            raise InvalidError(
+                f"partition {part} and the frame's `meta` differ in the column {min(odd, key=str)!r}"
+            )
+        keys = np.zeros(0, np.uint64)
+        if len(rows):
+            codes, names = _frames.names_of(rows, self.ids)
+            keys = pd.util.hash_array(np.array(names, object))[codes]
+        columns: dict[str, Any] = {"row": (part << 40) + np.arange(len(rows), dtype=np.int64), "key": keys}
+        for number, title in enumerate(self.titles):
+            cells: Any = rows[title]
+            columns[str(number)] = (cells.to_wkb() if title == self.geometry else cells).reset_index(
+                drop=True
+            )
+        return pd.DataFrame(columns)
+
+    def unpacked(self, rows: pd.DataFrame) -> pd.DataFrame:
+        """Errors name a row by its number in its partition."""
+        rows = rows.sort_values("row")
+        rows = rows[[str(number) for number in range(len(self.titles))]].set_axis(
+            rows["row"].to_numpy() % (1 << 40)
+        )
+        rows = rows.set_axis(self.titles, axis="columns")
+        if self.geometry is None:
+            return rows
+        import geopandas as gpd
+
+        rows[self.geometry] = gpd.array.from_wkb(rows[self.geometry].to_numpy(), crs=self.crs)
+        return gpd.GeoDataFrame(rows, geometry=self.geometry)
 
 
 @dataclass(frozen=True)
@@ -35,19 +77,17 @@ class _Reading:
     """How rows become curves."""
 
     change: Change
-    titles: list[Hashable]
+    layout: _Layout
     prefix: str
     geographic: bool | None
     assumed: bool
     options: FrameOptions
 
-    def curves(self, rows: pd.DataFrame, varying: set[Hashable]) -> list[_native.Curve]:
-        rows = rows.sort_values(_ROW).drop(columns=_ROW).set_axis(self.titles, axis="columns")
-        return _frames.split(rows, self.geographic, self.assumed, self.options, varying)
-
     def run(self, number: int, rows: pd.DataFrame, known: frozenset[Hashable]) -> Run:
         with collecting() as remarks:
-            curves = self.curves(rows, varying := set(known))
+            curves = _frames.split(
+                self.layout.unpacked(rows), self.geographic, self.assumed, self.options, varying := set(known)
+            )
         run = of_curves(
             self.change, number, named([(curve.name, curve) for curve in curves], False), self.prefix
         )
@@ -55,39 +95,43 @@ class _Reading:
         return run
 
 
+def _shuffled(tasks: list[Any], layout: _Layout) -> list[Run]:
+    """A cluster's shuffle does not say what it has stumbled over."""
+    try:
+        return computed(tasks)
+    except RuntimeError as error:
+        if "P2P" not in str(error) or not isinstance(error.__cause__, TypeError | ValueError):
+            raise
+        columns = dict(enumerate(layout.titles))
+        raise InvalidError(
+            f"each column must have one type in all partitions; see `astype`. The shuffle numbers them {columns}, "
+            f"and says: {error.__cause__}"
+        ) from error
+
+
 def of_frame(
     change: Change, frame: Any, prefix: str, geographic: bool | None, assumed: bool, options: FrameOptions
 ) -> list[Run]:
     _frames.require_known(options)
-    empty = _frames.with_index(make_meta(frame))
-    given = options.get("id")
-    ids = [] if given is None else given if isinstance(given, list) else [given]
-    known = ", ".join(map(repr, empty.columns[:40]))
-    if not ids:
-        raise InvalidError(
-            f"a Dask DataFrame needs `id`, the column or columns that tell curves apart; it has {known}"
-        )
-    if missing := [title for title in ids if title not in empty.columns]:
-        raise InvalidError(f"`id`: there is no column {missing[0]!r}; the columns are {known}")
-    numbered = dd.map_partitions(
-        _numbered,
+    layout = _Layout(empty := make_meta(frame), options)
+    packed = dd.map_partitions(
+        layout.packed,
         frame,
-        meta=_numbered(empty),
+        meta=layout.packed(empty),
         enforce_metadata=False,
         transform_divisions=False,
         clear_divisions=True,
     )
-    parts = (
-        numbered.shuffle([str(title) for title in ids]) if numbered.npartitions > 1 else numbered
-    ).to_delayed()
-    reading = constant(_Reading(change, list(empty.columns), prefix, geographic, assumed, options))
+    parts = (packed.shuffle("key", ignore_index=True) if packed.npartitions > 1 else packed).to_delayed()
+    reading = constant(_Reading(change, layout, prefix, geographic, assumed, options))
     runs: dict[int, Run] = {}
     varying: frozenset[Hashable] = frozenset()
     # A column holds values if it changes within any curve at all. A task that saw it constant, where another did not, runs again.
     pending = list(range(len(parts)))
     while pending:
-        done = computed(
-            [task(_Reading.run, reading, number, parts[number], constant(varying)) for number in pending]
+        done = _shuffled(
+            [task(_Reading.run, reading, number, parts[number], constant(varying)) for number in pending],
+            layout,
         )
         runs.update(zip(pending, done, strict=True))
         varying = varying.union(*(run.varying for run in done))

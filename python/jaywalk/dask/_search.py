@@ -186,9 +186,13 @@ def _only(found: list[list[Shard]], name: str) -> Shard:
     raise UnknownCurveError(f"no curve is named {name!r}")
 
 
+def holders(shards: list[Shard], name: str) -> list[Any]:
+    """Tasks that each list the shards with a curve. The index has no names, so they look in all."""
+    return [task(_holding, lane, checked_name(name)) for lane in lanes(shards)]
+
+
 def holder(shards: list[Shard], name: str) -> Any:
-    """The task that finds a curve's shard. The index has no names, so it looks in all."""
-    return task(_only, [task(_holding, lane, checked_name(name)) for lane in lanes(shards)], name)
+    return task(_only, holders(shards, name), name)
 
 
 def _in_curve(question: Question, shard: Shard, name: str) -> pd.DataFrame:

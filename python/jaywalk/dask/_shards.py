@@ -14,7 +14,7 @@ from .._collection import members, named
 from .._curve import Curve
 from .._errors import InvalidError
 from .._reports import Report
-from .._snapshot import Conditions, conditions, require_one_scope
+from .._snapshot import Conditions, Snapshot, conditions, require_one_scope
 from .._store import Store
 from .._types import CurveLike, Curves, Cut, FilePath, FrameOptions, ReadOptions, TimeLike
 from . import _build, _imports, _index, _join, _rows, _runs, _search
@@ -66,6 +66,9 @@ class Shards:
         """A copy of one curve. This opens every shard."""
         curve: Curve = task(_curve, _search.holder(self._shards(), name), name).compute()
         return curve
+
+    def __contains__(self, name: object) -> bool:
+        return isinstance(name, str) and any(computed(_search.holders(self._shards(), name)))
 
     def __repr__(self) -> str:
         entries = self._index.entries
@@ -132,6 +135,10 @@ class Shards:
                 return _rows.of_frame(change, curves, prefix, geographic, bool(self.geographic), options)
             if is_all(curves, Store | Shards) and not options:
                 return _runs.of_shards(change, _sources(curves, geographic), prefix)
+            if not isinstance(curves, Snapshot) and is_all(curves, Snapshot | Shards):
+                raise InvalidError(
+                    "stores and collections take no options of a frame, and a filtered store goes alone"
+                )
             found = members(curves, geographic, bool(self.geographic), options)
             return [_runs.of_curves(change, 0, named(found, False), prefix)]
 
