@@ -15,7 +15,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from dask import delayed
-from jaywalk.dask import _build, _index, _shard
+from jaywalk.dask import _build, _folder, _index, _shard
 
 GOLDEN = Path(__file__).parents[2] / "tests/golden"
 
@@ -302,6 +302,22 @@ def test_a_failed_build_does_not_open_and_can_be_run_again(tmp_path, tracks, mon
         jaywalk.dask.open(tmp_path)
     monkeypatch.undo()
     assert (len(jaywalk.dask.build(tracks, tmp_path, shards=2)), len(os.listdir(tmp_path))) == (12, 3)
+
+
+def test_shards_stay_for_an_index_that_arrives_late(small, monkeypatch):
+    plain, late = _folder.Folder.publish, []
+
+    def timed_out(folder, name, *rest):
+        if not name.startswith("index"):
+            return plain(folder, name, *rest)
+        late.append((folder, name, *rest))
+        raise TimeoutError
+
+    monkeypatch.setattr(_folder.Folder, "publish", timed_out)
+    with pytest.raises(TimeoutError):
+        small.add({"late": [[2, 2]]})
+    plain(*late[0])
+    assert jaywalk.dask.open(small.path).check() == jaywalk.Report(13, 0, [])
 
 
 def test_remote_shards_are_copied(small, tracks):

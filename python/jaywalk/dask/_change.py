@@ -48,6 +48,7 @@ class Change:
         self.folder: Folder = folder
         self.generation: int = generation
         self._token: str = secrets.token_hex(6)
+        self._may_appear: bool = False
 
     def name(self, number: int, ending: str) -> str:
         """A new one on every call."""
@@ -63,6 +64,8 @@ class Change:
         )
 
     def commit(self, index: Index) -> None:
+        # A remote write can fail here and still arrive.
+        self._may_appear = True
         try:
             self.folder.publish(_index.file_name(self.generation), index.encoded(), self.name(0, "scratch"))
         except FileExistsError:
@@ -86,9 +89,8 @@ class Change:
             for found in _leftovers(names):
                 is_past = int(found[1]) <= now.generation
                 # A task of a failed change may still be writing a shard, which needs the mark.
-                if found[0] not in listed and (
-                    is_past or (found[2] == self._token and found[3] != "unfinished")
-                ):
+                is_failed = found[2] == self._token and found[3] != "unfinished" and not self._may_appear
+                if found[0] not in listed and (is_past or is_failed):
                     self.folder.remove(found[0])
             for older in filter(None, map(_index.FILE.fullmatch, names)):
                 if int(older[1]) < now.generation:
