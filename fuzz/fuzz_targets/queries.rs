@@ -1,4 +1,5 @@
-//! Queries on curves full of ties, against brute force. The first five bytes say which thresholds are shrunk.
+//! Queries on curves full of ties, against brute force. The first five bytes say which thresholds are shrunk; three of
+//! them count twice.
 #![no_main]
 
 #[allow(dead_code, reason = "the tests use more of it")]
@@ -28,7 +29,7 @@ fn line(bytes: &[u8], stretch: usize, scale: f64, shift: f64) -> Line {
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     if let Some((&[a, b, c, d, e, extra], rest)) = data.split_first_chunk() {
-        trial::run(u64::from_le_bytes([a, b, c, d, e, 0, 0, 0]), || ask(extra, rest));
+        trial::run(u64::from_le_bytes([a, b, c, d, e, b, c, d]), || ask(extra, rest));
     }
 });
 
@@ -99,6 +100,16 @@ fn ask(extra: u8, data: &[u8]) {
             let search = snapshot.search(&query).prefix(["", "b", "b1"][usize::from(extra / 4 % 3)]);
             let (ranked, few) = (search.eps(0.0).nearest(7).unwrap(), search.eps(eps).nearest(2).unwrap());
             assert!(few.iter().zip(&ranked).all(|(a, b)| a.name == b.name));
+            let (limit, mut pairs) = (scale * f64::from(size / 8), Vec::new());
+            let take = |a, b| {
+                pairs.push((a, b));
+                Ok::<(), jaywalk::Error>(())
+            };
+            snapshot.pairs().threads(1).names_within(limit, take).unwrap();
+            for (a, b) in [("a", "b0"), ("b0", "b1"), ("b2", "b5")] {
+                let is_within = snapshot.curve(a).unwrap().within(snapshot.curve(b).unwrap(), limit).unwrap();
+                assert_eq!(pairs.contains(&(a, b)), is_within);
+            }
             for one in few {
                 let line: Line = snapshot
                     .curve(&one.name)
@@ -153,10 +164,16 @@ fn ask(extra: u8, data: &[u8]) {
                 if variant > 5 { (Method::Fast, 3.0 + eps) } else { (Method::Auto, 1.0 + eps) };
             let asked =
                 part.shortcut_distance(&query).method(method).eps(eps).trim(rules.trim).matching(true);
-            let found = rules.shortcuts.map_or(asked, |most| asked.max_shortcuts(most)).run().unwrap();
+            let asked = rules.shortcuts.map_or(asked, |most| asked.max_shortcuts(most));
+            let found = asked.run().unwrap();
             check(found.lower, found.upper, ratio, &part_line, rules);
-            let kept: Line = found.kept.iter().map(|&vertex| query_line[vertex as usize].clone()).collect();
-            assert!(found.complete && plain::is_within(&part_line, &kept, found.upper + room(found.upper)));
+            let limit: f64 = found.upper + room(found.upper) + scale * f64::from(extra / 32) / 2.0;
+            let cleaned = asked.within(limit).unwrap().unwrap();
+            assert!(found.complete && cleaned.upper <= limit);
+            for (kept, upper) in [(found.kept, found.upper), (cleaned.kept, cleaned.upper)] {
+                let kept: Line = kept.iter().map(|&vertex| query_line[vertex as usize].clone()).collect();
+                assert!(plain::is_within(&part_line, &kept, upper + room(upper)));
+            }
         }
     }
 }
