@@ -54,9 +54,14 @@ def opened(monkeypatch):
     return names
 
 
+def as_objects(frame):
+    """Before pandas 3, Dask has another type for texts."""
+    return frame.astype(dict.fromkeys({"name", "a", "b"} & set(frame), object))
+
+
 def assert_alike(found, expected, eps=0.01):
     """The same rows in the same order, with bounds on the same distances."""
-    assert found.dtypes.to_dict() == expected.dtypes.to_dict()
+    assert as_objects(found).dtypes.to_dict() == as_objects(expected).dtypes.to_dict()
     for title in {"name", "a", "b"} & set(found):
         assert found[title].tolist() == expected[title].tolist()
     lower, upper = (
@@ -103,7 +108,9 @@ def test_searches_find_what_one_store_does(both, seed):
         expected = getattr(store, method)(part, within=step, **options, **either).to_pandas()
         assert len(expected) > 1
         pd.testing.assert_frame_equal(
-            getattr(shards, method)(part, within=step, **options, **either).compute(), expected, atol=1e-5
+            as_objects(getattr(shards, method)(part, within=step, **options, **either).compute()),
+            as_objects(expected),
+            atol=1e-5,
         )
     assert set(shards.search(whole, within=8 * step, names_only=True).compute().name) == {
         one.name for one in store.search(whole, within=8 * step)
