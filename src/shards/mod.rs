@@ -1,8 +1,8 @@
 //! What a collection of many stores needs, whoever runs its tasks. It is for the Python package, and no part of the interface.
 //!
-//! To build one, each task writes some curves as a *run*, in the order of their [`Key`]s. [`split`] cuts that order into
+//! To build one, each task writes some curves as a *run*, in the order of their [`Key`]s. `split` cuts that order into
 //! portions, and each portion of all runs becomes a *shard*. A shard's [`Summary`] tells which questions it may have answers
-//! to, and [`rank`] puts the answers of several in order.
+//! to, and `rank` puts the answers of several in order.
 
 mod key;
 mod rank;
