@@ -74,7 +74,7 @@ class Columns:
             )
         return [self._only("xyz"[min(k, 2)], axis)[0] for k, axis in enumerate(self._axes)], self._are_degrees
 
-    def _given_ids(self) -> list[Hashable]:
+    def given_ids(self) -> list[Hashable]:
         given = self._options.get("id")
         return self._take("id", [] if given is None else given if isinstance(given, list) else [given])
 
@@ -91,7 +91,7 @@ class Columns:
 
     def _best_ids(self, fits: Callable[[Hashable], bool]) -> list[Hashable]:
         if "id" in self._options:
-            return self._given_ids()
+            return self.given_ids()
         groups = ([title for title in group if self._may_be_id(title) and fits(title)] for group in self._ids)
         return self._only("id", next(filter(None, groups), []))
 

@@ -64,6 +64,10 @@ def points(data: object) -> Floats:
     return array
 
 
+def space_name(geographic: bool, dimension: int) -> str:
+    return "geographic" if geographic else f"planar in {dimension}D"
+
+
 def micros(time: TimeLike) -> int:
     """Since 1970. A time without a zone is in UTC."""
     if isinstance(time, str):

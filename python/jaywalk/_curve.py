@@ -202,7 +202,7 @@ class Curve:
 
     def __repr__(self) -> str:
         name = "" if self.name is None else f" {self.name!r}"
-        space = "geographic" if self.geographic else f"planar in {self.dimension}D"
+        space = _convert.space_name(self.geographic, self.dimension)
         start = f", from position {self.range[0]:.10g}" * (self.range[0] > 0)
         return f"<Curve{name}: {len(self):,} {'vertex' if len(self) == 1 else 'vertices'}, {space}{start}>"
 

@@ -110,7 +110,7 @@ class Snapshot(Mapping[str, Curve]):
 
     def _summary(self) -> str:
         info, space = self.info(), self._view().space()
-        kind = "" if space is None else ", geographic" if space[0] else f", planar in {space[1]}D"
+        kind = "" if space is None else f", {_convert.space_name(*space)}"
         return (
             f"{info.curves:,} {'curve' if info.curves == 1 else 'curves'}, {info.vertices:,} vertices{kind}"
         )

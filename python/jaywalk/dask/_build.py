@@ -9,6 +9,7 @@ from typing import Any
 import pandas as pd
 
 from .. import _native
+from .._convert import space_name
 from .._errors import DamagedError, DuplicateNameError, InvalidError, LockedError, StoreError, remark
 from ._change import Change
 from ._folder import Folder
@@ -22,16 +23,12 @@ _VERTICES_A_SHARD: int = 2_000_000
 _FEW_SHARDS: int = 8
 
 
-def _said(kind: Kind) -> str:
-    return "geographic" if kind[0] else f"planar in {kind[1]}D"
-
-
 def _kind(before: Index, runs: list[Run]) -> Kind | None:
     kind = before.kind or next((run.kind for run in runs), None)
     for run in runs:
         if kind and run.kind and run.kind != kind:
             raise InvalidError(
-                f"curve {run.first!r} is {_said(run.kind)}, and the others are {_said(kind)}; see `geographic`"
+                f"curve {run.first!r} is {space_name(*run.kind)}, and the others are {space_name(*kind)}; see `geographic`"
             )
     return kind
 

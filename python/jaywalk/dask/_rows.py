@@ -13,6 +13,7 @@ from dask.dataframe.dispatch import make_meta
 
 from .. import _frames
 from .._collection import named
+from .._columns import Columns
 from .._errors import InvalidError, collecting
 from .._types import FrameOptions
 from ._change import Change
@@ -24,19 +25,16 @@ class _Layout:
     """A frame's columns, and their way through a shuffle. That takes only plain columns, under titles that are texts."""
 
     def __init__(self, empty: pd.DataFrame, options: FrameOptions) -> None:
-        empty, given = _frames.with_index(empty), options.get("id")
+        _frames.require_distinct_titles(empty := _frames.with_index(empty))
         self.titles: list[Hashable] = list(empty.columns)
-        self.ids: list[Hashable] = [] if given is None else given if isinstance(given, list) else [given]
+        self.ids: list[Hashable] = Columns(empty, options).given_ids()
         self.geometry: Hashable | None = getattr(empty, "active_geometry_name", None)
         self.crs: Any = None if self.geometry is None else empty.crs
-        _frames.require_distinct_titles(empty)
-        known = ", ".join(map(repr, self.titles[:40]))
         if not self.ids:
+            known = ", ".join(map(repr, self.titles[:40]))
             raise InvalidError(
                 f"a Dask DataFrame needs `id`, the column or columns that tell curves apart; it has {known}"
             )
-        if missing := [title for title in self.ids if title not in self.titles]:
-            raise InvalidError(f"`id`: there is no column {missing[0]!r}; the columns are {known}")
 
     def packed(self, rows: pd.DataFrame, partition_info: Mapping[str, Any] | None = None) -> pd.DataFrame:
         """The columns by their numbers, with each `row`'s place in the frame, and a `key` for its curve's name."""

@@ -154,14 +154,14 @@ def _sorted(question: Question, found: pd.DataFrame) -> pd.DataFrame:
     return found.assign(upper=found["upper"].cummax())
 
 
-def _unsorted(question: Question, shard: Shard) -> pd.DataFrame:
-    return question.on(shard.open())
+def _in_shard(question: Question, shard: Shard, changes: dict[str, Any]) -> pd.DataFrame:
+    return question.on(shard.open(), **changes)
 
 
 def answers(question: Question, shards: list[Shard], index: Index) -> dd.DataFrame:
     candidates, options, shared = question.candidates(shards, index), question.options, constant(question)
     if options.get("names_only") and options["nearest"] is None and not options["either_direction"]:
-        return lazy([task(_unsorted, shared, shard) for _, _, shard in candidates], question.empty)
+        return lazy([task(_in_shard, shared, shard, {}) for _, _, shard in candidates], question.empty)
     if options.get("nearest") is None:
         found = task(_joined, shared, [task(_look, shared, constant([one]), math.inf) for one in candidates])
     else:
@@ -195,9 +195,5 @@ def holder(shards: list[Shard], name: str) -> Any:
     return task(_only, holders(shards, name), name)
 
 
-def _in_curve(question: Question, shard: Shard, name: str) -> pd.DataFrame:
-    return question.on(shard.open(), curve=name)
-
-
 def answers_in(question: Question, shards: list[Shard], name: str) -> dd.DataFrame:
-    return lazy([task(_in_curve, constant(question), holder(shards, name), name)], question.empty)
+    return lazy([task(_in_shard, constant(question), holder(shards, name), {"curve": name})], question.empty)
