@@ -26,6 +26,9 @@ pub use query::{
     Matching, Matrix, Method, Occurrence, Overlap, Pairs, Route, Routes, Search, Shared, Shortcut,
     ShortcutQuery, Simplified, SimplifyQuery, Subcurve,
 };
+#[cfg(feature = "bindings")]
+#[doc(hidden)]
+pub use store::LatestLive;
 pub use store::{
     Batch, Check, Filter, IndexJob, Indexed, Listing, Live, LiveSnapshot, OpenOptions, Problem, Report,
     Snapshot, Store, StoreInfo,

@@ -8,7 +8,7 @@ import importlib
 import inspect
 import logging
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 _LOG: logging.Logger = logging.getLogger("jaywalk")
 
@@ -103,6 +103,11 @@ def remark(text: str, is_warning: bool = True) -> None:
     while frame is not None and str(frame.f_globals.get("__package__")).partition(".")[0] == __package__:
         frame, level = frame.f_back, level + 1
     warnings.warn(text, JaywalkWarning, stacklevel=level)
+
+
+def warn_all(texts: Iterable[str]) -> None:
+    for text in texts:
+        remark(text)
 
 
 def require(package: str, purpose: str, remedy: str | None = None) -> None:

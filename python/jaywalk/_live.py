@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 
 from . import _native
 from ._curve import Curve, native, wrapped
-from ._errors import checked_name
+from ._errors import checked_name, warn_all
 from ._types import CurveLike
 
 
@@ -39,7 +39,9 @@ class Live(Mapping[str, Curve]):
     def seal(self, name: str, *, as_: str | None = None) -> None:
         """Turns a track into a stored curve, under its own name or `as_` another."""
         self._store.seal(name, name if as_ is None else as_)
+        warn_all(self._store.take_warnings())
 
     def discard(self, name: str) -> None:
         """Deletes a track."""
         self._store.discard(name)
+        warn_all(self._store.take_warnings())

@@ -6,13 +6,14 @@ import dataclasses
 import os
 import pathlib
 import tempfile
+import weakref
 from collections.abc import Iterable
 from types import TracebackType
 from typing import TYPE_CHECKING, Any
 
 from . import _native
 from ._collection import members, named
-from ._errors import InvalidError, checked_name, remark
+from ._errors import InvalidError, checked_name, remark, warn_all
 from ._live import Live
 from ._pairs import Pairs
 from ._progress import reporter
@@ -22,6 +23,18 @@ from ._types import Curves, FilePath, FrameOptions, Progress, ReadOptions
 
 if TYPE_CHECKING:
     from typing_extensions import Self, Unpack
+
+_WRITERS: weakref.WeakSet[_native.Store] = weakref.WeakSet()
+
+
+def _leave_locks_to_parent() -> None:
+    """A forked child cannot write to its parent's stores, and must not keep them locked once the parent has died."""
+    for store in _WRITERS:
+        store.leave_to_parent()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_leave_locks_to_parent)
 
 
 def _texts(names: str | Iterable[str]) -> list[str]:
@@ -60,6 +73,7 @@ class Batch:
         """Makes the changes so far durable and visible."""
         changes, self._changes = self._changes, []
         self._store.commit(changes, reporter(self._progress))
+        warn_all(self._store.take_warnings())
 
     def __enter__(self) -> Self:
         return self
@@ -91,6 +105,8 @@ class Store(Snapshot):
         self, path: FilePath, *, read_only: bool = False, create: bool = True, wait: float = 0.0
     ) -> None:
         self._store: _native.Store = _native.Store(path, read_only, create, wait)
+        if not read_only:
+            _WRITERS.add(self._store)
 
     def _view(self) -> _native.Snapshot:
         return self._store.snapshot()
@@ -182,9 +198,9 @@ class Store(Snapshot):
     ) -> Imported:
         """Adds the curves of files and folders in one commit, however large. `jaywalk.read` describes the `options`."""
         listed = [paths] if isinstance(paths, str | os.PathLike) else list(paths)
-        return Imported(
-            *self._store.add_files(listed, dict(options), (prefix, replace), remark, reporter(progress))
-        )
+        done = self._store.add_files(listed, dict(options), (prefix, replace), remark, reporter(progress))
+        warn_all(self._store.take_warnings())
+        return Imported(*done)
 
     def remove(self, names: str | Iterable[str]) -> None:
         """Removes one curve or several, in one commit."""
@@ -218,7 +234,9 @@ class Store(Snapshot):
             (grid, simplification, permutations, budget),
             None if curves is None else _texts(curves),
         )
-        return Indexed(*self._store.index(wishes, names, clear, reporter(progress)))
+        done = self._store.index(wishes, names, clear, reporter(progress))
+        warn_all(self._store.take_warnings())
+        return Indexed(*done)
 
     def compact(self) -> None:
         """Rewrites the store without the bytes of removed and replaced curves."""

@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
 use jaywalk::formats::Import;
-use jaywalk::{Error, Indices, Live, Result};
+use jaywalk::{Error, Indices, LatestLive, Live, Result};
 use parking_lot::Mutex;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
@@ -26,18 +26,26 @@ type Change = (String, Option<Py<Curve>>, bool);
 struct Open {
     store: Option<Arc<jaywalk::Store>>,
     process: u32,
+    /// A reader's live tracks.
+    latest: Arc<LatestLive>,
+}
+
+impl Open {
+    fn new(store: Option<jaywalk::Store>) -> Open {
+        Open { store: store.map(Arc::new), process: std::process::id(), latest: Arc::default() }
+    }
 }
 
 impl Drop for Open {
     fn drop(&mut self) {
-        // A child shares its parent's lock, which closing would give up, and lacks the threads of its live tracks.
+        // A child shares its parent's lock, which dropping would give up, and lacks the threads of its live tracks.
         if self.process != std::process::id() {
             std::mem::forget(self.store.take());
         }
     }
 }
 
-#[pyclass(frozen, module = "jaywalk._native")]
+#[pyclass(frozen, weakref, module = "jaywalk._native")]
 pub struct Store {
     #[pyo3(get)]
     path: PathBuf,
@@ -60,12 +68,13 @@ impl Store {
     fn store(&self) -> PyResult<Arc<jaywalk::Store>> {
         let (mut open, process) = (self.open.lock(), std::process::id());
         if self.writer.is_some() && open.store.is_some() && open.process != process {
-            *open = Open {
-                store: Some(Arc::new(guard(|| jaywalk::Store::open_read_only(&self.path))?)),
-                process,
-            };
+            *open = Open::new(Some(guard(|| jaywalk::Store::open_read_only(&self.path))?));
         }
         open.store.clone().map_or_else(|| invalid("the store has been closed"), Ok)
+    }
+
+    fn latest(&self) -> Arc<LatestLive> {
+        Arc::clone(&self.open.lock().latest)
     }
 
     fn for_writing(&self) -> PyResult<Arc<jaywalk::Store>> {
@@ -114,12 +123,10 @@ impl Store {
                 None => py.check_signals()?,
             }
         };
-        let process = std::process::id();
-        let open = Mutex::new(Open { store: Some(Arc::new(store)), process });
         Ok(Store {
             path: std::path::absolute(path)?,
-            open,
-            writer: (!read_only).then_some(process),
+            open: Mutex::new(Open::new(Some(store))),
+            writer: (!read_only).then(std::process::id),
             has_live_tracks: AtomicBool::new(false),
         })
     }
@@ -135,12 +142,21 @@ impl Store {
     }
 
     fn close(&self, py: Python<'_>) -> PyResult<()> {
-        let open = std::mem::replace(&mut *self.open.lock(), Open { store: None, process: 0 });
+        let open = std::mem::replace(&mut *self.open.lock(), Open::new(None));
         let must_sync = self.must_sync();
         brief(py, move || {
             let open = open;
             open.store.iter().filter(|_| must_sync).try_for_each(|store| store.live()?.sync())
         })
+    }
+
+    /// For a child, just after the fork.
+    fn leave_to_parent(&self) {
+        self.open.lock().store.iter().for_each(|store| store.leave_to_parent());
+    }
+
+    fn take_warnings(&self) -> Vec<String> {
+        self.open.lock().store.iter().flat_map(|store| store.take_warnings()).collect()
     }
 
     fn snapshot(&self) -> PyResult<Snapshot> {
@@ -256,17 +272,15 @@ impl Store {
         if !self.read_only() {
             return self.with_live(py, |live| Ok(live.list().into_iter().map(|(name, _)| name).collect()));
         }
-        let store = self.store()?;
-        brief(py, || {
-            Ok(store.live_snapshot()?.list("").iter().map(|listing| listing.name.to_owned()).collect())
-        })
+        let (store, latest) = (self.store()?, self.latest());
+        brief(py, || Ok(latest.of(&store)?.list("").iter().map(|listing| listing.name.to_owned()).collect()))
     }
 
     #[pyo3(signature = (name, /))]
     fn track(&self, py: Python<'_>, name: String) -> PyResult<Curve> {
-        let store = self.store()?;
+        let (store, latest) = (self.store()?, self.latest());
         let curve = match self.read_only() {
-            true => brief(py, || store.live_snapshot()?.track(&name)?.to_curve().map(Arc::new))?,
+            true => brief(py, || latest.of(&store)?.track(&name)?.to_curve().map(Arc::new))?,
             false => self.with_live(py, |live| live.curve(&name))?,
         };
         Ok(Curve::owning(curve, Some(name)))

@@ -3,6 +3,7 @@
 import _thread
 import multiprocessing
 import os
+import pathlib
 import subprocess
 import sys
 import threading
@@ -91,8 +92,20 @@ def test_a_pool_takes_stores_and_gives_back_results_and_errors(store):
         assert pool.submit(nearest, reader, "1a").result() == nearest(store, "1a")
 
 
-@pytest.mark.skipif(not hasattr(os, "fork"), reason="it needs fork")
-@pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
+def forks(test):
+    quiet = pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")(test)
+    return pytest.mark.skipif(not hasattr(os, "fork"), reason="it needs fork")(quiet)
+
+
+def in_child(work):
+    process = multiprocessing.get_context("fork").Process(target=work)
+    process.start()
+    process.join(60)
+    process.kill()
+    return process.exitcode
+
+
+@forks
 def test_a_forked_child_reads_and_leaves_the_lock_alone(store):
     store.live.append("van", [[0, 0]])
     expected = store.matrix(threads=2).distances
@@ -103,12 +116,7 @@ def test_a_forked_child_reads_and_leaves_the_lock_alone(store):
             store.remove("0a")
         store.close()
 
-    for work in child, store.close:
-        process = multiprocessing.get_context("fork").Process(target=work)
-        process.start()
-        process.join(60)
-        process.kill()
-        assert process.exitcode == 0
+    assert (in_child(child), in_child(store.close)) == (0, 0)
     with pytest.raises(jaywalk.LockedError):
         jaywalk.Store(store.path)
     store.live.seal("van")
@@ -121,3 +129,58 @@ def test_only_numpy_is_imported():
         [sys.executable, "-c", code], capture_output=True, text=True, check=True
     ).stdout.split()
     assert {"numpy", "pandas", "scipy", "shapely", "typing_extensions"} & set(loaded) == {"numpy"}
+
+
+@forks
+def test_a_forked_child_records_after_its_parent_has(tmp_path, rng):
+    """After 16 readings of the journal, a writer would turn to sled."""
+
+    def record(name):
+        with jaywalk.Store(tmp_path / name) as store:
+            for step in range(1, 41):
+                store.live.append("van", rng.random((2000, 2)))
+                assert len(store.live["van"]) == 2000 * step
+
+    def read_format_1():
+        old = jaywalk.Store(pathlib.Path(__file__).parents[2] / "tests/golden/geographic", read_only=True)
+        return {name: len(track) for name, track in old.live.items()}
+
+    def child():
+        record("child")
+        assert read_format_1() == expected
+
+    record("parent")
+    expected = read_format_1()
+    assert (len(expected), in_child(child)) == (1, 0)
+
+
+@forks
+def test_a_forked_child_refreshes_whatever_other_threads_were_doing(store):
+    reader, is_over = jaywalk.Store(store.path, read_only=True), threading.Event()
+
+    def follow():
+        while not is_over.is_set():
+            reader.refresh()
+
+    thread = threading.Thread(target=follow)
+    thread.start()
+    try:
+        assert all(in_child(reader.refresh) == 0 for _ in range(20))
+    finally:
+        is_over.set()
+        thread.join()
+
+
+@forks
+def test_the_lock_ends_with_the_writer_and_not_with_its_child(tmp_path):
+    code = """import jaywalk, os, sys
+store = jaywalk.Store(sys.argv[1])
+if os.fork():
+    os._exit(0)
+print("forked", flush=True)
+sys.stdin.read()"""
+    with subprocess.Popen(
+        [sys.executable, "-c", code, tmp_path], stdin=subprocess.PIPE, stdout=subprocess.PIPE
+    ) as writer:
+        assert (writer.stdout.readline(), writer.wait()) == (b"forked\n", 0)
+        jaywalk.Store(tmp_path).close()

@@ -15,6 +15,7 @@ pub use curve::{Curve, Property};
 pub(crate) use curve::{LARGEST_COORDINATE, Properties};
 pub(crate) use points::{Points, with_width};
 pub use space::Space;
+pub(crate) use time::Period;
 pub use time::Time;
 pub(crate) use values::{Column, Values};
 pub(crate) use vector::Point;

@@ -15,6 +15,36 @@ use crate::Error;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Time(i64);
 
+/// The earliest and the latest of some raw times. Without any, the first is after the second.
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
+pub(crate) struct Period(pub [i64; 2]);
+
+impl Default for Period {
+    fn default() -> Period {
+        Period([i64::MAX, i64::MIN])
+    }
+}
+
+impl Period {
+    /// The shortest period that holds both.
+    pub fn and(self, Period([first, last]): Period) -> Period {
+        Period([self.0[0].min(first), self.0[1].max(last)])
+    }
+
+    pub fn with(self, time: Option<Time>) -> Period {
+        time.map_or(self, |Time(raw)| self.and(Period([raw; 2])))
+    }
+
+    pub fn is_empty(self) -> bool {
+        self.0[0] > self.0[1]
+    }
+
+    #[cfg(feature = "formats")]
+    pub fn holds(self, Time(raw): Time) -> bool {
+        self.0[0] <= raw && raw <= self.0[1]
+    }
+}
+
 impl Time {
     /// Stands for a vertex without a time in a list of raw values.
     const MISSING: i64 = i64::MIN;

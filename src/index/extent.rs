@@ -1,5 +1,6 @@
 //! When and where a curve is, in the user's terms.
 
+use crate::geometry::Period;
 use crate::geometry::earth::{to_centred, to_degrees, wrap};
 use crate::geometry::vector::{add_scaled, dot, gap, max, min};
 use crate::geometry::{Point, geodesic};
@@ -25,8 +26,7 @@ impl Extent {
 
     /// `degrees` are those of a geographic curve, and else none.
     pub fn of(times: &[i64], degrees: &[f64]) -> Extent {
-        let times = times.iter().copied().filter(|&raw| Time::from_raw(raw).is_some());
-        let span = times.fold([i64::MAX, i64::MIN], |[first, last], time| [first.min(time), last.max(time)]);
+        let Period(span) = times.iter().copied().map(Time::from_raw).fold(Period::default(), Period::with);
         Extent { span, area: area(degrees.as_chunks().0).unwrap_or(Extent::UNKNOWN.area) }
     }
 

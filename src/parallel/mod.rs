@@ -2,7 +2,7 @@
 
 mod stream;
 
-use std::sync::LazyLock;
+use std::sync::OnceLock;
 
 use parking_lot::Mutex;
 
@@ -10,9 +10,18 @@ pub(crate) use self::stream::{Emit, stream};
 
 /// The number of cores this process may use.
 pub(crate) fn cores() -> usize {
-    static CORES: LazyLock<usize> =
-        LazyLock::new(|| std::thread::available_parallelism().map_or(1, usize::from));
-    *CORES
+    static CORES: OnceLock<usize> = OnceLock::new();
+    *once(&CORES, || std::thread::available_parallelism().map_or(1, usize::from))
+}
+
+/// Fills a cell without holding it meanwhile: a forked child would wait for ever for a thread that it does not have. Threads
+/// that come at the same time each `make` the value, and the first to finish wins.
+#[inline]
+pub(crate) fn once<T>(cell: &OnceLock<T>, make: impl FnOnce() -> T) -> &T {
+    cell.get().unwrap_or_else(|| {
+        let value = make();
+        cell.get_or_init(|| value)
+    })
 }
 
 /// The number of threads that a caller asks for: with 0, one a core.

@@ -5,7 +5,7 @@ use std::sync::atomic::AtomicBool;
 
 use super::disk::{Disk, Observer};
 use super::folder::{self, UNFINISHED, has_store};
-use super::live::{self, JOURNALS, RESERVE, Recorded, Remains, SYNCED};
+use super::live::{self, JOURNALS, RESERVE, Recorded, Remains, SYNCED, TRIPS, TripLog};
 use super::lock::Lock;
 use super::manifest::{MANIFEST, Manifest};
 use super::merge::copy_live;
@@ -47,8 +47,10 @@ impl Snapshot {
                 Section::ALL.iter().try_for_each(|&section| pack.section(slot, section).map(drop))?;
             }
         }
+        let trips = self.folder.as_deref().map(TripLog::read).transpose()?.flatten();
         let mut copy =
             Destination::start(path, self.folder.as_deref().unwrap_or(path), self.space(), observer)?;
+        copy.add_trips(trips)?;
         self.entries().try_for_each(|(entry, pack)| copy_live(entry, pack, copy.pack(pack.space)?, limit))?;
         Ok(copy)
     }
@@ -112,15 +114,17 @@ impl Destination {
             true => Ok(()),
             false => Err(Error::invalid("destination", format!("{} holds a store already", path.display()))),
         };
-        require_room().and_then(|()| folder::create(&folder))?;
-        let lock = Lock::try_take(&folder)?.ok_or_else(|| Error::Locked { path: path.to_owned() })?;
-        require_room()?;
         let model = std::path::absolute(source.join(MANIFEST)).at(source)?;
-        let disk = Disk { folder: folder.clone(), model, observer };
+        let made = require_room().and_then(|()| folder::create(&folder))?;
+        let lock = Lock::try_take(&folder, &model).inspect_err(|_| folder::remove_empty(&folder, made))?;
+        let lock = lock.ok_or_else(|| Error::Locked { path: path.to_owned() })?;
+        require_room()?;
+        let disk = Disk { folder: folder.clone(), model, observer, lock: lock.into() };
+        disk.sync_parents(made)?;
         if !is_unfinished() {
             disk.draft()?.publish(UNFINISHED)?;
         }
-        [MANIFEST, SYNCED, RESERVE]
+        [MANIFEST, SYNCED, RESERVE, TRIPS]
             .iter()
             .filter(|name| folder.join(name).exists())
             .try_for_each(|name| disk.remove(name))?;
@@ -129,7 +133,7 @@ impl Destination {
         [PACKS, JOURNALS].iter().try_for_each(|kind| kind.discard_all(&disk, |_| false))?;
         let manifest = Manifest { space: space.map_or(0, space_code), ..Manifest::default() };
         let snapshot = Snapshot { manifest: manifest.into(), ..Snapshot::default() };
-        Ok(Destination { pack: None, store: Store::new(folder, snapshot, Some(Writer::new(disk, lock, 0))) })
+        Ok(Destination { pack: None, store: Store::new(folder, snapshot, Some(Writer::new(disk, 0))) })
     }
 
     /// Where the curves go.
@@ -148,6 +152,10 @@ impl Destination {
             }
         }
         tracks.sync()
+    }
+
+    pub fn add_trips(&self, log: Option<TripLog>) -> Result<()> {
+        log.map_or(Ok(()), |log| log.write(&self.store.writer()?.disk))
     }
 
     pub fn finish(mut self) -> Result<()> {

@@ -105,15 +105,21 @@ impl Batch<'_> {
     pub(super) fn commit_with(self, amend: impl FnOnce(&mut Transaction<'_>)) -> Result<()> {
         let mut transaction = self.store.begin()?;
         amend(&mut transaction);
+        let mut departed = Vec::new();
         for (name, change) in self.changes {
             match (transaction.base.place(&name)?, change.must_exist) {
                 (Some(_), Some(false)) => return Err(Error::DuplicateName { name: name.to_string() }),
                 (None, Some(true)) => return Err(Error::UnknownCurve { name: name.to_string() }),
-                (Some(place), _) => transaction.remove(place)?,
+                (Some(place), _) => {
+                    transaction.remove(place)?;
+                    departed.push((name, place));
+                }
                 (None, _) => {}
             }
         }
         self.pack.map_or(Ok(()), |pack| transaction.add(pack))?;
+        let trips = departed.iter().map(|(name, place)| (&**name, transaction.base.period(*place)));
+        self.store.writer()?.note_departures(trips)?;
         self.store.commit(transaction)
     }
 

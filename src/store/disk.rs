@@ -7,6 +7,8 @@ use std::sync::Arc;
 
 use tempfile::{NamedTempFile, TempDir};
 
+use super::lock::Lock;
+use super::system::{create_like, sync_folder};
 use crate::Result;
 use crate::error::AtPath;
 
@@ -27,6 +29,7 @@ pub(super) enum Operation<'a> {
     Rename(&'a Path, &'a Path),
     Remove(&'a Path),
     SyncFolder,
+    SyncParent,
 }
 
 /// Sees each operation first, and may fail it.
@@ -38,12 +41,15 @@ pub(super) struct Disk {
     /// The file whose permissions new files get, if it is there.
     pub model: PathBuf,
     pub observer: Option<Observer>,
+    /// It is held for as long as anything can write.
+    pub lock: Arc<Lock>,
 }
 
 /// A file being written. It disappears unless it is published.
 pub(super) struct Draft {
-    disk: Disk,
     file: NamedTempFile,
+    /// Goes after the file, so that the lock outlasts it.
+    disk: Disk,
     buffer: Vec<u8>,
     length: u64,
     /// After a failed write the file's contents are unknown.
@@ -51,8 +57,30 @@ pub(super) struct Draft {
 }
 
 impl Disk {
-    fn perform(&self, operation: Operation<'_>, action: impl FnOnce() -> io::Result<()>) -> io::Result<()> {
-        self.observer.as_ref().map_or(Ok(()), |observer| observer(operation)).and_then(|()| action())
+    /// Every `action` works on an open file or through the locked folder's handle, so none can reach another store.
+    fn perform(
+        &self,
+        operation: Operation<'_>,
+        path: &Path,
+        action: impl FnOnce() -> io::Result<()>,
+    ) -> Result<()> {
+        self.require_in_place()?;
+        self.observer.as_ref().map_or(Ok(()), |observer| observer(operation)).and_then(|()| action()).at(path)
+    }
+
+    /// Fails if the folder's path no longer leads to the store that was locked.
+    pub fn require_in_place(&self) -> Result<()> {
+        let gone = || {
+            io::Error::other(
+                "the store was moved or deleted, or lost its LOCK file, while it was open for writing; open it again",
+            )
+        };
+        self.lock.is_in_place().and_then(|is_there| is_there.then_some(()).ok_or_else(gone)).at(&self.folder)
+    }
+
+    /// Passes on the `outcome` of opening or reading files by their paths, unless those may have led to another store.
+    pub fn if_in_place<T>(&self, outcome: Result<T>) -> Result<T> {
+        self.require_in_place().and(outcome)
     }
 
     pub fn draft(&self) -> Result<Draft> {
@@ -67,43 +95,68 @@ impl Disk {
 
     fn draft_with(&self, must_be_writable: bool) -> Result<Draft> {
         let create = |path: &Path| create_like(path, &self.model, must_be_writable);
+        self.require_in_place()?;
         let file = drafts().make_in(&self.folder, create).at(&self.folder)?;
-        self.perform(Operation::Create(file.path()), || Ok(())).at(&self.folder)?;
+        self.perform(Operation::Create(file.path()), &self.folder, || Ok(()))?;
         Ok(Draft { disk: self.clone(), file, buffer: Vec::new(), length: 0, spoilt: false })
     }
 
     /// A private folder for files that nothing rests on. The next writer deletes it, if it is left.
-    pub fn scratch(&self) -> io::Result<TempDir> {
+    pub fn scratch(&self) -> Result<TempDir> {
+        self.require_in_place()?;
         let mut builder = drafts();
         #[cfg(unix)]
         builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o700));
-        builder.tempdir_in(&self.folder)
+        builder.tempdir_in(&self.folder).at(&self.folder)
     }
 
     /// Puts `bytes` after the first `length` of a file, in place of whatever follows those, and syncs it.
     pub fn extend(&self, name: &str, length: u64, bytes: &[u8]) -> Result<()> {
         let path = self.folder.join(name);
-        let mut file = File::options().write(true).open(&path).at(&path)?;
+        let mut file = self.if_in_place(File::options().write(true).open(&path).at(&path))?;
         let truncate =
-            |file: &File| self.perform(Operation::Truncate(&path, length), || file.set_len(length));
+            |file: &File| self.perform(Operation::Truncate(&path, length), &path, || file.set_len(length));
         if file.seek(SeekFrom::End(0)).at(&path)? != length {
-            truncate(&file).and_then(|()| file.seek(SeekFrom::Start(length))).at(&path)?;
+            truncate(&file)?;
+            file.seek(SeekFrom::Start(length)).at(&path)?;
         }
         let outcome = self
-            .perform(Operation::Append(&path, bytes), || (&file).write_all(bytes))
-            .and_then(|()| self.perform(Operation::Sync(&path), || file.sync_all()));
+            .perform(Operation::Append(&path, bytes), &path, || (&file).write_all(bytes))
+            .and_then(|()| self.perform(Operation::Sync(&path), &path, || file.sync_all()));
         // On a full disk, half a write would take the last of the room.
-        outcome.inspect_err(|_| _ = truncate(&file)).at(&path)
+        outcome.inspect_err(|_| _ = truncate(&file))
     }
 
     /// Makes earlier renames durable.
     pub fn sync_folder(&self) -> Result<()> {
-        self.perform(Operation::SyncFolder, || sync_folder(&self.folder)).at(&self.folder)
+        self.perform(Operation::SyncFolder, &self.folder, || self.lock.directory.sync())
+    }
+
+    /// Makes the name of a new store's folder durable, and those of the `made` folders that lead to it. A folder that was there
+    /// already may be as young: its maker need not have synced it.
+    pub fn sync_parents(&self, made: usize) -> Result<()> {
+        use io::ErrorKind::{InvalidInput, PermissionDenied, ReadOnlyFilesystem, Unsupported};
+
+        let sync = |parent: &Path| match sync_folder(parent) {
+            // A folder that this process cannot read, or that is on another kind of file system, is not ours to sync.
+            Err(cause)
+                if made == 0
+                    && matches!(
+                        cause.kind(),
+                        PermissionDenied | InvalidInput | Unsupported | ReadOnlyFilesystem
+                    ) =>
+            {
+                Ok(())
+            }
+            outcome => outcome,
+        };
+        let mut parents = self.folder.ancestors().skip(1).take(made.max(1));
+        parents.try_for_each(|parent| self.perform(Operation::SyncParent, parent, || sync(parent)))
     }
 
     pub fn remove(&self, name: impl AsRef<Path>) -> Result<()> {
-        let path = self.folder.join(name);
-        self.perform(Operation::Remove(&path), || fs::remove_file(&path)).at(&path)
+        let path = self.folder.join(&name);
+        self.perform(Operation::Remove(&path), &path, || self.lock.directory.remove(name.as_ref()))
     }
 
     /// Deletes a file that nothing needs. If that fails, the next writer to open the store tries again.
@@ -135,37 +188,10 @@ pub(super) fn is_draft(name: &str) -> bool {
     name.strip_prefix(DRAFT_PREFIX).is_some_and(is_random)
 }
 
-/// Creates a file with the mode of `model`, and as far as this process may, with its owner and group.
-#[cfg(unix)]
-pub(crate) fn create_like(path: &Path, model: &Path, must_be_writable: bool) -> io::Result<File> {
-    use std::os::unix::fs::{MetadataExt, OpenOptionsExt, PermissionsExt, fchown};
-
-    let Ok(model) = fs::metadata(model) else { return File::create_new(path) };
-    let file = File::options().write(true).create_new(true).mode(0o600).open(path)?;
-    // Some file systems have neither owners nor modes.
-    let _ = fchown(&file, Some(model.uid()), Some(model.gid()))
-        .or_else(|_| fchown(&file, None, Some(model.gid())));
-    let _ = file.set_permissions(PermissionsExt::from_mode(
-        model.mode() & 0o777 | if must_be_writable { 0o200 } else { 0 },
-    ));
-    Ok(file)
-}
-
-/// Elsewhere a new file inherits its folder's permissions.
-#[cfg(not(unix))]
-pub(crate) fn create_like(path: &Path, _: &Path, _: bool) -> io::Result<File> {
-    File::create_new(path)
-}
-
 pub(super) fn file_names(folder: &Path) -> Result<Vec<String>> {
     let names =
         fs::read_dir(folder).at(folder)?.map(|entry| Ok(entry?.file_name().to_string_lossy().into_owned()));
     names.collect::<io::Result<Vec<String>>>().at(folder)
-}
-
-/// Only Unix can sync a folder.
-pub(crate) fn sync_folder(folder: &Path) -> io::Result<()> {
-    if cfg!(unix) { File::open(folder)?.sync_all() } else { Ok(()) }
 }
 
 impl Draft {
@@ -189,9 +215,11 @@ impl Draft {
     pub fn publish(mut self, name: &str) -> Result<PathBuf> {
         self.flush()?;
         let (from, to) = (self.file.path().to_owned(), self.disk.folder.join(name));
-        self.disk.perform(Operation::Sync(&from), || self.file.as_file().sync_all()).at(&to)?;
-        let persist = || -> io::Result<()> { Ok(self.file.persist(&to).map(drop)?) };
-        self.disk.perform(Operation::Rename(&from, &to), persist).at(&to)?;
+        self.disk.perform(Operation::Sync(&from), &to, || self.file.as_file().sync_all())?;
+        let rename =
+            || self.disk.lock.directory.rename(from.file_name().unwrap_or_default().as_ref(), name.as_ref());
+        self.disk.perform(Operation::Rename(&from, &to), &to, rename)?;
+        self.file.disable_cleanup(true);
         Ok(to)
     }
 
@@ -208,7 +236,7 @@ impl Draft {
             return Err(io::Error::other("an earlier write of this batch failed")).at(&self.disk.folder);
         }
         let write = || -> io::Result<()> { self.file.as_file().write_all(bytes) };
-        self.disk.perform(Operation::Append(self.file.path(), bytes), write).at(&self.disk.folder)?;
+        self.disk.perform(Operation::Append(self.file.path(), bytes), &self.disk.folder, write)?;
         self.spoilt = false;
         Ok(())
     }

@@ -49,3 +49,17 @@ pub(super) fn read<T>(
     require_version(path, version)?;
     parse(version, body).ok_or_else(|| damaged("its contents make no sense"))
 }
+
+/// The first bytes of a file and its checksum; `None` if they cannot be read.
+#[cfg(feature = "bindings")]
+pub(super) type Stamp = Option<([u8; 28], [u8; 4])>;
+
+/// Tells in O(1) whether a file has changed. The first bytes hold the journal's extent, or the number of the next pack.
+#[cfg(feature = "bindings")]
+pub(super) fn stamp(path: &Path) -> Stamp {
+    use std::io::{Seek, SeekFrom};
+
+    let (mut file, mut start, mut checksum) = (File::open(path).ok()?, [0; 28], [0; 4]);
+    file.read_exact(&mut start).and_then(|()| file.seek(SeekFrom::End(-4))).ok()?;
+    file.read_exact(&mut checksum).ok().map(|()| (start, checksum))
+}

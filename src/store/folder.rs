@@ -4,7 +4,7 @@ use std::fs;
 use std::io::ErrorKind;
 use std::path::Path;
 
-use super::disk::{self, file_names, is_draft};
+use super::disk::{file_names, is_draft};
 use super::live::SYNCED;
 use super::lock::LOCK;
 use super::manifest::MANIFEST;
@@ -48,23 +48,16 @@ pub(super) fn has_store(path: &Path) -> Result<bool> {
     }
 }
 
-/// Creates a folder and its missing parents, durably. Returns how many were missing.
+/// Creates a folder and its missing parents. Returns how many were missing.
 pub(super) fn create(folder: &Path) -> Result<usize> {
-    let attempt = || {
-        let missing = folder.ancestors().take_while(|ancestor| !ancestor.exists()).count();
-        fs::create_dir_all(folder).at(folder)?;
-        folder
-            .ancestors()
-            .skip(1)
-            .take(missing)
-            .try_for_each(|parent| disk::sync_folder(parent).at(parent))?;
-        Ok(missing)
-    };
+    let missing = folder.ancestors().take_while(|ancestor| !ancestor.exists()).count();
+    let attempt = || fs::create_dir_all(folder);
     // A writer that abandons its store may be removing these folders.
-    attempt().or_else(|_: Error| attempt()).or_else(|_| attempt())
+    let outcome = attempt().or_else(|_| attempt()).or_else(|_| attempt());
+    outcome.inspect_err(|_| remove_empty(folder, missing)).map(|()| missing).at(folder)
 }
 
 /// Undoes `create`, as far as the folders are empty.
 pub(super) fn remove_empty(folder: &Path, made: usize) {
-    let _ = folder.ancestors().take(made).try_for_each(fs::remove_dir);
+    folder.ancestors().take(made).for_each(|folder| _ = fs::remove_dir(folder));
 }

@@ -2,8 +2,10 @@
 
 use std::fmt;
 use std::path::PathBuf;
+use std::sync::Arc;
 
-use parking_lot::{Mutex, RwLock};
+use arc_swap::ArcSwap;
+use parking_lot::Mutex;
 
 use super::Snapshot;
 use super::live::Tracks;
@@ -13,34 +15,26 @@ use crate::{Error, Result};
 /// A folder of curves. Share it between threads by reference or in an `Arc`.
 ///
 /// Readers take a [`Snapshot`] and never wait. One `Store` at a time, among all processes, may be
-/// open for writing.
+/// open for writing. If its folder is moved or deleted meanwhile, all further changes fail with [`Error::Io`].
 ///
 /// Curves are read through memory maps. Another program that truncates or rewrites the folder's files
 /// while they are open can crash this process or change its answers; no checksum can prevent that.
 pub struct Store {
     pub(super) folder: PathBuf,
-    pub(super) current: RwLock<Snapshot>,
-    /// Keeps two refreshes from finishing out of order.
-    pub(super) refreshing: Mutex<()>,
-    /// Comes before the writer, so that it is closed while the lock is held.
+    /// Readers take no lock, since a forked child would wait for ever on one that another thread held at the fork.
+    current: ArcSwap<Snapshot>,
     pub(super) live: Mutex<Option<Tracks>>,
     pub(super) writer: Option<Writer>,
 }
 
 impl Store {
     pub(super) fn new(folder: PathBuf, snapshot: Snapshot, writer: Option<Writer>) -> Store {
-        Store {
-            folder,
-            current: RwLock::new(snapshot),
-            refreshing: Mutex::new(()),
-            live: Mutex::new(None),
-            writer,
-        }
+        Store { folder, current: ArcSwap::from_pointee(snapshot), live: Mutex::new(None), writer }
     }
 
     /// The store as of the last commit that this handle made or saw. O(1).
     pub fn snapshot(&self) -> Snapshot {
-        self.current.read().clone()
+        Snapshot::clone(&self.current.load())
     }
 
     /// Catches up with the commits of another process, and returns the new snapshot. O(packs).
@@ -48,12 +42,40 @@ impl Store {
     /// # Errors
     /// [`Error::Damaged`], [`Error::NewerFormat`] and [`Error::Io`]. The old snapshot stays current.
     pub fn refresh(&self) -> Result<Snapshot> {
-        if self.writer.is_none() {
-            let _turn = self.refreshing.lock();
-            let latest = Snapshot::load(&self.folder, &self.snapshot())?;
-            *self.current.write() = latest;
+        while self.writer.is_none() {
+            let before = self.current.load_full();
+            let latest = Snapshot::load(&self.folder, &before)?;
+            // If another refresh has finished meanwhile, either of the two may have read the later commit.
+            if latest.manifest == before.manifest
+                || Arc::ptr_eq(&self.current.compare_and_swap(&before, Arc::new(latest)), &before)
+            {
+                break;
+            }
         }
         Ok(self.snapshot())
+    }
+
+    /// Returns the warnings since the last call. A warning is about upkeep that failed beside a change that succeeded, such as
+    /// a merge that met a damaged pack. Only the first 16 warnings wait to be taken.
+    ///
+    /// ```
+    /// # let folder = tempfile::tempdir()?;
+    /// let store = jaywalk::Store::open(&folder)?;
+    /// store.write().commit()?;
+    /// for warning in store.take_warnings() {
+    ///     eprintln!("warning: {warning}");
+    /// }
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn take_warnings(&self) -> Vec<String> {
+        self.writer.as_ref().map_or(Vec::new(), |writer| std::mem::take(&mut writer.warnings.lock()))
+    }
+
+    /// For a forked child: lets the lock end with the parent. The child must neither write to this store nor drop it.
+    #[cfg(feature = "bindings")]
+    #[doc(hidden)]
+    pub fn leave_to_parent(&self) {
+        self.writer.iter().for_each(|writer| writer.disk.lock.leave_to_parent());
     }
 
     pub(super) fn writer(&self) -> Result<&Writer> {

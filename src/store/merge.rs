@@ -4,13 +4,13 @@ use std::sync::atomic::AtomicBool;
 
 use super::manifest::PackEntry;
 use super::pack::{Pack, PackWriter};
-use super::writer::Transaction;
+use super::writer::{Transaction, Writer};
 use super::{Snapshot, Store, VERSION};
 use crate::frechet::Limit;
 use crate::index::extent::Extent;
 use crate::index::footprint::Footprint;
 use crate::query::Section;
-use crate::{Curve, Indices, Result};
+use crate::{Curve, Error, Indices, Result};
 
 /// This many packs of one tier become one of the next, so each byte is copied once a tier.
 const PACKS_A_TIER: usize = 4;
@@ -22,8 +22,8 @@ impl Store {
     /// room for the copy. Other commits wait; readers do not, and old snapshots stay whole.
     ///
     /// # Errors
-    /// [`Error::ReadOnly`](crate::Error::ReadOnly), [`Error::Io`](crate::Error::Io), and
-    /// [`Error::Damaged`](crate::Error::Damaged) for a damaged catalogue. A damaged curve is copied as
+    /// [`Error::ReadOnly`], [`Error::Io`], and
+    /// [`Error::Damaged`] for a damaged catalogue. A damaged curve is copied as
     /// it is, and stays recognisable.
     pub fn compact(&self) -> Result<()> {
         self.compact_unless(&AtomicBool::new(false))
@@ -32,7 +32,7 @@ impl Store {
     /// The same, but it changes nothing if any thread sets `flag` in time.
     ///
     /// # Errors
-    /// As for [`Store::compact`], and [`Error::Stopped`](crate::Error::Stopped).
+    /// As for [`Store::compact`], and [`Error::Stopped`].
     #[doc(hidden)]
     pub fn compact_unless(&self, flag: &AtomicBool) -> Result<()> {
         let transaction = self.begin()?;
@@ -43,24 +43,37 @@ impl Store {
         {
             Ok(())
         } else {
-            merge(transaction, &Vec::from_iter(0..info.packs), Limit::on(flag))
+            merge(transaction, &Vec::from_iter(0..info.packs), Limit::on(flag), &mut None)
         }
     }
 
     /// Commits, and then merges every full tier.
     pub(super) fn commit(&self, transaction: Transaction<'_>) -> Result<()> {
         transaction.commit()?;
+        let writer = self.writer()?;
         // The commit stands without the merge, and the next one tries again.
-        let _ = self.merge_tiers();
+        if let Err(error) = self.merge_tiers(writer) {
+            writer.warn(format!("the change was committed, but small packs could not be merged: {error}"));
+        }
         Ok(())
     }
 
-    fn merge_tiers(&self) -> Result<()> {
-        while let Some(ranks) = full_tier(&self.snapshot()) {
+    fn merge_tiers(&self, writer: &Writer) -> Result<()> {
+        let due = |snapshot: &Snapshot| full_tier(snapshot, &writer.unmergeable.lock());
+        while let Some(ranks) = due(&self.snapshot()) {
             let transaction = self.begin()?;
             // Another thread may have had its turn in between.
-            if full_tier(&transaction.base).as_ref() == Some(&ranks) {
-                merge(transaction, &ranks, Limit::default())?;
+            if due(&transaction.base).as_ref() != Some(&ranks) {
+                continue;
+            }
+            let mut damaged = None;
+            match (merge(transaction, &ranks, Limit::default(), &mut damaged), damaged) {
+                (Err(error), Some(id)) => {
+                    writer.unmergeable.lock().push(id);
+                    writer
+                        .warn(format!("{error}; merges pass over this pack, so check and salvage the store"));
+                }
+                (outcome, _) => outcome?,
             }
         }
         Ok(())
@@ -71,25 +84,35 @@ fn is_current(pack: &Pack) -> bool {
     pack.version == VERSION && (0..pack.curves()).all(|slot| !pack.is_divided(slot))
 }
 
-fn full_tier(snapshot: &Snapshot) -> Option<Vec<usize>> {
+/// The ranks of the packs in the lowest tier that is full without the packs whose ids are `passed_over`.
+fn full_tier(snapshot: &Snapshot, passed_over: &[u64]) -> Option<Vec<usize>> {
     let tiers: Vec<u32> = snapshot
         .manifest
         .packs
         .iter()
         .map(|entry| (entry.live_bytes() / SMALL).max(1).ilog(PACKS_A_TIER as u64))
         .collect();
-    let members =
-        |tier: u32| -> Vec<usize> { (0..tiers.len()).filter(|&rank| tiers[rank] == tier).collect() };
+    let counts = |rank: usize| !passed_over.contains(&snapshot.manifest.packs[rank].id);
+    let members = |tier: u32| -> Vec<usize> {
+        (0..tiers.len()).filter(|&rank| tiers[rank] == tier && counts(rank)).collect()
+    };
     (0..=*tiers.iter().max()?).map(members).find(|ranks| ranks.len() >= PACKS_A_TIER)
 }
 
-/// Replaces some packs by one that holds their live curves.
-fn merge(mut transaction: Transaction<'_>, ranks: &[usize], limit: Limit<'_>) -> Result<()> {
+/// Replaces some packs by one that holds their live curves. If one of them is too damaged for that, `damaged` gets its id.
+fn merge(
+    mut transaction: Transaction<'_>,
+    ranks: &[usize],
+    limit: Limit<'_>,
+    damaged: &mut Option<u64>,
+) -> Result<()> {
     let base = transaction.base.clone();
     let Some(space) = base.space() else { return Ok(()) };
     let mut writer = PackWriter::new(transaction.disk, space)?;
     for &rank in ranks {
-        copy_live(&base.manifest.packs[rank], &base.packs[rank], &mut writer, limit)?;
+        let entry = &base.manifest.packs[rank];
+        copy_live(entry, &base.packs[rank], &mut writer, limit)
+            .inspect_err(|error| *damaged = matches!(error, Error::Damaged { .. }).then_some(entry.id))?;
         transaction.remove_pack(rank);
     }
     transaction.add(writer)?;

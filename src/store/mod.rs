@@ -27,19 +27,24 @@ mod search;
 mod shard;
 mod similar;
 mod snapshot;
+mod system;
 mod writer;
 
 pub use batch::Batch;
 pub use check::{Check, Problem, Report};
-#[cfg(feature = "formats")]
-pub(crate) use disk::{create_like, sync_folder};
 pub use filter::Filter;
 pub use handle::Store;
 pub use indexing::{IndexJob, Indexed};
+#[cfg(feature = "bindings")]
+pub use live::LatestLive;
+#[cfg(feature = "formats")]
+pub(crate) use live::{Departed, Trip, split_trip_name, trip_name};
 pub use live::{Live, LiveSnapshot};
 pub use open::OpenOptions;
 #[cfg(feature = "bindings")]
 pub use shard::{commit, only};
 pub use snapshot::{Listing, Snapshot, StoreInfo};
+#[cfg(feature = "formats")]
+pub(crate) use system::{create_like, sync_folder};
 
 use self::codes::{VERSION, code_space, require_version, space_code};

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use super::disk::{Disk, Observer};
 use super::folder::{self, UNFINISHED, has_store};
-use super::live::{RESERVE, SYNCED};
+use super::live::{self, JOURNALS, RESERVE, SYNCED, TRIPS};
 use super::lock::Lock;
 use super::manifest::{MANIFEST, Manifest};
 use super::pack::PACKS;
@@ -66,27 +66,23 @@ impl OpenOptions {
             return Ok(Store::new(folder, snapshot, None));
         }
         let (lock, folders) = self.lock(&folder)?;
-        let disk = Disk { folder: folder.clone(), model: folder.join(MANIFEST), observer };
+        let disk = Disk { model: folder.join(MANIFEST), folder, observer, lock: lock.into() };
         // Only now is it certain whether there is a store, and that no one else is making one.
-        let is_new = !has_store(&folder)?;
-        if is_new && !self.create {
-            lock.discard(&folder);
-            return Err(Error::no_store(path));
-        } else if is_new {
-            Manifest::default().write(&disk)?;
-        }
-        let snapshot = Snapshot::load(&folder, &Snapshot::default())?;
-        if folder.join(UNFINISHED).exists() {
-            // The copy did finish. From now on it may hold what no other store does.
-            disk.remove(UNFINISHED)?;
-        }
-        // Only a manifest that is whole, and durable, may decide what is left over.
-        disk.sync_folder()?;
-        disk.discard_drafts()?;
-        PACKS.discard_all(&disk, |id| snapshot.manifest.packs.iter().any(|entry| entry.id == id))?;
-        let mut writer = Writer::new(disk, lock, snapshot.manifest.next_pack);
+        let is_new = !has_store(&disk.folder)?;
+        let prepare = || {
+            if is_new && !self.create {
+                return Err(Error::no_store(path));
+            } else if is_new {
+                disk.sync_parents(folders)?;
+                Manifest::default().write(&disk)?;
+            }
+            recover(&disk)
+        };
+        // The failure to open is the one to report.
+        let snapshot = prepare().inspect_err(|_| _ = is_new.then(|| unmake(&disk, folders)))?;
+        let mut writer = Writer::new(disk, snapshot.manifest.next_pack);
         writer.made = is_new.then_some(folders);
-        Ok(Store::new(folder, snapshot, Some(writer)))
+        Ok(Store::new(writer.disk.folder.clone(), snapshot, Some(writer)))
     }
 
     /// Takes the lock, and returns how many folders had to be made for it. The writer that is being waited
@@ -101,7 +97,8 @@ impl OpenOptions {
                 None if self.create => made = folder::create(folder)?.max(made),
                 None => return Err(Error::no_store(folder)),
             }
-            if let Some(lock) = Lock::try_take(folder)? {
+            let attempt = Lock::try_take(folder, &folder.join(MANIFEST));
+            if let Some(lock) = attempt.inspect_err(|_| folder::remove_empty(folder, made))? {
                 return Ok((lock, made));
             } else if started.elapsed() >= self.wait {
                 return Err(Error::Locked { path: folder.to_owned() });
@@ -109,6 +106,36 @@ impl OpenOptions {
             std::thread::sleep(Duration::from_millis(5));
         }
     }
+}
+
+/// Loads the latest commit, and deletes what interrupted ones have left.
+fn recover(disk: &Disk) -> Result<Snapshot> {
+    let snapshot = Snapshot::load(&disk.folder, &Snapshot::default())?;
+    if disk.folder.join(UNFINISHED).exists() {
+        // The copy did finish. From now on it may hold what no other store does.
+        disk.remove(UNFINISHED)?;
+    }
+    // Only a manifest that is whole, and durable, may decide what is left over.
+    disk.sync_folder()?;
+    disk.discard_drafts()?;
+    PACKS.discard_all(disk, |id| snapshot.manifest.packs.iter().any(|entry| entry.id == id))?;
+    Ok(snapshot)
+}
+
+/// Deletes a store that has never held anything, and the `folders` that were made for it.
+fn unmake(disk: &Disk, folders: usize) -> Result<()> {
+    JOURNALS.discard_all(disk, |_| false)?;
+    for name in [RESERVE, TRIPS, SYNCED].iter().filter(|name| disk.folder.join(name).exists()) {
+        // Without the manifest, each of these files would make the folder a damaged store.
+        disk.remove(name).and_then(|()| disk.sync_folder())?;
+    }
+    if disk.folder.join(MANIFEST).exists() {
+        disk.remove(MANIFEST)?;
+    }
+    disk.require_in_place()?;
+    disk.lock.discard();
+    folder::remove_empty(&disk.folder, folders);
+    Ok(())
 }
 
 impl Store {
@@ -134,20 +161,17 @@ impl Store {
         OpenOptions::default()
     }
 
-    /// Closes the store. If opening it created it, and it has never held a curve or a live track, this also
+    /// Closes the store. If opening it created it, and it has never held a curve or a synced live point, this also
     /// deletes it again, with the folders that were made for it: the way out of a first write that failed.
     ///
     /// # Errors
     /// [`Error::Io`].
     pub fn abandon(self) -> Result<()> {
-        let Some(Writer { disk, lock, made: Some(folders), .. }) = &self.writer else { return Ok(()) };
+        let Some(Writer { disk, made: Some(folders), .. }) = &self.writer else { return Ok(()) };
         // Closing the tracks syncs them.
         drop(self.live.lock().take());
-        if self.snapshot().space().is_none() && !self.folder.join(SYNCED).exists() {
-            disk.discard(RESERVE);
-            disk.remove(MANIFEST)?;
-            lock.discard(&self.folder);
-            folder::remove_empty(&self.folder, *folders);
+        if self.snapshot().space().is_none() && !live::has_had_points(&disk.folder)? {
+            unmake(disk, *folders)?;
         }
         Ok(())
     }

@@ -8,6 +8,8 @@ use std::sync::Arc;
 use super::code_space;
 use super::manifest::{Manifest, PackEntry};
 use super::pack::{PACKS, Pack};
+use crate::geometry::Period;
+use crate::index::extent::Extent;
 use crate::{Error, Result, Space, Subcurve};
 
 /// A store as of one commit. Later commits and compactions, in any process, do not change it.
@@ -104,6 +106,15 @@ impl Snapshot {
             }
         }
         outcome
+    }
+
+    /// The times of a curve, from the catalogue. A curve whose entry is damaged has none.
+    pub(super) fn period(&self, place: Place) -> Period {
+        let extent = self.packs[place.pack]
+            .extent(place.slot)
+            .ok()
+            .filter(|extent| extent.span != Extent::UNKNOWN.span);
+        extent.map_or(Period::default(), |extent| Period(extent.span))
     }
 
     /// The space of every curve in the store; `None` until the first has been committed.

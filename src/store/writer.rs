@@ -2,29 +2,37 @@
 
 use std::sync::Arc;
 
-use parking_lot::{Mutex, MutexGuard, RwLock};
+use arc_swap::ArcSwap;
+use parking_lot::{Mutex, MutexGuard};
 
 use super::disk::Disk;
-use super::lock::Lock;
+use super::live::TripLog;
 use super::manifest::{Manifest, PackEntry};
 use super::pack::{PACKS, Pack, PackWriter};
 use super::snapshot::Place;
 use super::{Snapshot, VERSION, space_code};
 use crate::Result;
 
+/// Nobody may ever ask for the warnings, so only this many wait.
+const MOST_WARNINGS: usize = 16;
+
 pub(super) struct Writer {
     pub disk: Disk,
-    pub lock: Lock,
     /// If this writer made the store: how many folders it made for it.
     pub made: Option<usize>,
     /// The id of the next pack. Holding this is the turn to commit.
     turn: Mutex<u64>,
+    /// What the store remembers of departed trips, once that has been read.
+    pub trips: Mutex<Option<TripLog>>,
+    /// The ids of the packs that a merge has found damaged.
+    pub unmergeable: Mutex<Vec<u64>>,
+    pub warnings: Mutex<Vec<String>>,
 }
 
 /// The next state of the store, in the making. Dropping it changes nothing.
 pub(super) struct Transaction<'s> {
     pub disk: &'s Disk,
-    current: &'s RwLock<Snapshot>,
+    current: &'s ArcSwap<Snapshot>,
     next_pack: MutexGuard<'s, u64>,
     /// The state that this one starts from.
     pub base: Snapshot,
@@ -34,14 +42,23 @@ pub(super) struct Transaction<'s> {
 }
 
 impl Writer {
-    pub fn new(disk: Disk, lock: Lock, next_pack: u64) -> Writer {
-        Writer { disk, lock, made: None, turn: Mutex::new(next_pack) }
+    pub fn new(disk: Disk, next_pack: u64) -> Writer {
+        let (trips, unmergeable, warnings) = Default::default();
+        Writer { disk, made: None, turn: Mutex::new(next_pack), trips, unmergeable, warnings }
+    }
+
+    /// Keeps a warning for `Store::take_warnings`.
+    pub fn warn(&self, warning: String) {
+        let mut warnings = self.warnings.lock();
+        if warnings.len() < MOST_WARNINGS && !warnings.contains(&warning) {
+            warnings.push(warning);
+        }
     }
 
     /// Waits for other threads' commits.
-    pub fn begin<'s>(&'s self, current: &'s RwLock<Snapshot>) -> Transaction<'s> {
+    pub fn begin<'s>(&'s self, current: &'s ArcSwap<Snapshot>) -> Transaction<'s> {
         let next_pack = self.turn.lock();
-        let base = current.read().clone();
+        let base = Snapshot::clone(&current.load());
         let packs = base.entries().map(|(entry, pack)| (entry.clone(), Arc::clone(pack))).collect();
         Transaction {
             disk: &self.disk,
@@ -116,8 +133,8 @@ impl Transaction<'_> {
         manifest.write(self.disk)?;
         // Other processes now see the commit, so this one must too, even if it cannot be made durable.
         self.packs.clear();
-        *self.current.write() =
-            Snapshot { manifest: Arc::new(manifest), packs: packs.into(), folder: self.base.folder.clone() };
+        let folder = self.base.folder.clone();
+        self.current.store(Arc::new(Snapshot { manifest: Arc::new(manifest), packs: packs.into(), folder }));
         self.disk.sync_folder()?;
         emptied.into_iter().for_each(|id| self.disk.discard(PACKS.name(id)));
         Ok(())

@@ -24,6 +24,7 @@ mod overlap;
 mod public_data;
 mod real_tracks;
 mod recordings;
+mod resuming;
 mod search;
 #[cfg(feature = "bindings")]
 mod shards;
@@ -35,3 +36,4 @@ mod tables;
 #[cfg(feature = "trials")]
 mod trials;
 mod values;
+mod writers;

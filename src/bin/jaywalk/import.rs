@@ -21,8 +21,7 @@ pub fn run(args: &args::Import, console: &mut Console) -> Outcome {
     let outcome = import.run();
     bar.finish_and_clear();
     if outcome.is_err() {
-        // The import's own failure is the one to report.
-        let _ = store.abandon();
+        store.abandon();
     }
     let Imported { curves, vertices, files, .. } = outcome?;
     console.print(

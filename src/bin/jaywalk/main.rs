@@ -18,6 +18,7 @@ mod output;
 mod prose;
 mod request;
 mod upkeep;
+mod writing;
 
 use std::process::ExitCode;
 

@@ -1,29 +1,29 @@
 //! Appending a text that is still arriving to live tracks.
 
 mod arrivals;
+mod history;
 mod points;
+mod run;
 mod trips;
 
 use std::cell::RefCell;
 use std::fmt;
-use std::io::{self, Read};
+use std::io::Read;
 use std::path::Path;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use self::arrivals::Arrivals;
-use self::trips::Trips;
+use self::run::{Counts, LONGEST_UNSYNCED, Run};
 use super::read::collector::Fix;
 use super::{Event, Reader};
 use crate::error::AtPath;
-use crate::{Error, Live, Result, Store};
-
-/// A feed that never pauses is synced this often.
-const LONGEST_UNSYNCED: Duration = Duration::from_secs(1);
+use crate::{Error, Result, Store};
 
 /// Appends the points of a text to live tracks as they arrive, and syncs whenever the text pauses.
 ///
 /// The points are those that its [`Reader`] finds in the same text as a file, however the text is cut. Each
-/// goes to the track that its id names.
+/// goes to the track that its id names. A feed that is started again resumes: it skips the points that the store has already,
+/// and says how many.
 ///
 /// ```
 /// use jaywalk::Store;
@@ -42,24 +42,13 @@ pub struct Feed<'s> {
     reader: Reader,
     track: Option<String>,
     gap: Option<Duration>,
-    points: u64,
-    sealed: u64,
-}
-
-/// A feed that is running.
-struct Run<'f, 's> {
-    feed: &'f mut Feed<'s>,
-    live: Live<'s>,
-    trips: Option<Trips<'s>>,
-    synced: Instant,
-    /// Why the input was made to fail.
-    failure: Option<Error>,
+    counts: Counts,
 }
 
 impl<'s> Feed<'s> {
     /// A feed into a store that is open for writing.
     pub fn new(store: &'s Store, reader: Reader) -> Self {
-        Feed { store, reader, track: None, gap: None, points: 0, sealed: 0 }
+        Feed { store, reader, track: None, gap: None, counts: Counts::default() }
     }
 
     /// Puts every point on this track, whatever its id.
@@ -68,7 +57,7 @@ impl<'s> Feed<'s> {
     }
 
     /// Seals a track when its points pause for this long, by their times or by the clock. The next point
-    /// starts the track `NAME#2`, then `NAME#3`, and so on.
+    /// starts the track `NAME#2`, then `NAME#3`, and so on. No number is used again, even after its trip was removed.
     pub fn seal_after(self, gap: Duration) -> Self {
         Feed { gap: Some(gap), ..self }
     }
@@ -79,8 +68,8 @@ impl<'s> Feed<'s> {
     /// `input` is read on a thread of its own. After a failure that thread ends with its next read.
     ///
     /// # Errors
-    /// Those of [`Reader::read`], [`Live::append`], [`Live::sync`] and [`Live::seal`], and [`Error::Invalid`]
-    /// for a gap of zero.
+    /// Those of [`Reader::read`], [`Live::append`](crate::Live::append), [`Live::sync`](crate::Live::sync) and
+    /// [`Live::seal`](crate::Live::seal), and [`Error::Invalid`] for a gap of zero.
     pub fn run(
         &mut self,
         input: impl Read + Send + 'static,
@@ -99,59 +88,32 @@ impl<'s> Feed<'s> {
         if self.gap == Some(Duration::ZERO) {
             return Err(Error::invalid("gap", "it must be more than zero"));
         }
-        let live = self.store.live()?;
-        let reader = live.space().into_iter().fold(self.reader.clone(), Reader::assume);
-        let trips = self.gap.map(|gap| Trips::new(self.store, gap, self.track.as_deref())).transpose()?;
+        let reader = self.store.live()?.space().into_iter().fold(self.reader.clone(), Reader::assume);
         let period = self
             .gap
             .map_or(LONGEST_UNSYNCED, |gap| (gap / 8).clamp(Duration::from_millis(1), LONGEST_UNSYNCED));
-        let run = RefCell::new(Run { feed: self, live, trips, synced: Instant::now(), failure: None });
+        let run =
+            RefCell::new(Run::new(self.store, self.track.as_deref(), self.gap, &mut self.counts, remark)?);
         let mut arrivals = Arrivals::new(input, period, |is_idle| run.borrow_mut().tick(is_idle)).at(path)?;
-        let outcome =
-            points::follow(&reader, &mut arrivals, path, &mut |fix| run.borrow_mut().append(fix), remark);
-        let mut run = run.borrow_mut();
-        let saved = run.save(false);
-        run.failure.take().map_or(saved.and(outcome), Err)
+        let (mut take, mut remark) =
+            (|fix: Fix<'_>| run.borrow_mut().take(fix), |event: Event| (run.borrow_mut().remark)(event));
+        let outcome = points::follow(&reader, &mut arrivals, path, &mut take, &mut remark);
+        run.borrow_mut().finish().and(outcome)
     }
 
     /// The number of points appended so far.
     pub fn points(&self) -> u64 {
-        self.points
+        self.counts.points
     }
 
     /// The number of tracks sealed so far.
     pub fn sealed(&self) -> u64 {
-        self.sealed
-    }
-}
-
-impl Run<'_, '_> {
-    fn append(&mut self, fix: Fix<'_>) -> Result<()> {
-        let id = self.feed.track.as_deref().unwrap_or(fix.id);
-        match &mut self.trips {
-            Some(trips) => trips.append(id, fix)?,
-            None => fix.append_to(self.live, id)?,
-        }
-        self.feed.points += 1;
-        Ok(())
+        self.counts.sealed
     }
 
-    fn tick(&mut self, is_idle: bool) -> io::Result<()> {
-        let now = Instant::now();
-        self.trips.iter_mut().for_each(|trips| trips.set_now(now));
-        if is_idle || now - self.synced >= LONGEST_UNSYNCED {
-            self.failure = self.save(is_idle).err();
-        }
-        if self.failure.is_some() { Err(io::Error::other("the store has failed")) } else { Ok(()) }
-    }
-
-    /// Seals what is over, and syncs the rest even if that fails.
-    fn save(&mut self, is_idle: bool) -> Result<()> {
-        let sealed = self.trips.as_mut().map_or(Ok(0), |trips| trips.seal(is_idle));
-        let synced = self.live.sync();
-        self.feed.sealed += sealed? as u64;
-        self.synced = Instant::now();
-        synced
+    /// The number of points skipped so far, because an earlier feed had brought them.
+    pub fn skipped(&self) -> u64 {
+        self.counts.stored + self.counts.departed
     }
 }
 
@@ -159,7 +121,7 @@ impl fmt::Debug for Feed<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Feed")
             .field("store", self.store)
-            .field("points", &self.points)
+            .field("points", &self.counts.points)
             .finish_non_exhaustive()
     }
 }

@@ -1,10 +1,23 @@
 //! Checking live tracks, and copying their intact points.
 
+use std::path::Path;
+
 use super::inspection::Inspection;
-use crate::store::live::{self, Recorded};
+use crate::store::live::{self, Recorded, TripLog};
 use crate::{Error, Result};
 
 impl Inspection<'_> {
+    pub(super) fn trip_log(&mut self, folder: &Path) -> Result<()> {
+        match TripLog::read(folder) {
+            Err(error @ Error::Damaged { .. }) => self.problem(None, error),
+            log => {
+                let log = log?;
+                self.rescue.as_ref().map_or(Ok(()), |rescue| rescue.add_trips(log))?;
+            }
+        }
+        Ok(())
+    }
+
     /// `ended` are the ids that the manifest lists, if it is there to tell.
     pub(super) fn live_tracks(&mut self, recorded: Result<Recorded>, ended: &[u64]) -> Result<()> {
         self.report.live_tracks = Some(0);
@@ -15,7 +28,7 @@ impl Inspection<'_> {
             }
             recorded => recorded?,
         };
-        let (tracks, fault) = recorded.survey(ended);
+        let (tracks, fault) = recorded.survey(ended, None);
         recorded.faults.iter().chain(&fault).for_each(|fault| self.problem(None, fault));
         for track in &tracks {
             if let Some(reason) = track.damage() {

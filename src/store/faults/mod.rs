@@ -78,6 +78,17 @@ fn the_disk_may_fill_at_any_operation() {
     at_every_operation(|script, nth| run_with_failure(&SCRIPTS[script], nth, true));
 }
 
+#[test]
+fn a_new_store_whose_folder_cannot_be_made_durable_is_not_opened() {
+    let (folder, syncs) = (TempDir::new().unwrap(), AtomicUsize::new(0));
+    let observer = move |operation: Operation<'_>| match operation {
+        Operation::SyncParent if syncs.fetch_add(1, SeqCst) == 1 => Err(io::Error::other("injected")),
+        _ => Ok(()),
+    };
+    assert!(matches!(open(&folder.path().join("new/s"), Arc::new(observer)), Err(Error::Io { .. })));
+    assert!(!folder.path().join("new").exists());
+}
+
 /// The same test runs in a child process, which waits at one operation to be killed.
 #[test]
 fn a_process_may_be_killed_at_any_operation() {

@@ -51,6 +51,7 @@ impl Model {
             }
             Operation::Remove(path) => self.change(Some(name(path)), None),
             Operation::SyncFolder => (self.synced_names, self.changes) = (self.names.clone(), Vec::new()),
+            Operation::SyncParent => {}
             Operation::Truncate(path, length) => {
                 let (bytes, synced) = &mut self.files[self.names[&name(path)]];
                 bytes.truncate(length as usize);

@@ -3,11 +3,10 @@
 //! Nothing rests on it. sled overwrites synced data between syncs, so its files are scratch that no later
 //! writer reads, and a buffer that has failed is built again from the journal.
 
-use std::panic::{self, AssertUnwindSafe};
-
 use tempfile::TempDir;
 
 use super::chunk::Chunk;
+use super::sled_calls::{guarded, may_use_sled};
 use crate::store::disk::Disk;
 
 const CACHE_BYTES: u64 = 4 << 20;
@@ -21,7 +20,7 @@ pub(super) struct Buffer {
 
 impl Buffer {
     pub fn new(disk: &Disk) -> Option<Buffer> {
-        let folder = disk.scratch().ok()?;
+        let folder = may_use_sled().then(|| disk.scratch().ok())??;
         let config = sled::Config::new().path(folder.path()).cache_capacity(CACHE_BYTES).flush_every_ms(None);
         Some(Buffer { db: guarded(|| config.temporary(true).open()).ok()?, _folder: folder })
     }
@@ -50,13 +49,5 @@ impl Buffer {
             self.db.scan_prefix(id.to_be_bytes()).keys().try_for_each(|key| self.db.remove(key?).map(drop))
         })
         .ok()
-    }
-}
-
-/// Calls sled, which panics on some damaged files.
-pub(super) fn guarded<T>(call: impl FnOnce() -> sled::Result<T>) -> Result<T, String> {
-    match panic::catch_unwind(AssertUnwindSafe(call)) {
-        Ok(outcome) => outcome.map_err(|error| error.to_string()),
-        Err(_) => Err("sled cannot read it".to_owned()),
     }
 }

@@ -1,5 +1,6 @@
 //! The writer's way to its live tracks.
 
+use std::collections::BTreeMap;
 use std::fmt;
 use std::io::ErrorKind;
 use std::sync::Arc;
@@ -7,10 +8,13 @@ use std::sync::Arc;
 use parking_lot::{MappedMutexGuard, MutexGuard};
 
 use super::tracks::Tracks;
-use crate::geometry::Column;
+use crate::geometry::{Column, Period};
 use crate::store::Store;
 use crate::store::batch::check_name;
 use crate::{Curve, Error, Result, Space, Time};
+
+/// The names of tracks that end, each with the name under which it is stored, if it is kept.
+type Endings<'n> = BTreeMap<&'n str, Option<&'n str>>;
 
 /// The tracks of a store that are still growing. Made by [`Store::live`]; any number of threads may
 /// use it, and they take turns.
@@ -23,7 +27,7 @@ use crate::{Curve, Error, Result, Space, Time};
 /// last sync, in any process.
 #[derive(Clone, Copy)]
 pub struct Live<'s> {
-    store: &'s Store,
+    pub(super) store: &'s Store,
 }
 
 impl Store {
@@ -124,11 +128,6 @@ impl Live<'_> {
         self.store.snapshot().space().or_else(|| self.store.live.lock().as_ref()?.space())
     }
 
-    #[cfg(feature = "formats")]
-    pub(crate) fn has(&self, name: &str) -> bool {
-        self.store.tracks().is_ok_and(|tracks| tracks.by_name.contains_key(name))
-    }
-
     /// The latest time on a track that is whole.
     #[cfg(feature = "formats")]
     pub(crate) fn last_time(&self, name: &str) -> Result<Option<Time>> {
@@ -150,7 +149,26 @@ impl Live<'_> {
     /// # Errors
     /// As for [`Live::seal`].
     pub fn seal_as(&self, name: &str, stored_name: &str) -> Result<()> {
-        self.end(&[(name, Some(stored_name))])
+        self.end(&Endings::from([(name, Some(stored_name))]))
+    }
+
+    /// Seals several tracks, each under its own name, in one commit: all of them or none.
+    ///
+    /// ```
+    /// # let folder = tempfile::tempdir()?;
+    /// let store = jaywalk::Store::open(&folder)?;
+    /// let (live, point) = (store.live()?, jaywalk::Curve::planar([[0.0, 0.0]])?);
+    /// live.append("bus", &point)?;
+    /// live.append("van", &point)?;
+    /// live.seal_many(&["bus", "van"])?;
+    /// assert_eq!(store.snapshot().info().curves, 2);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As for [`Live::seal`].
+    pub fn seal_many(&self, names: &[impl AsRef<str>]) -> Result<()> {
+        self.end(&names.iter().map(|name| (name.as_ref(), Some(name.as_ref()))).collect())
     }
 
     /// Ends a track and throws its points away, in one durable commit. This works on a damaged track, and
@@ -159,36 +177,56 @@ impl Live<'_> {
     /// # Errors
     /// [`Error::UnknownCurve`] and [`Error::Io`].
     pub fn discard(&self, name: &str) -> Result<()> {
-        match self.end(&[(name, None)]) {
+        self.discard_many(&[name])
+    }
+
+    /// Discards several tracks in one commit: all of them or none.
+    ///
+    /// # Errors
+    /// As for [`Live::discard`].
+    pub fn discard_many(&self, names: &[impl AsRef<str>]) -> Result<()> {
+        let endings: Endings<'_> = names.iter().map(|name| (name.as_ref(), None)).collect();
+        match self.end(&endings) {
             Err(Error::Io { cause, .. })
                 if matches!(cause.kind(), ErrorKind::StorageFull | ErrorKind::QuotaExceeded)
-                    && self.store.tracks()?.find(name).is_ok() =>
+                    && self.store.tracks()?.find(names[0].as_ref()).is_ok() =>
             {
                 self.store.tracks()?.make_room();
-                self.end(&[(name, None)])
+                self.end(&endings)
             }
             outcome => outcome,
         }
     }
 
-    /// Ends tracks in one commit, which stores those that are given a name. Listing their ids in the
-    /// manifest is what ends them.
-    pub(crate) fn end(&self, endings: &[(&str, Option<&str>)]) -> Result<()> {
+    /// Ends tracks in one commit. Listing their ids in the manifest is what ends them.
+    fn end(&self, endings: &Endings<'_>) -> Result<()> {
+        if endings.is_empty() {
+            return Ok(());
+        }
         let mut tracks = self.store.tracks()?;
-        let (mut batch, mut ids) = (self.store.write(), tracks.ended.clone());
+        let (mut batch, mut ids, mut departed) = (self.store.write(), tracks.ended.clone(), Vec::new());
         tracks.read(&Vec::from_iter(
             endings.iter().filter(|(_, stored)| stored.is_some()).map(|(name, _)| *name),
         ))?;
-        for &(name, stored_name) in endings {
-            ids.push(tracks.find(name)?.id());
+        for (&name, &stored_name) in endings {
+            let track = tracks.find(name)?;
+            ids.push(track.id());
+            // A feed may bring the points of a discarded track again.
+            let period = stored_name.map_or(Period::default(), |_| track.period);
+            departed.extend((stored_name != Some(name)).then_some((name, period)));
             stored_name.map_or(Ok(()), |stored_name| batch.insert(stored_name, &*tracks.curve(name)?))?;
         }
         let outcome = batch.commit_with(|transaction| transaction.sealed.clone_from(&ids));
         // A commit can fail at its last sync, and yet be seen.
         if self.store.snapshot().manifest.sealed == ids {
-            tracks.retire(endings.iter().map(|(name, _)| name));
+            tracks.retire(endings.keys());
         }
-        outcome
+        // Only now are the points durable, and may a restarted feed be told to skip them.
+        let writer = outcome.and_then(|()| self.store.writer())?;
+        if let Err(error) = writer.note_departures(departed.into_iter()) {
+            writer.warn(format!("a feed may use the number of an ended trip again: {error}"));
+        }
+        Ok(())
     }
 }
 

@@ -14,6 +14,7 @@ use crate::Result;
 use crate::error::AtPath;
 use crate::store::disk::Disk;
 use crate::store::numbered::Numbered;
+use crate::store::system::{self, Identity};
 use crate::store::{VERSION, mapping};
 
 pub(in crate::store) const JOURNALS: Numbered = Numbered { suffix: ".journal", magic: b"JAYWALKJ" };
@@ -23,8 +24,8 @@ pub(super) fn header() -> Vec<u8> {
     [&JOURNALS.magic[..], &VERSION.to_le_bytes()].concat()
 }
 
-/// As much of an extent as there is; `None` for an empty one.
-pub(super) fn map(folder: &Path, extent: Extent) -> Result<Option<Mmap>> {
+/// As much of an extent as there is, and the file's identity; `None` for an empty extent.
+pub(super) fn map(folder: &Path, extent: Extent) -> Result<Option<(Mmap, Identity)>> {
     let path = folder.join(JOURNALS.name(extent.journal));
     (extent.bytes > 0).then(|| mapping::map_start(&path, extent.bytes).at(&path)).transpose()
 }
@@ -48,16 +49,17 @@ impl Journal {
 
     /// Visits each intact frame, synced or not, in order.
     pub fn read(&self, mut visit: impl FnMut(Chunk, &[u8]) -> Result<()>) -> Result<()> {
-        let synced = map(&self.disk.folder, self.extent)?;
-        for bytes in [synced.as_deref().unwrap_or_default(), &self.pending] {
+        let synced = self.disk.if_in_place(map(&self.disk.folder, self.extent))?;
+        for bytes in [synced.as_ref().map_or(&[][..], |(bytes, _)| bytes), &self.pending] {
             chunk::frames(bytes).try_for_each(|(chunk, range)| visit(chunk, &bytes[range]))?;
         }
         Ok(())
     }
 
-    /// Whether the next sync has to be a `rewrite`.
+    /// Whether the next sync has to be a `rewrite`. A journal that a copy of the store shares must never be changed in place.
     pub fn cannot_append(&self) -> bool {
-        self.is_unsound || self.extent.bytes == 0
+        let is_shared = || system::is_shared(&self.disk.folder.join(JOURNALS.name(self.extent.journal)));
+        self.is_unsound || self.extent.bytes == 0 || (!self.pending.is_empty() && is_shared())
     }
 
     /// Makes the pending frames durable, and then `marks`, which must count them.

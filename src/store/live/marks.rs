@@ -60,3 +60,8 @@ pub(super) fn read(store: &Path) -> Result<Option<Synced>> {
 pub(super) fn write(disk: &Disk, extent: Extent, marks: &Marks) -> Result<()> {
     envelope::write(disk, SYNCED, MAGIC, &(extent, marks))
 }
+
+/// Whether a live point has ever been synced in a store. The first such sync makes journal 1.
+pub(in crate::store) fn has_had_points(store: &Path) -> Result<bool> {
+    Ok(read(store)?.is_some_and(|synced| synced.extent != Some(Extent::default())))
+}

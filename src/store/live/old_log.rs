@@ -5,9 +5,9 @@ use std::fs::{self, File};
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-use super::buffer::guarded;
 use super::chunk::Chunk;
 use super::marks::Marks;
+use super::sled_calls::{guarded, may_use_sled};
 use crate::error::AtPath;
 use crate::store::disk::Disk;
 use crate::store::{code_space, mapping};
@@ -60,6 +60,15 @@ pub(super) fn read(store: &Path, marks: &Marks) -> Result<(Vec<Chunk>, Option<Er
         let points = |id: u64| chunks.range((id, 0)..(id + 1, 0)).map(|(_, chunk)| chunk.len()).sum::<u64>();
         marks.iter().any(|(&id, &(_, synced))| points(id) < synced)
     };
+    if !may_use_sled() {
+        let chunks = carve(store, &log, marks)?;
+        if marks.is_empty() || lacks_points(&chunks) {
+            let reason =
+                "only sled can read these live tracks of format 1, and it cannot run in a forked process";
+            return Err(io::Error::other(reason)).at(&store.join(FOLDER));
+        }
+        return Ok((chunks.into_values().collect(), None));
+    }
     let (mut chunks, mut fault) = through_sled(store, &[&log[..], &derived].concat())?;
     if fault.is_some() || lacks_points(&chunks) {
         let more = through_sled(store, &log)?.0;

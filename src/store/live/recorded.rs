@@ -13,7 +13,9 @@ use super::chunk::{self, Chunk};
 use super::journal::{self, JOURNALS};
 use super::marks::{self, Extent, Marks, SYNCED, Synced};
 use super::old_log;
+use crate::geometry::Period;
 use crate::geometry::values::MOST_COLUMNS;
+use crate::store::system::Identity;
 use crate::{Curve, Error, Result, Space, Time};
 
 pub(in crate::store) struct Recorded {
@@ -23,6 +25,8 @@ pub(in crate::store) struct Recorded {
     pub(super) extent: Extent,
     pub(super) marks: Marks,
     journal: Option<Mmap>,
+    /// That of the journal's file.
+    identity: Identity,
     /// The frames of format 1's log.
     pub(super) converted: Vec<u8>,
     /// Damage to the files, which need not have cost a point.
@@ -32,6 +36,7 @@ pub(in crate::store) struct Recorded {
 }
 
 /// What is left of one track.
+#[derive(Clone, Default)]
 pub(in crate::store) struct Remains {
     pub id: u64,
     pub name: String,
@@ -40,6 +45,7 @@ pub(in crate::store) struct Remains {
     /// `None` if all of them are lost.
     pub space: Option<Space>,
     pub last_time: Option<Time>,
+    pub period: Period,
     /// The names of its values.
     pub columns: BTreeSet<String>,
     /// Where the intact frames are, in order.
@@ -49,6 +55,9 @@ pub(in crate::store) struct Remains {
     end: u64,
     is_doubtful: bool,
 }
+
+/// What is left of each open track, by name, and any damage to the journal.
+pub(super) type Survey = (Vec<Remains>, Option<Error>);
 
 impl Recorded {
     /// Reads the files, and then asks `then` which tracks have ended. An id leaves the manifest only once
@@ -81,6 +90,7 @@ impl Recorded {
             extent: Extent::default(),
             marks: Marks::new(),
             journal: None,
+            identity: None,
             converted: Vec::new(),
             faults: Vec::new(),
             is_doubtful: false,
@@ -105,9 +115,9 @@ impl Recorded {
     }
 
     fn map(&mut self, extent: Extent) -> Result<()> {
-        self.journal = match journal::map(&self.folder, extent) {
-            Err(Error::Io { cause, .. }) if cause.kind() == ErrorKind::NotFound => None,
-            journal => journal?,
+        (self.journal, self.identity) = match journal::map(&self.folder, extent) {
+            Err(Error::Io { cause, .. }) if cause.kind() == ErrorKind::NotFound => (None, None),
+            journal => journal?.map_or((None, None), |(bytes, identity)| (Some(bytes), identity)),
         };
         self.extent = Extent { bytes: self.bytes().len() as u64, ..extent };
         Ok(())
@@ -171,6 +181,13 @@ impl Recorded {
         self.stated == Some(self.extent)
     }
 
+    /// Whether `later` has the same journal, as long or longer.
+    fn is_start_of(&self, later: &Recorded) -> bool {
+        self.identity.is_some()
+            && self.identity == later.identity
+            && self.bytes().len() <= later.bytes().len()
+    }
+
     /// The id, name and size of each track that has not ended, by name. No name comes twice.
     pub fn open_tracks(&self, ended: &[u64]) -> Vec<(u64, String, u64)> {
         let (ended, mut taken) = (HashSet::<&u64>::from_iter(ended), HashSet::new());
@@ -185,30 +202,28 @@ impl Recorded {
     }
 
     /// Verifies the journal. Returns what is left of each of `open_tracks`, and any damage to the file.
-    pub fn survey(&self, ended: &[u64]) -> (Vec<Remains>, Option<Error>) {
+    ///
+    /// The bytes of a journal never change. So an `earlier` survey of the same file that found no damage is not done again.
+    pub fn survey(&self, ended: &[u64], earlier: Option<(&Recorded, &Survey)>) -> Survey {
+        let earlier = earlier.filter(|(before, (tracks, fault))| {
+            let is_whole = fault.is_none() && tracks.iter().all(|track| track.damage().is_none());
+            is_whole && before.is_as_stated() && before.is_start_of(self)
+        });
+        let known = earlier.iter().flat_map(|(_, (tracks, _))| tracks);
+        let known = BTreeMap::from_iter(known.map(|track| (track.id, track)));
         let start = |(id, name, points): (u64, String, u64)| {
-            let (space, last_time, columns, frames, lost, end) = Default::default();
-            Remains {
-                id,
-                name,
-                points,
-                space,
-                last_time,
-                columns,
-                frames,
-                lost,
-                end,
-                is_doubtful: self.is_doubtful,
-            }
+            let before = known.get(&id).map_or_else(Remains::default, |&track| track.clone());
+            Remains { id, name, points, is_doubtful: self.is_doubtful, ..before }
         };
         let mut tracks = Vec::from_iter(self.open_tracks(ended).into_iter().map(start));
         let ranks = BTreeMap::from_iter(tracks.iter().enumerate().map(|(rank, track)| (track.id, rank)));
-        let mut intact =
-            if self.bytes().starts_with(&journal::header()) { journal::header().len() } else { 0 };
-        for (chunk, range) in chunk::frames(self.bytes()) {
+        let header = if self.bytes().starts_with(&journal::header()) { journal::header().len() } else { 0 };
+        let verified = earlier.map_or(header, |(before, _)| before.bytes().len());
+        let mut intact = verified;
+        for (chunk, range) in chunk::frames(&self.bytes()[verified..]) {
             intact += range.len();
             if let Some(&rank) = ranks.get(&chunk.id) {
-                tracks[rank].take(&chunk, range);
+                tracks[rank].take(&chunk, verified + range.start..verified + range.end);
             }
         }
         for track in tracks.iter_mut().filter(|track| track.end < track.points) {
@@ -245,6 +260,7 @@ impl Remains {
         if fits && *self.space.get_or_insert(chunk.space()) == chunk.space() {
             self.lost.extend(Some(self.end..chunk.first).filter(|gap| !gap.is_empty()));
             self.last_time = chunk.points().rev().find_map(|(_, time)| time).or(self.last_time);
+            self.period = chunk.points().fold(self.period, |period, (_, time)| period.with(time));
             self.columns.extend(new.into_iter().cloned());
             self.end = chunk.end();
             self.frames.push(frame);

@@ -3,7 +3,8 @@
 use std::fmt;
 use std::sync::OnceLock;
 
-use super::recorded::{Recorded, Remains};
+use super::recorded::{Recorded, Remains, Survey};
+use crate::parallel::once;
 use crate::{Curve, Error, Listing, Result, Snapshot, Space, Store, Subcurve};
 
 /// The live tracks as of their last sync, with the stored curves of the same moment: a track that is being
@@ -13,7 +14,7 @@ pub struct LiveSnapshot {
     pub(in crate::store) recorded: Recorded,
     /// Each track's name and size, by name, and its curve once that has been read.
     tracks: Vec<(String, usize, OnceLock<Curve>)>,
-    remains: OnceLock<Vec<Remains>>,
+    pub(super) survey: OnceLock<Survey>,
 }
 
 impl Store {
@@ -22,12 +23,13 @@ impl Store {
     /// # Errors
     /// [`Error::Damaged`], [`Error::NewerFormat`] and [`Error::Io`].
     pub fn live_snapshot(&self) -> Result<LiveSnapshot> {
-        let (recorded, stored) =
-            Recorded::read_with(&self.folder, || Snapshot::load(&self.folder, &self.snapshot()))?;
+        let read = Recorded::read_with(&self.folder, || Snapshot::load(&self.folder, &self.snapshot()));
+        self.writer.iter().try_for_each(|writer| writer.disk.require_in_place())?;
+        let (recorded, stored) = read?;
         let recorded = recorded?;
         let open = recorded.open_tracks(&stored.manifest.sealed).into_iter();
         let tracks = open.map(|(_, name, points)| (name, points as usize, OnceLock::new())).collect();
-        Ok(LiveSnapshot { stored, recorded, tracks, remains: OnceLock::new() })
+        Ok(LiveSnapshot { stored, recorded, tracks, survey: OnceLock::new() })
     }
 }
 
@@ -76,7 +78,7 @@ impl LiveSnapshot {
 
     /// In the order of `tracks`.
     pub(in crate::store) fn remains(&self) -> &[Remains] {
-        self.remains.get_or_init(|| self.recorded.survey(&self.stored.manifest.sealed).0)
+        &once(&self.survey, || self.recorded.survey(&self.stored.manifest.sealed, None)).0
     }
 }
 

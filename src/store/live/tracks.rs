@@ -12,7 +12,7 @@ use super::journal::{JOURNALS, Journal};
 use super::marks::Marks;
 use super::recorded::{Recorded, Remains, damaged};
 use super::reserve;
-use crate::geometry::{Column, values};
+use crate::geometry::{Column, Period, values};
 use crate::store::disk::Disk;
 use crate::{Curve, Error, Result, Space, Time};
 
@@ -30,6 +30,7 @@ pub(super) struct Track {
     /// The size of its frames.
     bytes: u64,
     pub last_time: Option<Time>,
+    pub period: Period,
     /// The names of its values.
     columns: BTreeSet<String>,
     /// Why it can only be discarded or salvaged.
@@ -119,14 +120,15 @@ impl Log {
 impl Tracks {
     /// Reads the journal, and writes nothing. `ended` are the ids that the manifest lists.
     pub fn open(disk: &Disk, ended: &[u64]) -> Result<Tracks> {
-        let recorded = Recorded::read(&disk.folder)?;
-        let (remains, fault) = recorded.survey(ended);
+        let recorded = disk.if_in_place(Recorded::read(&disk.folder))?;
+        let (remains, fault) = recorded.survey(ended, None);
         let track = |found: Remains| {
             let tail =
                 Chunk::new(found.id, found.points, &found.name, found.space.unwrap_or(Space::Geographic));
             let bytes = found.frames.iter().map(|frame| frame.len() as u64).sum();
             let (last_time, damage) = (found.last_time, found.damage());
-            (found.name, Track { tail, bytes, last_time, columns: found.columns, damage, curve: None })
+            let Remains { name, period, columns, .. } = found;
+            (name, Track { tail, bytes, last_time, period, columns, damage, curve: None })
         };
         if recorded.is_as_stated() {
             JOURNALS.discard_all(disk, |journal| journal == recorded.extent.journal)?;
@@ -177,6 +179,7 @@ impl Tracks {
                     tail,
                     bytes: 0,
                     last_time: None,
+                    period: Period::default(),
                     columns: BTreeSet::new(),
                     damage: None,
                     curve: None,
@@ -197,7 +200,7 @@ impl Tracks {
         (track.curve, self.has_changed) = (None, true);
         for (rank, (vertex, time)) in points.enumerate() {
             track.tail.push(vertex, time, columns, rank);
-            track.last_time = time.or(track.last_time);
+            (track.last_time, track.period) = (time.or(track.last_time), track.period.with(time));
             if track.tail.is_full(track.columns.len()) {
                 self.log.take(track)?;
             }

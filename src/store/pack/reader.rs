@@ -15,7 +15,7 @@ use crate::index::footprint::Footprint;
 use crate::index::search::Layout;
 use crate::query::{Section, Sections};
 use crate::store::{code_space, mapping, require_version};
-use crate::{Error, Result, Space, Subcurve};
+use crate::{Error, Result, Space, Subcurve, parallel};
 
 pub(in crate::store) struct Pack {
     path: PathBuf,
@@ -253,7 +253,7 @@ impl Pack {
     fn record(&self, slot: usize, section: Section) -> Result<Record<'_>> {
         let record = Record::parse(self.record_bytes(slot)?);
         let flags = || (0..self.curves()).map(|_| AtomicU16::new(0)).collect();
-        let flags = &self.verified_sections.get_or_init(flags)[slot];
+        let flags = &parallel::once(&self.verified_sections, flags)[slot];
         match record {
             Some(record) if flags.load(Relaxed) >> section as u16 & 1 == 1 => Ok(record),
             _ => self

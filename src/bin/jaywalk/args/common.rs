@@ -8,6 +8,7 @@ use jaywalk::Store;
 
 use crate::failure::Outcome;
 use crate::request::Mark;
+use crate::writing::Writing;
 
 /// A store that is to be changed.
 #[derive(Args)]
@@ -20,8 +21,8 @@ pub struct Writable {
 }
 
 impl Writable {
-    pub fn open(&self, create: bool) -> Outcome<Store> {
-        Ok(Store::options().create(create).wait(self.wait).open(&self.store)?)
+    pub fn open(&self, create: bool) -> Outcome<Writing> {
+        Ok(Writing::new(Store::options().create(create).wait(self.wait).open(&self.store)?))
     }
 }
 

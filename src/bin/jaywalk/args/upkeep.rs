@@ -122,7 +122,7 @@ pub struct Append {
     /// The track; without it, --id-column names one for each row
     #[arg(required_unless_present = "id_column", conflicts_with = "id_column")]
     pub name: Option<String>,
-    /// Seal a track when its points pause this long, such as 90 (seconds), 10m or 2h; the next is NAME#2
+    /// Seal a track when its points pause this long, such as 90 (seconds), 10m or 2h; the next is NAME#2. No number is used twice
     #[arg(long, value_name = "GAP", value_parser = gap)]
     pub seal_after: Option<Duration>,
     #[command(flatten)]

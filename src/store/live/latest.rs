@@ -1,0 +1,40 @@
+//! Following the live tracks from another process.
+
+use std::sync::Arc;
+
+use arc_swap::ArcSwapOption;
+
+use super::{LiveSnapshot, SYNCED};
+use crate::store::envelope::{self, Stamp};
+use crate::store::manifest::MANIFEST;
+use crate::{Result, Store};
+
+/// The latest live snapshot, for a reader that asks for one track after another. It costs O(1) while the store does not
+/// change, and after a sync only the new part of the journal is verified.
+#[derive(Debug, Default)]
+pub struct LatestLive(ArcSwapOption<([Stamp; 2], Arc<LiveSnapshot>)>);
+
+impl LatestLive {
+    /// The live tracks of `store` as of their last sync.
+    ///
+    /// # Errors
+    /// As for [`Store::live_snapshot`].
+    pub fn of(&self, store: &Store) -> Result<Arc<LiveSnapshot>> {
+        // The stamps are taken first, so that they are never newer than the snapshot.
+        let stamps = [SYNCED, MANIFEST].map(|name| envelope::stamp(&store.folder.join(name)));
+        let earlier = self.0.load_full();
+        let latest = match earlier.as_deref() {
+            Some((then, same)) if *then == stamps && stamps.iter().all(Option::is_some) => {
+                return Ok(Arc::clone(same));
+            }
+            _ => Arc::new(store.live_snapshot()?),
+        };
+        let surveyed =
+            earlier.as_ref().and_then(|earlier| Some((&earlier.1.recorded, earlier.1.survey.get()?)));
+        if surveyed.is_some() {
+            let _ = latest.survey.set(latest.recorded.survey(&latest.stored().manifest.sealed, surveyed));
+        }
+        self.0.store(Some(Arc::new((stamps, Arc::clone(&latest)))));
+        Ok(latest)
+    }
+}

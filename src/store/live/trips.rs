@@ -1,0 +1,184 @@
+//! The trips of a feed that seals its tracks, and what a store remembers of those that have left it.
+//!
+//! The trips of one id are called `id`, `id#2`, `id#3` and so on. An id that itself ends like that starts at `#1`, so no two
+//! ids ever share a name. A trip *departs* when it is removed, replaced, discarded or sealed under another name. Its name then
+//! no longer tells that its number has been used, nor its points that they have been fed, so the log keeps both facts.
+
+use std::collections::BTreeMap;
+use std::io::ErrorKind;
+use std::path::Path;
+use std::time::SystemTime;
+
+use parking_lot::{MappedMutexGuard, MutexGuard};
+use serde::{Deserialize, Serialize};
+
+use super::SYNCED;
+use crate::geometry::Period;
+use crate::query::decode;
+use crate::store::disk::Disk;
+use crate::store::envelope;
+use crate::store::writer::Writer;
+use crate::{Error, Result, Time};
+
+pub(in crate::store) const TRIPS: &str = "jaywalk-trips";
+const MAGIC: &[u8; 8] = b"JAYWALKT";
+/// The start of 1971, in microseconds. Earlier times count from the start of a recording, so every recording has them.
+const FIRST_DATE: i64 = 365 * 86_400 * 1_000_000;
+
+/// What is known of the departed trips of one id.
+#[derive(Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Departed {
+    /// The highest of their numbers.
+    pub number: u64,
+    /// The times of those that were not discarded.
+    pub period: Period,
+}
+
+/// The contents of the file, by id.
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
+pub(in crate::store) struct TripLog(BTreeMap<String, Departed>);
+
+#[cfg(feature = "formats")]
+pub(crate) fn trip_name(id: &str, number: u64) -> String {
+    if number == 1 && split_trip_name(id).0 == id { id.to_owned() } else { format!("{id}#{number}") }
+}
+
+/// The id and the number in a trip's name.
+pub(crate) fn split_trip_name(name: &str) -> (&str, u64) {
+    let numbered =
+        name.rsplit_once('#').and_then(|(id, digits)| Some((id, digits.parse::<u32>().ok()?, digits)));
+    numbered
+        .filter(|(_, number, digits)| number.to_string() == *digits)
+        .map_or((name, 1), |(id, number, _)| (id, number.into()))
+}
+
+impl TripLog {
+    /// `None` if the store has no such file.
+    pub fn read(store: &Path) -> Result<Option<TripLog>> {
+        let is_sound = |log: &TripLog| log.0.values().all(|departed| departed.number <= u32::MAX.into());
+        match envelope::read(&store.join(TRIPS), MAGIC, |_, body| decode(body).filter(is_sound)) {
+            Err(Error::Io { cause, .. }) if cause.kind() == ErrorKind::NotFound => Ok(None),
+            log => log.map(Some),
+        }
+    }
+
+    /// Replaces the file in one step, durably.
+    pub fn write(&self, disk: &Disk) -> Result<()> {
+        envelope::write(disk, TRIPS, MAGIC, self).and_then(|()| disk.sync_folder())
+    }
+}
+
+impl Writer {
+    /// The log. If there is none, an empty one is written, so that the store notes from now on which trips depart.
+    pub(super) fn trip_log(&self) -> Result<MappedMutexGuard<'_, TripLog>> {
+        let mut log = self.trips.lock();
+        if log.is_none() {
+            *log = match self.disk.if_in_place(TripLog::read(&self.disk.folder)) {
+                Err(error @ Error::Damaged { .. }) => {
+                    self.warn(format!(
+                        "{error}; it was begun anew, so feeds no longer know the trips that were removed"
+                    ));
+                    None
+                }
+                log => log?,
+            };
+        }
+        if log.is_none() {
+            TripLog::default().write(&self.disk)?;
+        }
+        Ok(MutexGuard::map(log, Option::get_or_insert_default))
+    }
+
+    /// Notes the curves or tracks that leave their names, each with its times, if they may be trips.
+    pub(in crate::store) fn note_departures<'n>(
+        &self,
+        departures: impl Iterator<Item = (&'n str, Period)> + Clone,
+    ) -> Result<()> {
+        let has = |file: &str| self.disk.folder.join(file).exists();
+        // A store that an earlier release has fed has trips, but no log.
+        let is_numbered = |(name, _): (&str, Period)| split_trip_name(name).0 != name;
+        if departures.clone().next().is_none()
+            || !(has(TRIPS) || (has(SYNCED) && departures.clone().any(is_numbered)))
+        {
+            return Ok(());
+        }
+        let mut log = self.trip_log()?;
+        let (mut next, now) = (log.clone(), Time::from(SystemTime::now()).unix_micros());
+        for (name, Period([first, last])) in departures {
+            let (id, number) = split_trip_name(name);
+            // One wild time in the future must not make a feed skip all that is still to come.
+            let period =
+                Some(Period([first.max(FIRST_DATE), last.min(now)])).filter(|period| !period.is_empty());
+            let departed = next.0.entry(id.to_owned()).or_default();
+            *departed = Departed {
+                number: departed.number.max(number),
+                period: departed.period.and(period.unwrap_or_default()),
+            };
+        }
+        if next != *log {
+            next.write(&self.disk)?;
+            *log = next;
+        }
+        Ok(())
+    }
+}
+
+/// A stored curve or a live track whose name is that of a trip.
+#[cfg(feature = "formats")]
+pub(crate) struct Trip {
+    pub name: String,
+    pub number: u64,
+    pub points: usize,
+    pub period: Period,
+}
+
+#[cfg(feature = "formats")]
+impl super::Live<'_> {
+    /// The live track of this name, as a trip.
+    pub(crate) fn trip(&self, name: &str) -> Result<Option<Trip>> {
+        Ok(self.store.tracks()?.by_name.get(name).map(|track| Trip {
+            name: name.to_owned(),
+            number: split_trip_name(name).1,
+            points: track.points() as usize,
+            period: track.period,
+        }))
+    }
+
+    /// The stored and the live trips of an id, by their numbers, and what is known of its departed ones. O(trips of the id).
+    pub(crate) fn trips(&self, id: &str) -> Result<(Vec<Trip>, Departed)> {
+        let (prefix, stored) = (format!("{id}#"), self.store.snapshot());
+        let is_trip = |name: &&str| split_trip_name(name).0 == id;
+        let mut trips = Vec::new();
+        let numbered = stored.list(&prefix)?.into_iter().map(|listing| listing.name);
+        for name in numbered.chain([id]).filter(is_trip) {
+            if let Some(place) = stored.place(name)? {
+                let points = stored.packs[place.pack].slot(place.slot)?.vertices as usize;
+                let (number, period) = (split_trip_name(name).1, stored.period(place));
+                trips.push(Trip { name: name.to_owned(), number, points, period });
+            }
+        }
+        let live: Vec<String> = {
+            let tracks = self.store.tracks()?;
+            let names = tracks.by_name.range(prefix.clone()..).map(|(name, _)| name);
+            names.take_while(|name| name.starts_with(&prefix)).cloned().collect()
+        };
+        for name in live.iter().map(String::as_str).chain([id]).filter(is_trip) {
+            trips.extend(self.trip(name)?);
+        }
+        trips.sort_by_key(|trip| trip.number);
+        Ok((trips, self.store.writer()?.trip_log()?.0.get(id).copied().unwrap_or_default()))
+    }
+
+    /// Whether a stored curve or a live track has this name.
+    pub(crate) fn is_taken(&self, name: &str) -> Result<bool> {
+        Ok(self.store.tracks()?.by_name.contains_key(name) || self.store.snapshot().contains(name)?)
+    }
+
+    /// Hands the live track of this name, or else the stored curve, to `read`.
+    pub(crate) fn read<T>(&self, name: &str, read: impl FnOnce(&crate::Curve) -> T) -> Result<T> {
+        match self.curve(name) {
+            Err(Error::UnknownCurve { .. }) => Ok(read(&self.store.snapshot().curve(name)?.to_curve()?)),
+            live => Ok(read(&*live?)),
+        }
+    }
+}
