@@ -49,6 +49,15 @@ def conditions(
     return prefix, wanted, _convert.span(after, before), box
 
 
+def shortcut_rules(
+    shortcut: bool | None, cut: Cut | None, max_shortcuts: int | None
+) -> tuple[Cut | None, int | None]:
+    """The side that a search cuts, if any, and its limit on shortcuts."""
+    if shortcut is None:
+        shortcut = cut is not None or max_shortcuts is not None
+    return (cut or "query", max_shortcuts) if shortcut else (None, None)
+
+
 def require_one_scope(curve: str | None, prefix: str) -> None:
     if curve is not None and prefix:
         raise InvalidError("pass either `curve` or `prefix`")
@@ -153,7 +162,7 @@ class Snapshot(Mapping[str, Curve]):
         within: float | None = None,
         nearest: int | None = None,
         names_only: bool = False,
-        shortcut: bool = False,
+        shortcut: bool | None = None,
         cut: Cut | None = None,
         max_shortcuts: int | None = None,
         eps: float = 0.01,
@@ -166,9 +175,10 @@ class Snapshot(Mapping[str, Curve]):
 
         Args:
             names_only: Several times faster, for `within` in one direction. Matches come in no order, with the bounds 0 and that.
-            shortcut: Searches by the shortcut distance. `cut` and `max_shortcuts` imply it; see `Curve.shortcut`.
+            shortcut: Whether to search by the shortcut distance; see `Curve.shortcut`. By default `cut` and `max_shortcuts`
+                turn it on. With `False`, the search takes no shortcuts, whatever those two say.
         """
-        view, rules = self._view(), (cut or ("query" if shortcut else None), max_shortcuts)
+        view, rules = self._view(), shortcut_rules(shortcut, cut, max_shortcuts)
         curve, scope = (
             native(query, None, is_geographic(view)),
             (eps, prefix, either_direction, plot, time_limit),

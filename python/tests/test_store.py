@@ -189,3 +189,24 @@ def test_options_that_do_not_go_together_mislead_nobody(store, tracks):
     assert store.search(back, nearest=2, names_only=True) == store.search(back, nearest=2)
     with pytest.raises(jaywalk.InvalidError, match="either"):
         store.overlap(back, within=5, curve="2a", prefix="1")
+
+
+def test_a_reader_sees_each_change_of_the_live_tracks(store, rng):
+    live, expected = jaywalk.Store(store.path, read_only=True).live, {}
+    for step in range(60):
+        name = f"van{rng.integers(4)}"
+        if name in expected and step % 5 == 0:
+            store.live.discard(name)
+            del expected[name]
+        else:
+            points = rng.random((rng.integers(1, 300), 2))
+            store.live.append(name, points)
+            store.live.sync()
+            expected[name] = expected.get(name, []) + points.tolist()
+        assert {name: np.asarray(track).tolist() for name, track in live.items()} == expected
+
+
+def test_a_search_that_is_told_to_take_no_shortcuts_takes_none(store, tracks):
+    spiky = np.insert(tracks["0a"], 5, [9000, 9000], axis=0)
+    assert len(store.search(spiky, within=9, max_shortcuts=1)) == 3
+    assert len(store.search(spiky, within=9, shortcut=False, max_shortcuts=1, cut="query")) == 0

@@ -153,3 +153,12 @@ fn a_distance_of_nothing_finds_edges_in_common_and_no_more() {
         assert_eq!(lengths(&[[3.0, 0.0], [10.0, 0.0], [0.0, 0.0]], limit), [7.0]);
     }
 }
+
+#[test]
+fn batch_refuses_a_prefix_beside_a_curve() {
+    let shell = crate::command::stocked();
+    for op in ["overlap", "locate"] {
+        let request = json!({"op": op, "query": [[0, 0]], "within": 1, "curve": "road", "prefix": "x"});
+        assert!(shell.feed("batch s", format!("{request}\n")).out.contains("not both"));
+    }
+}

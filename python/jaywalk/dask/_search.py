@@ -13,7 +13,7 @@ import pandas as pd
 from .. import _native
 from .._curve import Curve, native, wrapped
 from .._errors import UnknownCurveError, checked_name
-from .._snapshot import Snapshot
+from .._snapshot import Snapshot, shortcut_rules
 from .._types import CurveLike, Floats
 from ._index import Index
 from ._shard import Shard
@@ -56,7 +56,7 @@ class Question:
     def candidates(self, shards: list[Shard], index: Index) -> list[Candidate]:
         """The shards that may have a match, the likeliest first."""
         get = self.options.get
-        side = get("cut") or ("query" if get("shortcut") or get("max_shortcuts") is not None else None)
+        side, _ = shortcut_rules(get("shortcut"), get("cut"), get("max_shortcuts"))
         floors = _native.floors(
             index.summaries, self.query._native, self.method, side, get("either_direction", False)
         )

@@ -195,7 +195,7 @@ class Shards:
         within: float | None = None,
         nearest: int | None = None,
         names_only: bool = False,
-        shortcut: bool = False,
+        shortcut: bool | None = None,
         cut: Cut | None = None,
         max_shortcuts: int | None = None,
         eps: float = 0.01,

@@ -130,11 +130,17 @@ impl Request {
                     filter.property(key, value.as_str().map_or_else(|| value.to_string(), str::to_owned));
             }
         }
-        match (filter == Filter::new(), &self.curve) {
-            (true, _) => Ok(Cow::Borrowed(&curves.stored)),
-            (false, None) => Ok(Cow::Owned(curves.stored.filter(&filter)?)),
-            (false, Some(_)) => Err(Failure::Other("give `curve` or filters, not both".to_owned())),
+        let is_filtered = filter != Filter::new();
+        if self.curve.is_some()
+            && (is_filtered || self.prefix.as_ref().is_some_and(|prefix| !prefix.is_empty()))
+        {
+            return Err(Failure::Other("give `curve` or filters such as `prefix`, not both".to_owned()));
         }
+        Ok(if is_filtered {
+            Cow::Owned(curves.stored.filter(&filter)?)
+        } else {
+            Cow::Borrowed(&curves.stored)
+        })
     }
 
     /// The stored stretch that the request is about.
