@@ -183,6 +183,10 @@ thresholds! {
     COSTLY_EDGES = 256, 2;
     /// The points of a query that a footprint is asked about.
     SIEVE = 8, 2;
+    /// A query for shared stretches is divided once for all curves if that adds up to about this many points.
+    ADDED_POINTS = 1 << 14, 0;
+    /// A planar query is cut off near a curve if its coordinates get this many times as large as the curve's.
+    OUTLYING = 1024, 2;
     /// A join is cut into tasks at the highest level of the tree, up to the third, that has this many entries.
     JOIN_TASKS = 64, 2;
     /// Routes are found from a list of up to this many pairs, and past that by searching again.

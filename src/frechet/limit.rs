@@ -51,7 +51,7 @@ impl<'a> Limit<'a> {
 }
 
 /// A limit that is running for several threads.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(crate) struct Deadline<'a> {
     instant: Option<Instant>,
     cancel: Option<&'a AtomicBool>,
@@ -66,6 +66,11 @@ impl<'a> Deadline<'a> {
 }
 
 impl<'a> Watch<'a> {
+    /// The same limit, for other threads.
+    pub fn deadline(&self) -> Deadline<'a> {
+        Deadline { instant: self.deadline, cancel: self.cancel }
+    }
+
     /// The limit for work that starts now, and has to end with this.
     pub fn rest(&self) -> Limit<'a> {
         let time = self.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()));

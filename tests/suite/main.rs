@@ -20,6 +20,7 @@ mod live;
 mod margins;
 mod matching;
 mod occurrences;
+mod outliers;
 mod overlap;
 mod public_data;
 mod real_tracks;

@@ -7,8 +7,8 @@ use crate::support::plain::Rules;
 use crate::support::shapes::{self, Shape};
 use crate::support::*;
 use crate::{
-    cleaning, collections, distance, everyday, geodesics, indices, margins, matching, occurrences, overlap,
-    search, shortcut,
+    cleaning, collections, distance, everyday, geodesics, indices, margins, matching, occurrences, outliers,
+    overlap, search, shortcut,
 };
 
 /// For each shape, runs `test` once with all thresholds shrunk and then with random halves of them. The library
@@ -27,7 +27,7 @@ fn in_trials(rounds: usize, test: impl Fn(&mut Rng, Shape)) -> Vec<&'static str>
 }
 
 /// Each kind of query, with the thresholds that it has to pass. A new threshold must be added to one.
-const PATHS: [(&str, &str); 11] = [
+const PATHS: [(&str, &str); 12] = [
     ("segment", "LEAF SHARE_LEAVES SEGMENT_SCAN SEGMENT_SAMPLES DIVE_LEAVES FIRST_STEPS"),
     (
         "polyline",
@@ -42,6 +42,7 @@ const PATHS: [(&str, &str); 11] = [
     ("cleaning", "TRIES CALM POLISH HELD_RUNS"),
     ("search", "FANOUT FEW_CURVES COSTLY_EDGES SIEVE"),
     ("collection", "JOIN_TASKS HELD_PAIRS"),
+    ("outliers", "ADDED_POINTS OUTLYING"),
 ];
 
 #[track_caller]
@@ -153,6 +154,11 @@ fn collections() {
         overlap::check_overlap(rng, shape, 5);
     });
     assert_passed("collection", &missed);
+}
+
+#[test]
+fn shared_stretches_beside_outliers() {
+    assert_passed("outliers", &trial::run(u64::MAX, || outliers::check_overlaps(1, 3)));
 }
 
 #[test]

@@ -3,6 +3,7 @@
 use std::array::from_fn;
 
 use super::view::{Axis, Node, SpineTree, record_words, tree_words};
+use crate::frechet::{Deadline, Stopped, Watch};
 use crate::geometry::vector::{add_scaled, magnitude, max, min, sub};
 use crate::geometry::{Point, Points, with_width};
 use crate::parallel;
@@ -13,21 +14,37 @@ const RADIUS_PRECISION: f64 = 1.0 / 4096.0;
 
 /// The tree of a polyline, built on up to `threads` threads.
 pub(crate) fn build(points: &[f64], dimension: usize, threads: usize) -> Vec<f64> {
-    with_width!(dimension, N => build_in::<N>(Points::new(points, dimension), threads))
+    build_until(points, dimension, threads, Deadline::default()).unwrap_or_default()
 }
 
-fn build_in<const N: usize>(points: Points<'_, N>, threads: usize) -> Vec<f64> {
+/// As `build`, but it gives up at the deadline.
+pub(crate) fn build_until(
+    points: &[f64],
+    dimension: usize,
+    threads: usize,
+    deadline: Deadline<'_>,
+) -> Result<Vec<f64>, Stopped> {
+    with_width!(dimension, N => build_in::<N>(Points::new(points, dimension), threads, deadline))
+}
+
+fn build_in<const N: usize>(
+    points: Points<'_, N>,
+    threads: usize,
+    deadline: Deadline<'_>,
+) -> Result<Vec<f64>, Stopped> {
     let edges = points.len() - 1;
     let share_edges = SHARE_LEAVES.edges();
     if edges <= share_edges {
-        return build_share(points).0;
+        return Ok(build_share(points, deadline)?.0);
     }
     SHARE_LEAVES.passed();
     let share = |first: usize| points.slice(first..edges.min(first + share_edges) + 1);
-    let shares = parallel::map((0..edges).step_by(share_edges), threads, |first| build_share(share(first)));
+    let shares =
+        parallel::map((0..edges).step_by(share_edges), threads, |first| build_share(share(first), deadline));
     let mut words = vec![0.0; tree_words(points.len(), points.dimension())];
     let mut roots = Vec::new();
-    for (first, (own_words, root)) in (0..).step_by(share_edges).zip(shares) {
+    for (first, built) in (0..).step_by(share_edges).zip(shares) {
+        let (own_words, root) = built?;
         let (tree, own_edges) = (SpineTree::new(share(first), &own_words), share(first).len() - 1);
         for node in Node::sizes(LEAF.get(), own_edges).flat_map(|size| Node::level(size, own_edges)) {
             record_mut(points, &mut words, Node { first: first + node.first, ..node })
@@ -35,19 +52,23 @@ fn build_in<const N: usize>(points: Points<'_, N>, threads: usize) -> Vec<f64> {
         }
         roots.extend(root.filter(|_| own_edges == share_edges));
     }
-    fit_above(points, &mut words, roots, share_edges);
-    words
+    fit_above(points, &mut words, roots, share_edges, &deadline.watch()?)?;
+    Ok(words)
 }
 
 /// A whole tree, and the summary of its largest node.
-fn build_share<const N: usize>(points: Points<'_, N>) -> (Vec<f64>, Option<Summary<N>>) {
+fn build_share<const N: usize>(
+    points: Points<'_, N>,
+    deadline: Deadline<'_>,
+) -> Result<(Vec<f64>, Option<Summary<N>>), Stopped> {
+    let watch = deadline.watch()?;
     let mut words = vec![0.0; tree_words(points.len(), points.dimension())];
     let leaves: Vec<Summary<N>> = Node::level(LEAF.get(), points.len() - 1)
         .map(|leaf| Summary::of(points.slice(leaf.first..leaf.last() + 1)))
         .collect();
-    fit_level(points, &mut words, &leaves, LEAF.get());
-    let root = fit_above(points, &mut words, leaves, LEAF.get());
-    (words, root)
+    fit_level(points, &mut words, &leaves, LEAF.get(), &watch)?;
+    let root = fit_above(points, &mut words, leaves, LEAF.get(), &watch)?;
+    Ok((words, root))
 }
 
 fn record_mut<'w, const N: usize>(points: Points<'_, N>, words: &'w mut [f64], node: Node) -> &'w mut [f64] {
@@ -61,17 +82,25 @@ fn fit_above<const N: usize>(
     words: &mut [f64],
     mut level: Vec<Summary<N>>,
     mut edges: usize,
-) -> Option<Summary<N>> {
+    watch: &Watch<'_>,
+) -> Result<Option<Summary<N>>, Stopped> {
     while level.len() > 1 {
         level = level.as_chunks().0.iter().map(|[left, right]| left.join(right, edges)).collect();
         edges *= 2;
-        fit_level(points, words, &level, edges);
+        fit_level(points, words, &level, edges, watch)?;
     }
-    level.pop()
+    Ok(level.pop())
 }
 
-fn fit_level<const N: usize>(points: Points<'_, N>, words: &mut [f64], level: &[Summary<N>], edges: usize) {
+fn fit_level<const N: usize>(
+    points: Points<'_, N>,
+    words: &mut [f64],
+    level: &[Summary<N>],
+    edges: usize,
+    watch: &Watch<'_>,
+) -> Result<(), Stopped> {
     for (node, summary) in Node::level(edges, points.len() - 1).zip(level) {
+        watch.scan(edges)?;
         let (axis, error) = fit(&SpineTree::new(points, words), node, summary);
         let parts =
             [&axis.start[..points.dimension()], &axis.end[..points.dimension()], &[axis.radius, error]];
@@ -80,6 +109,7 @@ fn fit_level<const N: usize>(points: Points<'_, N>, words: &mut [f64], level: &[
             .zip(parts.into_iter().flatten())
             .for_each(|(word, value)| *word = *value);
     }
+    Ok(())
 }
 
 /// Measures the spine, and takes the best of three axes: the spine, the least-squares line through

@@ -14,6 +14,6 @@ mod track;
 mod vicinity;
 mod view;
 
-pub(crate) use build::build;
+pub(crate) use build::{build, build_until};
 pub(crate) use track::{Run, Spot, Track};
 pub(crate) use view::{Node, Piece, SpineTree, Step, is_well_formed};

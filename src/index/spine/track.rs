@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::view::{Axis, Piece, SpineTree, Step};
 use crate::frechet::{Bounds, Line, kernel};
-use crate::geometry::vector::{gap, lerp, magnitude, max};
+use crate::geometry::vector::{gap, lerp, magnitude, max, min};
 use crate::geometry::{Point, Points};
 use crate::thresholds::LEAF;
 
@@ -107,6 +107,11 @@ impl<'a, const N: usize> Track<'a, N> {
 
     pub fn end(&self) -> Spot {
         Spot { edge: self.edges - 1, fraction: 1.0 }
+    }
+
+    /// The spot of a vertex, which may be the last.
+    pub fn spot_of(&self, vertex: usize) -> Spot {
+        if vertex < self.edges { Spot::vertex(vertex) } else { self.end() }
     }
 
     pub fn point(&self, spot: Spot) -> Point<N> {
@@ -216,6 +221,25 @@ impl<'a, const N: usize> Track<'a, N> {
             Step::Next
         });
         scale
+    }
+
+    /// The `scale` without outliers: at most 1,024 times the median of a sample.
+    pub fn usual_scale(&self) -> f64 {
+        self.scale_beside(0.0)
+    }
+
+    /// The scale for the rounding of a match between a part of this track and a curve of the `other` scale. Outliers that are far
+    /// beyond both are no part of such a match, and must not lengthen its leash.
+    pub fn scale_beside(&self, other: f64) -> f64 {
+        const OUTLYING: f64 = 1024.0;
+        let scale = max(self.scale(), other);
+        if scale <= OUTLYING * other {
+            return scale;
+        }
+        let mut sample: [f64; 9] = std::array::from_fn(|rank| magnitude(self.vertex(self.edges * rank / 8)));
+        sample.sort_by(f64::total_cmp);
+        let usual = max(sample[4], other);
+        if usual > 0.0 { min(scale, OUTLYING * usual) } else { scale }
     }
 
     /// Some of the vertices, whose polyline is within `tolerance` of the track. `None` as soon as there are more than `most`.

@@ -38,9 +38,8 @@ impl<const N: usize> Track<'_, N> {
                     let axis = self.tree.axis(node);
                     let (start2, end2) = (gap2(axis.start, centre), gap2(axis.end, centre));
                     if radius < axis.radius || max(start2, end2) > (radius - axis.radius).powi(2) {
-                        let outer2 = (radius + axis.radius).powi(2);
-                        let is_near = min(start2, end2) <= outer2
-                            || edge::nearest(axis.start, axis.end, centre).1 <= outer2;
+                        let is_near = min(start2, end2) <= (radius + axis.radius).powi(2)
+                            || axis.may_come_near(centre, radius);
                         return if is_near { Step::Split } else { Step::Next };
                     }
                     NEAR_LEAVES.passed();
@@ -127,8 +126,7 @@ impl<const N: usize> Track<'_, N> {
     ) -> Step {
         match piece {
             Piece::Node(node) => {
-                let axis = self.tree.axis(node);
-                if edge::nearest(axis.start, axis.end, centre).1 <= (radius + axis.radius).powi(2) {
+                if self.tree.axis(node).may_come_near(centre, radius) {
                     Step::Split
                 } else {
                     Step::Next
@@ -177,8 +175,8 @@ impl<const N: usize> Track<'_, N> {
         let smallest = if edges.len() <= NEAR_SCAN.get() { 2 * NEAR_SCAN.get() } else { NEAR_LEAVES.edges() };
         self.tree.walk(self.base + edges.start, self.base + edges.end, smallest, |piece| match piece {
             Piece::Node(node) => {
-                let axis = self.tree.axis(node);
-                if edge::nearest(axis.start, axis.end, centre).1 >= (best.1.sqrt() + axis.radius).powi(2) {
+                if best.1 == 0.0 || !self.tree.axis(node).may_come_near(centre, best.1.sqrt() * (1.0 - 2e-12))
+                {
                     return Step::Next;
                 }
                 look_at(&mut best, node.middle() - self.base);

@@ -1,6 +1,7 @@
 //! Reading a spine tree in place.
 
-use crate::frechet::{Line, Window};
+use crate::frechet::{Line, Window, edge, padded};
+use crate::geometry::vector::{magnitude, sub};
 use crate::geometry::{Point, Points};
 use crate::thresholds::LEAF;
 
@@ -80,6 +81,14 @@ pub(crate) struct Axis<const N: usize> {
 }
 
 impl<const N: usize> Axis<N> {
+    /// Whether the node may come within `radius` of a point. A node that holds a far outlier is rounded more coarsely than a
+    /// query's leash allows for, so this allows for the node's own rounding.
+    #[inline(always)]
+    pub fn may_come_near(&self, centre: Point<N>, radius: f64) -> bool {
+        let reach = padded(radius + self.radius, magnitude(sub(self.end, self.start)));
+        edge::nearest(self.start, self.end, centre).1 <= reach * reach
+    }
+
     /// A window that asks at least as much as the node's own. `None` proves nothing.
     #[inline(always)]
     pub fn window(&self, line: &Line<N>, radius: f64) -> Option<Window> {

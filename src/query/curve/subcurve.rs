@@ -101,11 +101,11 @@ impl<'a> Subcurve<'a> {
     }
 
     /// The length below which a distance to this stretch is lost in rounding: about `1e-12` of its largest
-    /// coordinate, and some micrometres on the Earth. An exact match may measure this much. O(log n) for a
+    /// coordinate but for outliers, and some micrometres on the Earth. An exact match may measure this much. O(log n) for a
     /// stored curve.
     #[doc(hidden)]
     pub fn resolution(&self) -> f64 {
-        RESOLUTION * with_width!(self.dimension(), N => self.track::<N>().scale())
+        RESOLUTION * with_width!(self.dimension(), N => self.track::<N>().usual_scale())
     }
 
     /// The whole curve's properties.
@@ -178,9 +178,9 @@ impl<'a> Subcurve<'a> {
     /// The spine tree's words, built on up to `threads` threads if there are none yet.
     pub(crate) fn spines(&self, threads: usize) -> &'a [f64] {
         match self.source {
-            Source::Memory(curve, _) => {
-                curve.spines.get_or_init(|| spine::build(self.points, self.dimension(), threads))
-            }
+            Source::Memory(curve, _) => parallel::once::<Vec<f64>>(&curve.spines, || {
+                spine::build(self.points, self.dimension(), threads)
+            }),
             Source::Stored { spines, .. } => spines,
         }
     }
@@ -190,7 +190,7 @@ impl<'a> Subcurve<'a> {
     pub(crate) fn long_edges(&self) -> &'a [f32] {
         match self.source {
             Source::Memory(curve, _) if self.space == Space::Geographic => {
-                curve.long_edges.get_or_init(|| long_edges::build(self.points))
+                parallel::once::<Vec<f32>>(&curve.long_edges, || long_edges::build(self.points))
             }
             Source::Memory(..) => &[],
             Source::Stored { long_edges, .. } => long_edges,

@@ -81,13 +81,7 @@ impl<'a> Way<'a> {
 impl Division<'_> {
     fn run<'a>(mut self, way: &Way<'a>) -> Result<Divided<'a>, Stopped> {
         let (track, corners) = (&way.chords, way.corners());
-        let position = |index: usize| {
-            way.ruler.position(track.on_curve(if index < track.edges {
-                Spot::vertex(index)
-            } else {
-                track.end()
-            }))
-        };
+        let position = |index: usize| way.ruler.position(track.on_curve(track.spot_of(index)));
         let edge = |this: &mut Self, index: usize| {
             this.edge(corners.vertex(index + 1), position(index + 1));
         };
@@ -112,7 +106,12 @@ impl Division<'_> {
         }
         self.outcome?;
         if self.pieces.points.len() > WORTH_A_TREE.get() {
-            self.pieces.spines = spine::build(self.pieces.points.as_flattened(), 3, parallel::cores());
+            self.pieces.spines = spine::build_until(
+                self.pieces.points.as_flattened(),
+                3,
+                parallel::cores(),
+                self.watch.deadline(),
+            )?;
         }
         Ok(Divided { way: *way, pieces: Some(self.pieces), longest: self.longest2.sqrt() })
     }

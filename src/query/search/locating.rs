@@ -34,7 +34,7 @@ pub(super) type Located = (Bounds, [Spot; 2]);
 
 impl<'l, 'a, const N: usize> Locating<'l, 'a, N> {
     pub fn new(track: Track<'a, N>, query: &'l Track<'a, N>, query_scale: f64, watch: &'l Watch<'l>) -> Self {
-        Locating { track, query, least_end: 0, scale: max(query_scale, track.scale()), watch }
+        Locating { track, query, least_end: 0, scale: track.scale_beside(query_scale), watch }
     }
 
     /// The same search between two spots of the whole curve, for stretches that go on to `end`.

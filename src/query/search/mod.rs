@@ -18,6 +18,7 @@ mod sharing;
 mod shelf;
 mod sieve;
 mod similar;
+mod tape;
 pub(crate) mod ties;
 mod tree;
 

@@ -3,7 +3,7 @@
 use std::array::from_fn;
 
 use crate::geometry::earth::resize;
-use crate::geometry::vector::{dot, gap, magnitude, max, sub};
+use crate::geometry::vector::{dot, gap, magnitude, max, min, sub};
 use crate::geometry::{Point, Points, geodesic};
 use crate::index::search::bounding_box;
 use crate::query::globe::Way;
@@ -41,6 +41,7 @@ pub(crate) struct Outline<const N: usize> {
     end: Point<N>,
     low: Point<N>,
     high: Point<N>,
+    scale: f64,
     dimension: usize,
     demands: Demands,
     is_curved: bool,
@@ -55,7 +56,10 @@ impl<const N: usize> Outline<N> {
         } else {
             ([track.head, track.tail], bounding_box(track.vertices(), false))
         };
-        Outline { start, end, low, high, dimension: query.dimension(), demands, is_curved }
+        let scale = max(magnitude(low), magnitude(high));
+        // Where vertices of the query may go unmatched, its outliers must not make all distances tie.
+        let scale = if demands.query_inside || is_curved { scale } else { min(scale, track.usual_scale()) };
+        Outline { start, end, low, high, scale, dimension: query.dimension(), demands, is_curved }
     }
 
     /// That of a stored curve, for the plain distance.
@@ -63,12 +67,13 @@ impl<const N: usize> Outline<N> {
         let (dimension, is_curved) = (space.embedded_dimension(), space == Space::Geographic);
         let [start, end, low, high] = [usize::from(is_reversed), usize::from(!is_reversed), 2, 3]
             .map(|corner| Points::new(words, dimension).get(corner));
-        Outline { start, end, low, high, dimension, demands: Demands::whole(None), is_curved }
+        let scale = max(magnitude(low), magnitude(high));
+        Outline { start, end, low, high, scale, dimension, demands: Demands::whole(None), is_curved }
     }
 
-    /// The largest coordinate.
+    /// The largest coordinate that can have a part in a match.
     pub fn scale(&self) -> f64 {
-        max(magnitude(self.low), magnitude(self.high))
+        self.scale
     }
 
     /// The square of a lower bound on the gap to any point of a curve whose outline lies between two.

@@ -4,26 +4,28 @@ use super::effort::{Effort, effort_options};
 use super::locating::Locating;
 use super::outline::{Demands, Outline};
 use super::scope::{Scope, Wanted};
-use super::sharing::{Sharing, Tape};
+use super::sharing::Sharing;
 use super::shelf::{self, Library, Place};
 use super::sieve::Sieve;
+use super::tape::Tape;
 use crate::error::non_negative;
-use crate::frechet::{Watch, padded, roomy};
-use crate::geometry::earth::resize;
-use crate::geometry::geodesic::FINEST;
+use crate::frechet::{Stopped, Watch, padded, roomy};
+use crate::geometry::geodesic::{self, FINEST};
 use crate::geometry::vector::{max, min};
 use crate::geometry::with_width;
 use crate::index::spine::{Spot, Track};
 use crate::parallel::Emit;
 use crate::query::globe::{Divided, Way};
+use crate::thresholds::{ADDED_POINTS, OUTLYING};
 use crate::{Result, Space, Subcurve, Time};
 
 /// By default a stretch has to be this many times as long as the distance. Curves that only cross share about twice it.
 const USUAL_LENGTH: f64 = 10.0;
 /// Further stretches have to be this many times as long at least, or they could each be matched to a single point.
 const CROSSING: f64 = 2.1;
-/// Whatever the distance, this share of the query is too short to count.
-const SLIVER: f64 = 1e-6;
+/// Whatever the distance, a stretch is too short to count if it is under this many times the padding for rounding. Two lines that
+/// cross at an angle of 2e-5 stay within that padding for so long.
+const SLIVER: f64 = 1e5;
 const CURVES_A_TASK: usize = 64;
 
 /// A stretch that an [`Overlap`] found.
@@ -118,17 +120,21 @@ impl<'a> Overlap<'a> {
         let deadline = self.scope.limit.share();
         let watch = deadline.watch()?;
         let way = (query.space() == Space::Geographic).then(|| Way::new(&query, query.indexed_track()));
-        let divided = way.map(|way| way.divide(FINEST, None, &watch)).transpose()?;
-        let tape = Tape::new(match &divided {
-            Some(divided) => divided.track().vertices().map(resize).collect(),
-            None => query.track::<N>().vertices().collect(),
-        });
+        let mut finder: Finder<'_, N> = Finder {
+            query,
+            way,
+            for_all: None,
+            either_direction: self.scope.either_direction,
+            limit,
+            min_length: self.min_length,
+            eps,
+            wants_all,
+        };
+        finder.for_all = finder.prepare_for_all(&watch)?;
         let outline: Outline<N> = Outline::of(&query, Demands::NONE);
-        let least = self.min_length.unwrap_or(max(USUAL_LENGTH * limit, SLIVER * tape.length()));
-        let sieve = Sieve::of_part(tape.length(), least, |mark| tape.point(mark), way.is_some());
-        let backwards = self.scope.either_direction.then(|| tape.reversed());
-        let tapes = [tape].into_iter().chain(backwards).collect();
-        let finder = Finder { query, divided, tapes, limit, least, eps, scale: outline.scale(), wants_all };
+        let sieve = finder.for_all.as_ref().and_then(|Prepared { tapes, .. }| {
+            Sieve::of_part(tapes[0].length(), finder.least(0.0), |mark| tapes[0].point(mark), way.is_some())
+        });
 
         let mut found = Vec::new();
         let mut take = |shared: Shared| {
@@ -141,7 +147,7 @@ impl<'a> Overlap<'a> {
             let (shelves, mut places): (_, Vec<Place>) = (library.shelves(self.scope.prefix)?, Vec::new());
             shelf::candidates(
                 &shelves,
-                padded(limit, finder.scale),
+                padded(limit, outline.scale()),
                 sieve.as_ref(),
                 |least, most| outline.gap2(least, most),
                 &watch,
@@ -170,33 +176,96 @@ impl<'a> Overlap<'a> {
 struct Finder<'q, const N: usize> {
     query: Subcurve<'q>,
     /// If it is geographic.
-    divided: Option<Divided<'q>>,
-    /// Forwards, and perhaps backwards.
-    tapes: Vec<Tape<N>>,
+    way: Option<Way<'q>>,
+    /// The query as it serves every curve; `None` if its long edges are divided only near each curve.
+    for_all: Option<Prepared<'q, N>>,
+    either_direction: bool,
     limit: f64,
-    least: f64,
+    min_length: Option<f64>,
     eps: f64,
-    scale: f64,
     wants_all: bool,
 }
 
-impl<const N: usize> Finder<'_, N> {
+struct Prepared<'q, const N: usize> {
+    /// If the query is geographic.
+    divided: Option<Divided<'q>>,
+    /// Forwards, and perhaps backwards.
+    tapes: Vec<Tape<N>>,
+}
+
+impl<'q, const N: usize> Finder<'q, N> {
+    /// The least length that counts, given the `sliver` that rounding could feign.
+    fn least(&self, sliver: f64) -> f64 {
+        self.min_length.unwrap_or(max(USUAL_LENGTH * self.limit, sliver))
+    }
+
+    /// Makes the tapes of a geographic query that is `divided`, or of a planar one with its coordinates up to `bound`.
+    fn prepare(
+        &self,
+        divided: Option<Divided<'q>>,
+        bound: f64,
+        watch: &Watch<'_>,
+    ) -> Result<Prepared<'q, N>, Stopped> {
+        let tape = match &divided {
+            Some(divided) => Tape::over_the_surface(&self.query, divided, watch)?,
+            None => Tape::planar(&self.query, bound, watch)?,
+        };
+        let backwards = self.either_direction.then(|| tape.reversed());
+        Ok(Prepared { divided, tapes: [tape].into_iter().chain(backwards).collect() })
+    }
+
+    fn prepare_for_all(&self, watch: &Watch<'_>) -> Result<Option<Prepared<'q, N>>, Stopped> {
+        if self.way.is_some_and(|way| way.length_above(FINEST) > FINEST * ADDED_POINTS.get() as f64) {
+            ADDED_POINTS.passed();
+            return Ok(None);
+        }
+        let divided = self.way.map(|way| way.divide(FINEST, None, watch)).transpose()?;
+        self.prepare(divided, f64::INFINITY, watch).map(Some)
+    }
+
+    /// The query for this curve alone, if that leaves out much that is far from the curve.
+    fn prepare_for(
+        &self,
+        curve: &Subcurve<'_>,
+        watch: &Watch<'_>,
+    ) -> Result<Option<Prepared<'q, N>>, Stopped> {
+        let (divided, bound) = match (&self.for_all, self.way) {
+            (None, Some(way)) => {
+                let other = Way::new(curve, curve.track());
+                let reach = self.limit + geodesic::bulge(other.longest);
+                (Some(way.near(&other.chords, FINEST, reach, watch)?), f64::INFINITY)
+            }
+            (Some(Prepared { tapes, .. }), None) => {
+                let bound = 2.0 * (curve.track::<N>().scale() + self.limit);
+                if bound == 0.0 || tapes[0].scale <= OUTLYING.get() as f64 * bound {
+                    return Ok(None);
+                }
+                OUTLYING.passed();
+                (None, bound)
+            }
+            _ => return Ok(None),
+        };
+        self.prepare(divided, bound, watch).map(Some)
+    }
+
     fn on(&self, curve: &Subcurve<'_>, watch: &Watch<'_>, emit: Emit<'_, Shared>) -> Result<()> {
-        let scale = max(self.scale, curve.track::<N>().scale());
-        let radius = padded(self.limit, scale);
-        let divided = match self.divided.as_ref().filter(|_| !curve.long_edges().is_empty()) {
+        let own = self.prepare_for(curve, watch)?;
+        let Some(Prepared { divided, tapes }) = own.as_ref().or(self.for_all.as_ref()) else { return Ok(()) };
+        let scale = curve.track::<N>().scale_beside(tapes[0].scale);
+        let (radius, sliver) = (padded(self.limit, scale), SLIVER * padded(0.0, scale));
+        let divided = match divided.as_ref().filter(|_| !curve.long_edges().is_empty()) {
             Some(query) => Way::new(curve, curve.track()).near(&query.track(), FINEST, radius, watch)?.pieces,
             None => None,
         };
         let track: Track<'_, N> = divided.as_ref().map_or_else(|| curve.track(), |pieces| pieces.track());
         let mut sharings =
-            Vec::from_iter(self.tapes.iter().map(|tape| Sharing::new(track, tape, radius, self.eps, watch)));
-        let total = self.tapes[0].length();
+            Vec::from_iter(tapes.iter().map(|tape| Sharing::new(track, tape, radius, self.eps, watch)));
+        let total = tapes[0].length();
         // Between the marks of the two directions.
         let turned = |[from, to]: [f64; 2], direction: usize| {
             if direction == 0 { [from, to] } else { [total - to, total - from] }
         };
-        let mut open = vec![([0.0, total], self.least)];
+        let mut open = vec![([0.0, total], self.least(sliver))];
         while let Some((range, least)) = open.pop() {
             let mut best: Option<([f64; 2], usize)> = None;
             for (direction, sharing) in sharings.iter_mut().enumerate() {
@@ -210,7 +279,7 @@ impl<const N: usize> Finder<'_, N> {
             let [from, to] = turned(marks, direction);
             let [from, to] = [max(from, range[0]), min(to, range[1])];
             if self.wants_all {
-                let least = max(self.least, max(CROSSING * self.limit, SLIVER * total)).next_up();
+                let least = max(self.least(sliver), max(CROSSING * self.limit, sliver)).next_up();
                 open.extend(
                     [[range[0], from], [to, range[1]]]
                         .into_iter()
@@ -218,7 +287,7 @@ impl<const N: usize> Finder<'_, N> {
                         .map(|range| (range, least)),
                 );
             }
-            let points = self.tapes[direction].between(marks);
+            let points = tapes[direction].between(marks);
             let ends =
                 Locating::new(track, &Track::plain(&points), scale, watch).any(roomy(radius, scale))?;
             let Some(ends) = ends else {
@@ -234,23 +303,12 @@ impl<const N: usize> Finder<'_, N> {
                 to: ends[1],
                 from_time: curve.time_at(ends[0])?,
                 to_time: curve.time_at(ends[1])?,
-                query_from: if from == 0.0 { self.query.from } else { self.position(from) },
-                query_to: self.position(to),
+                query_from: if from == 0.0 { self.query.from } else { tapes[0].position(from) },
+                query_to: tapes[0].position(to),
                 length: marks[1] - marks[0],
                 reversed: direction == 1,
             })?;
         }
         Ok(())
-    }
-
-    /// On the query.
-    fn position(&self, mark: f64) -> f64 {
-        let spot = self.tapes[0].spot(mark);
-        match &self.divided {
-            Some(divided) => {
-                divided.position(divided.track().on_curve(spot)).clamp(self.query.from, self.query.to)
-            }
-            None => self.query.position(&self.query.track::<N>(), spot),
-        }
     }
 }

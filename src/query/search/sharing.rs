@@ -1,64 +1,26 @@
 //! The longest stretch of a query that is within a distance of some stretch of a track.
 //!
-//! Places on the query are *marks*: lengths from its start. A part of a shared stretch is shared too, so the farthest mark that
-//! can be reached never falls as the start moves on. The reach from the end of a range of starts therefore bounds that of
-//! them all, and ranges are halved, the most promising first, until none can gain more than the tolerance.
+//! A part of a shared stretch is shared too, so the farthest mark that can be reached never falls as the start moves on. The
+//! reach from the end of a range of starts therefore bounds that of them all. Ranges are halved,
+//! the most promising first, until none can gain more than the tolerance.
 
 use std::collections::{BinaryHeap, HashMap};
 
+use super::tape::Tape;
 use crate::frechet::{Stopped, Watch};
 use crate::geometry::Point;
-use crate::geometry::vector::{gap, lerp, max, min};
-use crate::index::spine::{Run, Spot, Track};
+use crate::geometry::vector::{max, min};
+use crate::index::spine::{Run, Track};
 use crate::query::pair::free_space::Front;
 
-/// Marks are found to this share of the distance, or to that of the query's length if that is more.
-const GRAIN: [f64; 2] = [1.0 / 64.0, 1e-7];
-/// Once so many starts have been tried, they are told apart only to this share of the query's length. A query that runs against
-/// the track is near it everywhere, and follows it nowhere.
-const PATIENCE: (usize, f64) = (1 << 15, 2e-5);
-
-/// A query in one direction, with the mark of each vertex.
-pub(super) struct Tape<const N: usize> {
-    points: Vec<Point<N>>,
-    marks: Vec<f64>,
-}
-
-impl<const N: usize> Tape<N> {
-    /// For two or more points.
-    pub fn new(points: Vec<Point<N>>) -> Self {
-        let mut marks = vec![0.0];
-        points.array_windows().for_each(|&[a, b]| marks.push(marks[marks.len() - 1] + gap(a, b)));
-        Tape { points, marks }
-    }
-
-    pub fn reversed(&self) -> Self {
-        let marks = self.marks.iter().rev().map(|mark| self.length() - mark).collect();
-        Tape { points: self.points.iter().rev().copied().collect(), marks }
-    }
-
-    pub fn length(&self) -> f64 {
-        self.marks[self.marks.len() - 1]
-    }
-
-    /// Of vertices that share a mark, the last.
-    pub fn spot(&self, mark: f64) -> Spot {
-        let edge = self.marks.partition_point(|&own| own <= mark).clamp(1, self.marks.len() - 1) - 1;
-        let (from, to) = (self.marks[edge], self.marks[edge + 1]);
-        Spot { edge, fraction: if mark >= to { 1.0 } else { max(mark - from, 0.0) / (to - from) } }
-    }
-
-    pub fn point(&self, mark: f64) -> Point<N> {
-        let Spot { edge, fraction } = self.spot(mark);
-        lerp(self.points[edge], self.points[edge + 1], fraction)
-    }
-
-    /// The vertices of the stretch between two marks.
-    pub fn between(&self, [from, to]: [f64; 2]) -> Vec<Point<N>> {
-        let inner = &self.points[self.spot(from).edge + 1..=self.spot(to).edge];
-        [&[self.point(from)], inner, &[self.point(to)]].concat()
-    }
-}
+/// Marks are found to this share of the distance,
+const GRAIN: f64 = 1.0 / 64.0;
+/// but no closer than this share of the tape's length, which is a few times their rounding.
+const FINEST_MARK: f64 = 1e-15;
+/// A search ends once it has tried this many starts near the track, and this many more for each edge of the query. A query that
+/// runs against the track is near it everywhere and follows it nowhere, which at a tiny distance would take for ever to prove.
+/// Starts that are far from the track, as on the way to an outlier, do not count.
+const PATIENCE: (usize, usize) = (1 << 16, 16);
 
 /// What is known of one start.
 #[derive(Clone, Copy)]
@@ -82,7 +44,7 @@ pub(super) struct Sharing<'s, const N: usize> {
 
 impl<'s, const N: usize> Sharing<'s, N> {
     pub fn new(track: Track<'s, N>, tape: &'s Tape<N>, radius: f64, eps: f64, watch: &'s Watch<'s>) -> Self {
-        let grain = max(min(GRAIN[0] * radius, tape.length()), GRAIN[1] * tape.length());
+        let grain = max(min(GRAIN * radius, tape.length()), FINEST_MARK * tape.length());
         Sharing { track, tape, radius, eps, grain, watch, known: HashMap::new() }
     }
 
@@ -92,6 +54,7 @@ impl<'s, const N: usize> Sharing<'s, N> {
         // Each range of starts under the longest that it may hold. Numbers that are not negative sort as their bits do.
         let mut pending: BinaryHeap<(u64, [u64; 2])> = BinaryHeap::new();
         let mut ranges = [Some([first; 2]), Some([0.0, self.tape.length()])];
+        let mut patience = PATIENCE.0 + PATIENCE.1 * self.tape.points.len();
         loop {
             for range in ranges.into_iter().flatten() {
                 let (from, to) = (max(range[0], first), min(range[1], last));
@@ -106,8 +69,8 @@ impl<'s, const N: usize> Sharing<'s, N> {
                 }
                 // The query is far for this long before a far start, and so earlier stretches have ended by then.
                 let limit = limit - reach.excess;
-                let is_wide = self.known.len() < PATIENCE.0 || to - from > PATIENCE.1 * self.tape.length();
-                if is_wide && to - from > self.grain && limit - from >= least {
+                patience = patience.saturating_sub(usize::from(reach.ends.is_some()));
+                if patience > 0 && to - from > self.grain && limit - from >= least {
                     pending.push(((limit - from).abs().to_bits(), range.map(f64::to_bits)));
                 }
             }
