@@ -1,7 +1,11 @@
-//! Queries on curves full of ties, against brute force. The first five bytes say which thresholds are shrunk; three of
-//! them count twice.
+//! Queries on curves full of ties, against brute force. The first byte chooses the kind of curves and of query. The next five
+//! say which thresholds are shrunk; three of them count twice.
 #![no_main]
 
+#[path = "queries/geographic.rs"]
+mod geographic;
+#[path = "queries/overlap.rs"]
+mod overlap;
 #[allow(dead_code, reason = "the tests use more of it")]
 #[path = "../../tests/suite/support/plain.rs"]
 mod plain;
@@ -28,8 +32,12 @@ fn line(bytes: &[u8], stretch: usize, scale: f64, shift: f64) -> Line {
 }
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
-    if let Some((&[a, b, c, d, e, extra], rest)) = data.split_first_chunk() {
-        trial::run(u64::from_le_bytes([a, b, c, d, e, b, c, d]), || ask(extra, rest));
+    if let Some((&[kind, a, b, c, d, e, extra], rest)) = data.split_first_chunk() {
+        trial::run(u64::from_le_bytes([a, b, c, d, e, b, c, d]), || match kind % 4 {
+            2 => overlap::ask(kind / 4, extra, rest),
+            3 => geographic::ask(kind / 4, extra, rest),
+            _ => ask(extra, rest),
+        });
     }
 });
 
