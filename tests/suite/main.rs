@@ -7,6 +7,7 @@ mod command;
 mod compare;
 mod damage;
 mod distance;
+mod elapsed;
 mod everyday;
 mod feed;
 mod filters;

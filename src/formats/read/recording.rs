@@ -1,6 +1,6 @@
 //! A track that comes point by point, as devices record it.
 
-use super::clock::{Clock, UNREADABLE};
+use super::clock::PointClock;
 use super::collector::{Collector, LIVE_PROPERTIES};
 use super::crs::Claim;
 use super::fault::{Fault, quoted};
@@ -18,6 +18,7 @@ pub(super) struct Recording {
     /// The number of the latest point's segment, and whether the next point is of the same.
     segment: f64,
     is_in_segment: bool,
+    clock: PointClock,
 }
 
 impl Recording {
@@ -76,10 +77,7 @@ impl Recording {
     }
 
     pub fn read_time(&mut self, text: &str, out: &mut Collector<'_>) {
-        let time = Clock::new(out.options.time_format.as_deref()).read(text.trim());
-        if time.is_none() && !text.trim().is_empty() && out.options.time_column.as_deref() != Some("none") {
-            out.log.skip(UNREADABLE);
-        }
+        let time = self.clock.read(text.trim(), out);
         self.set_time(time);
     }
 

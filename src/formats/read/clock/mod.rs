@@ -7,9 +7,12 @@ pub(super) mod zones;
 use jiff::fmt::strtime;
 use jiff::tz::TimeZone;
 
+use super::collector::Collector;
 use crate::Time;
 
 pub(super) const UNREADABLE: &str = "time that is unreadable or ambiguous (see --time-format)";
+pub(super) const ELAPSED: &str =
+    "kept: times that are small numbers, as seconds since 1970 (see --time-format)";
 
 static UTC: TimeZone = TimeZone::UTC;
 
@@ -22,13 +25,29 @@ pub(crate) struct Clock {
     day_first: Option<bool>,
     /// Whether some number in the file is no date like `20240531`, and so none is.
     is_counting: bool,
+    /// Whether the numbers count from some start, and so need not be plausible times since 1970.
+    pub is_elapsed: bool,
+    /// The seconds in one step of that count, if the file names its unit.
+    pub unit: Option<f64>,
     /// That of a time which names none; `None` for UTC.
     pub zone: Option<TimeZone>,
 }
 
 impl Clock {
     pub fn new(format: Option<&str>) -> Clock {
-        Clock { format: format.map(str::to_owned), day_first: None, is_counting: false, zone: None }
+        let format = format.map(str::to_owned);
+        Clock { format, day_first: None, is_counting: false, is_elapsed: false, unit: None, zone: None }
+    }
+
+    /// For times without a title: takes numbers as elapsed time if none of the `first` times can be read otherwise,
+    /// unless all of them may be dates.
+    pub fn or_elapsed<'t>(self, mut first: impl Iterator<Item = &'t str> + Clone) -> Clock {
+        let is_count = |text: &str| {
+            numbers::number(text).is_some_and(|number| !numbers::SERIALS.contains(&number))
+                && !numbers::may_be_compact(text, true)
+        };
+        let is_unread = self.format.is_none() && first.clone().all(|text| self.read(text).is_none());
+        Clock { is_elapsed: is_unread && first.any(is_count), ..self }
     }
 
     /// Learns what it can from one time that holds for the others.
@@ -59,8 +78,12 @@ impl Clock {
                 }
             };
         } else if let Some(number) = numbers::number(text) {
-            return match (!self.is_counting).then(|| numbers::compact(text)).flatten() {
+            // A count of elapsed time may run through `20240531`, but not through `202405310905`.
+            let may_be_date =
+                !self.is_counting && (!self.is_elapsed || (number > 1e11 && self.unit.is_none()));
+            return match may_be_date.then(|| numbers::compact(text)).flatten() {
                 Some(civil) => Time::from_civil(civil, usual),
+                None if self.is_elapsed => numbers::elapsed(number, self.unit),
                 None => numbers::since_1970(number),
             };
         } else if text.starts_with('@') {
@@ -88,6 +111,31 @@ impl Clock {
         self.format.is_none()
             && self.day_first.is_none()
             && Clock { day_first: Some(true), ..self.clone() }.read(text).is_some()
+    }
+}
+
+/// Reads the times of points that come one by one. The first time settles the clock.
+#[derive(Default)]
+pub(super) struct PointClock(Option<Clock>);
+
+impl PointClock {
+    /// Warns of a time that cannot be read.
+    pub fn read(&mut self, text: &str, out: &mut Collector<'_>) -> Option<Time> {
+        if text.is_empty() || out.options.time_column.as_deref() == Some("none") {
+            return None;
+        }
+        let first = || Clock::new(out.options.time_format.as_deref()).or_elapsed([text].into_iter());
+        let time = self.0.get_or_insert_with(first).read(text);
+        if time.is_none() {
+            out.log.skip(UNREADABLE);
+        } else if self.is_elapsed() {
+            out.log.count(ELAPSED, 1, || ELAPSED.to_owned());
+        }
+        time
+    }
+
+    pub fn is_elapsed(&self) -> bool {
+        self.0.as_ref().is_some_and(|clock| clock.is_elapsed)
     }
 }
 

@@ -6,7 +6,7 @@ use jiff::civil::DateTime;
 
 use crate::Time;
 
-/// The seconds since 1970 of the years 1980 to 2099. A smaller number more likely counts from the start of a track.
+/// The seconds since 1970 of the years 1980 to 2099. A smaller number more likely counts elapsed time.
 const PLAUSIBLE: Range<f64> = 315_532_800.0..4_102_444_800.0;
 /// The days of 1970 to 2099 in a spreadsheet.
 pub(crate) const SERIALS: Range<f64> = 25_569.0..73_051.0;
@@ -52,6 +52,35 @@ pub(crate) fn since_1970(number: f64) -> Option<Time> {
         [1.0, 1e3, 1e6, 1e9].into_iter().find(|to_second| PLAUSIBLE.contains(&(number / to_second)))?;
     let micros = if to_second > 1e6 { number / 1e3 } else { number * (1e6 / to_second) };
     Some(Time::from_unix_micros(micros.round() as i64))
+}
+
+/// The seconds in the unit of time that has this name.
+pub(crate) fn seconds_in(unit: &str) -> Option<f64> {
+    match unit.to_lowercase().as_str() {
+        "ns" | "nanoseconds" => Some(1e-9),
+        "us" | "µs" | "μs" | "microseconds" => Some(1e-6),
+        "ms" | "msec" | "millis" | "milliseconds" => Some(1e-3),
+        "s" | "sec" | "secs" | "seconds" => Some(1.0),
+        "min" | "minutes" => Some(60.0),
+        "h" | "hours" => Some(3600.0),
+        _ => None,
+    }
+}
+
+/// A count from some start, which is put at the start of 1970. `unit` is in seconds. Without a unit the count is of
+/// seconds, unless it would pass the year 5000: then it is of milli-, micro- or nanoseconds.
+pub(super) fn elapsed(number: f64, unit: Option<f64>) -> Option<Time> {
+    let by_size = || [1.0, 1e-3, 1e-6, 1e-9].into_iter().find(|unit| number.abs() * unit < 1e11);
+    Unit::Seconds.read(number * unit.or_else(by_size)?)
+}
+
+/// Whether a number may be a date like `240531`, or a time of day like `105959`.
+pub(crate) fn may_be_compact(text: &str, of_day: bool) -> bool {
+    let (whole, fraction) = text.split_once('.').unwrap_or((text, ""));
+    let Some(digits) = whole.parse::<u32>().ok().filter(|_| whole.len() == 6) else { return false };
+    let (first, middle, last) = (digits / 10_000, digits / 100 % 100, digits % 100);
+    let is_date = (1..=12).contains(&middle) && [first, last].iter().any(|day| (1..=31).contains(day));
+    (is_date && fraction.bytes().all(|byte| byte == b'0')) || (of_day && first < 24 && middle.max(last) < 60)
 }
 
 /// A date like `20240531`, perhaps followed by the hour, the minute, the second and its fraction.

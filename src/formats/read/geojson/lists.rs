@@ -4,7 +4,7 @@ use serde_json::{Map, Value};
 
 use crate::Time;
 use crate::formats::conventions::{TIMES, VALUES};
-use crate::formats::read::clock::{Clock, UNREADABLE};
+use crate::formats::read::clock::{Clock, ELAPSED, UNREADABLE};
 use crate::formats::read::collector::Collector;
 use crate::formats::read::fault::quoted;
 use crate::formats::read::line::Line;
@@ -21,7 +21,8 @@ pub(super) fn text_of(value: &Value) -> String {
     }
 }
 
-/// Moves the times of the vertices from the properties to the lines. Times that cannot be read at all stay.
+/// Moves the times of the vertices from the properties to the lines. Times that cannot be read at all
+/// stay, and so do the numbers of a count of elapsed time.
 pub(super) fn take_times(properties: &mut Map<String, Value>, lines: &mut [Line], out: &mut Collector<'_>) {
     let named = out.options.time_column.as_deref();
     let list = |&(is_inside, key): &(bool, &str)| {
@@ -40,7 +41,9 @@ pub(super) fn take_times(properties: &mut Map<String, Value>, lines: &mut [Line]
     };
     let (texts, mut clock) =
         (Vec::from_iter(items.map(text_of)), Clock::new(out.options.time_format.as_deref()));
-    texts.iter().take(4000).for_each(|text| clock.study(text.trim()));
+    let first = texts.iter().take(4000).map(|text| text.trim());
+    first.clone().for_each(|text| clock.study(text));
+    let clock = clock.or_elapsed(first);
     let times = Vec::from_iter(texts.iter().map(|text| clock.read(text.trim())));
     if let unreadable @ 1.. =
         texts.iter().zip(&times).filter(|(text, time)| time.is_none() && !text.is_empty()).count()
@@ -52,6 +55,9 @@ pub(super) fn take_times(properties: &mut Map<String, Value>, lines: &mut [Line]
     }
     let mut times = times.into_iter().map(Time::to_raw);
     lines.iter_mut().for_each(|line| line.times = times.by_ref().take(line.vertices()).collect());
+    if clock.is_elapsed {
+        return out.log.count(ELAPSED, 1, || ELAPSED.to_owned());
+    }
     let holder =
         if is_inside { properties.get_mut(VALUES).and_then(Value::as_object_mut) } else { Some(properties) };
     holder.map(|holder| holder.remove(key));

@@ -9,7 +9,7 @@ use tempfile::SpooledTempFile;
 use super::lists::text_of;
 use crate::Time;
 use crate::formats::conventions::ELEVATION;
-use crate::formats::read::clock::{Clock, UNREADABLE};
+use crate::formats::read::clock::PointClock;
 use crate::formats::read::collector::Collector;
 use crate::formats::read::crs::Claim;
 use crate::formats::read::fault::Fault;
@@ -31,6 +31,8 @@ pub(super) struct Points {
     columns: HashMap<String, usize>,
     count: usize,
     first_line: Option<u64>,
+    /// For a feed.
+    clock: PointClock,
 }
 
 fn spill_fault(error: impl std::fmt::Display) -> Fault {
@@ -54,7 +56,7 @@ impl Points {
             out.log.skip(NO_POSITION);
             return Ok(());
         } else if out.is_feed() {
-            describe(&mut point, &properties, out);
+            describe(&mut point, &properties, &mut self.clock, out);
             return out.feature(id.as_deref(), claim, vec![point], &[]);
         }
         (self.count, self.first_line) = (self.count + 1, self.first_line.or(out.log.line));
@@ -111,7 +113,12 @@ impl Points {
 }
 
 /// Gives a feed's point the time and the values in its properties.
-fn describe(point: &mut Line, properties: &Map<String, Value>, out: &mut Collector<'_>) {
+fn describe(
+    point: &mut Line,
+    properties: &Map<String, Value>,
+    clock: &mut PointClock,
+    out: &mut Collector<'_>,
+) {
     let named = out.options.time_column.as_ref().and_then(|key| properties.get_key_value(key));
     let time = named.or_else(|| {
         properties
@@ -120,12 +127,9 @@ fn describe(point: &mut Line, properties: &Map<String, Value>, out: &mut Collect
             .min_by_key(|(key, _)| table::time_rank(key))
     });
     if let Some((_, value)) = time.filter(|(_, value)| !value.is_null()) {
-        let time = Clock::new(out.options.time_format.as_deref()).read(text_of(value).trim());
-        if time.is_none() {
-            out.log.skip(UNREADABLE);
-        }
-        point.times = vec![Time::to_raw(time)];
+        point.times = vec![Time::to_raw(clock.read(text_of(value).trim(), out))];
     }
+    let time = time.filter(|_| !clock.is_elapsed());
     let is_value =
         |key: &String| time.is_none_or(|(own, _)| own != key) && out.options.id_column.as_ref() != Some(key);
     for (key, value) in properties.iter().filter(|(key, _)| is_value(key)) {

@@ -4,7 +4,7 @@ use quick_xml::events::BytesStart;
 
 use super::dialect::{Dialect, attribute};
 use crate::formats::conventions::{ELEVATION, usual_name};
-use crate::formats::read::clock::{Clock, UNREADABLE};
+use crate::formats::read::clock::PointClock;
 use crate::formats::read::collector::Collector;
 use crate::formats::read::crs::Claim;
 use crate::formats::read::fault::{Fault, quoted};
@@ -33,6 +33,7 @@ pub(super) struct Kml {
 struct Track {
     points: Vec<[f64; 3]>,
     times: Vec<i64>,
+    clock: PointClock,
     values: Vec<(String, Vec<f64>)>,
 }
 
@@ -66,13 +67,7 @@ impl Dialect for Kml {
             }
             ("LineString" | "LinearRing", "coordinates") => self.lines.push(line(text, out)?),
             ("Track", "coord") => self.track.points.push(point(text.split([' ', '\t', '\n', ',']), out)?),
-            ("Track", "when") => {
-                let time = Clock::new(out.options.time_format.as_deref()).read(text);
-                if time.is_none() && !text.is_empty() {
-                    out.log.skip(UNREADABLE);
-                }
-                self.track.times.push(Time::to_raw(time));
-            }
+            ("Track", "when") => self.track.times.push(Time::to_raw(self.track.clock.read(text, out))),
             ("SimpleArrayData", "value") => {
                 if let Some((name, values)) = self.track.values.last_mut() {
                     let value = number::value(text, Decimal::Either);
@@ -113,7 +108,7 @@ impl Kml {
     }
 
     fn end_track(&mut self, is_segment: bool, out: &mut Collector<'_>) {
-        let Track { points, mut times, values } = std::mem::take(&mut self.track);
+        let Track { points, mut times, values, .. } = std::mem::take(&mut self.track);
         if times.len() != points.len() {
             if !times.is_empty() {
                 out.log.skip("times that do not match their line");

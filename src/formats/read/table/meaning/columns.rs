@@ -67,7 +67,7 @@ impl Columns {
                     ..Found::default()
                 }
             }
-            _ => times::choose(sample, options)?,
+            _ => times::choose(sample, options, is_feed)?,
         };
         let given_ids = options.id_column.as_ref().map(|names| Ids::named(sample, names)).transpose()?;
         let given_ids = given_ids.or(own.map(|_| Ids::of(0)));
@@ -153,6 +153,7 @@ impl Columns {
         } else if may_part {
             columns.part(sample, &spoken_for, geographic);
         }
+        spoken_for.retain(|&column| Some(column) != found.counter);
         spoken_for.extend(columns.ids.spent());
         let feet = preset.and_then(|preset| preset.feet);
         columns.others = others::choose(sample, &spoken_for, &chosen, options, own.is_some(), feet);
@@ -247,9 +248,14 @@ impl Columns {
             ids if ids.is_empty() => "no ids".to_owned(),
             ids => format!("ids in {ids}"),
         });
-        parts.extend(
-            self.times.as_ref().map(|times| format!("times in {}", titled(&mut times.columns(), " and "))),
-        );
+        parts.extend(self.times.as_ref().map(|times| {
+            let kind = match (times.clock.is_elapsed, times.clock.unit) {
+                (false, _) => "times".to_owned(),
+                (true, None | Some(1.0)) => "elapsed seconds".to_owned(),
+                (true, Some(unit)) => format!("elapsed time, in units of {unit} s,"),
+            };
+            format!("{kind} in {}", titled(&mut times.columns(), " and "))
+        }));
         parts.join("; ")
     }
 }

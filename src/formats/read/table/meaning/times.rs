@@ -1,9 +1,9 @@
 //! Finding the column of times, and how they are written.
 
-use super::timing::{Times, bare, digits_of_day, split_zone};
+use super::timing::{TRIED, Times, bare, digits_of_day, split_zone};
 use super::titles::{find, key, optional, words};
 use crate::formats::Reader;
-use crate::formats::read::clock::numbers::{SERIALS, number};
+use crate::formats::read::clock::numbers::{SERIALS, may_be_compact, number};
 use crate::formats::read::clock::zones;
 use crate::formats::read::fault::{Fault, quoted};
 use crate::formats::read::table::syntax::dialect::Sample;
@@ -61,13 +61,13 @@ pub(crate) fn rank(title: &str) -> Option<usize> {
 #[derive(Default)]
 pub(super) struct Found {
     pub times: Option<Times>,
-    /// A column that is called like times, but counts something unknown.
+    /// A column of numbers that are no times since 1970. It orders the rows, and is kept as values.
     pub counter: Option<usize>,
     /// A warning, or a fault, should the times be used.
     pub doubt: Option<Result<String, Fault>>,
 }
 
-pub(super) fn choose(sample: &Sample, options: &Reader) -> Result<Found, Fault> {
+pub(super) fn choose(sample: &Sample, options: &Reader, is_feed: bool) -> Result<Found, Fault> {
     let format = options.time_format.as_deref();
     let mut candidates: Vec<Times> = match &options.time_column {
         Some(name) => match (optional(sample, name, "--time-column"), name.split_once('+')) {
@@ -80,7 +80,8 @@ pub(super) fn choose(sample: &Sample, options: &Reader) -> Result<Found, Fault> 
         },
         None => titled(sample, format),
     };
-    let is_readable = |times: &Times| matches!(times.readable(sample), (read @ 1.., all) if 2 * read >= all);
+    let is_readable =
+        |times: &Times| matches!(times.readable(sample, TRIED), (read @ 1.., all) if 2 * read >= all);
     let is_filled = |times: &Times| sample.values(times.column).next().is_some();
     let chosen = candidates
         .iter()
@@ -102,14 +103,23 @@ pub(super) fn choose(sample: &Sample, options: &Reader) -> Result<Found, Fault> 
     let warning = unknown.map(|name| {
         format!("the zone {} is unknown or ambiguous, and times without one are taken as UTC", quoted(name))
     });
-    let is_numeric = is_filled(&times) && sample.values(times.column).all(|text| number(text).is_some());
-    if is_numeric && format.is_none() && times.readable(sample).0 == 0 {
-        let (counter, was_named) = (Some(times.column), options.time_column.is_some());
-        return Ok(of_numbers(sample, times, was_named).unwrap_or_else(|fault| Found {
-            times: None,
-            counter,
-            doubt: Some(Err(fault)),
-        }));
+    // The numbers among the first cells, and those cells, if no time can be read of them.
+    let unread = |rows: usize| {
+        let cells = || sample.values(times.column).take(rows);
+        (format.is_none() && times.readable(sample, rows.min(TRIED)).0 == 0)
+            .then(|| (cells().filter_map(number).count(), cells().count()))
+    };
+    // A feed hands on its first row at once, so later rows must not change what that row means.
+    let rows = if is_feed { 1 } else { usize::MAX };
+    if unread(rows).is_some_and(|(numbers, cells)| 2 * numbers > cells) {
+        match of_numbers(sample, times.clone(), options.time_column.is_some(), rows) {
+            Ok(found) => return Ok(found),
+            Err(fault) if unread(usize::MAX).is_some_and(|(numbers, cells)| numbers == cells) => {
+                return Ok(Found { times: None, counter: Some(times.column), doubt: Some(Err(fault)) });
+            }
+            // Among other cells, each doubtful number is an unreadable time.
+            Err(_) => {}
+        }
     }
     Ok(Found { times: Some(times), counter: None, doubt: warning.map(Ok) })
 }
@@ -148,18 +158,25 @@ fn titled(sample: &Sample, format: Option<&str>) -> Vec<Times> {
     all
 }
 
-/// For a column of numbers that are no times since 1970.
-fn of_numbers(sample: &Sample, times: Times, was_named: bool) -> Result<Found, Fault> {
+/// For a column of numbers that are no times since 1970. They count elapsed time, unless they look like dates.
+/// The first `rows` show whether they are compact dates.
+fn of_numbers(sample: &Sample, mut times: Times, was_named: bool, rows: usize) -> Result<Found, Fault> {
     let (column, title) = (times.column, sample.title(times.column));
-    let values = || sample.values(column).filter_map(number);
-    let is_serial = values().all(|value| SERIALS.contains(&value));
-    let is_date = sample
-        .titles()
-        .get(column)
-        .is_some_and(|title| ["date", "datum"].iter().any(|word| key(title).contains(word)));
-    let first = quoted(sample.values(column).next().unwrap_or_default());
-    let (format, warning) = if is_date && is_serial && times.of_day.is_none() {
-        (Some("spreadsheet"), None)
+    let (key, unit) =
+        (sample.titles().get(column).map(|title| key(title)).unwrap_or_default(), times.unit(sample));
+    let texts = || sample.values(column).filter(|text| number(text).is_some());
+    let values = || texts().filter_map(number);
+    let is_serial = unit.is_none() && values().all(|value| SERIALS.contains(&value));
+    let is_called_date = unit.is_none() && ["date", "datum"].iter().any(|word| key.contains(word));
+    // A date has the digits of a year at least, and those of `20240531` at most.
+    let is_date = is_called_date && values().all(|value| (1e3..1e8).contains(&value));
+    // Loggers call a time of day `time` or `utc`, and simulations call their count `t`.
+    let is_compact = key.starts_with("hhmm")
+        || (unit.is_none() && texts().take(rows).all(|text| may_be_compact(text, key != "t")));
+    let first = quoted(texts().next().unwrap_or_default());
+    if is_date && is_serial && times.of_day.is_none() {
+        let times = Times::new(sample, column, None, Some("spreadsheet"));
+        return Ok(Found { times: Some(times), ..Found::default() });
     } else if is_date || times.of_day.is_some() {
         let like = if times.of_day.is_some() { "%y%m%d %H%M%S" } else { "%y%m%d" };
         return Err(format!(
@@ -169,18 +186,15 @@ fn of_numbers(sample: &Sample, times: Times, was_named: bool) -> Result<Found, F
         return Err(format!(
             "column {title}: {first} may count days or seconds; pass --time-format spreadsheet or seconds, or --time-column none"
         ));
-    } else if was_named {
-        (Some("seconds"), Some("they are taken as seconds since then"))
-    } else {
-        (None, Some("they are kept as values"))
-    };
-    Ok(Found {
-        times: format.map(|format| Times::new(sample, column, None, Some(format))),
-        counter: format.is_none().then_some(column),
-        doubt: warning.map(|fate| {
-            Ok(format!(
-                "the numbers in column {title} are no plausible times since 1970; {fate} (see --time-format)"
-            ))
-        }),
-    })
+    }
+    let is_elapsed = was_named || !is_compact;
+    let doubt = (is_serial || is_compact || is_called_date).then(|| {
+        let other = if is_serial { "a spreadsheet's days" } else { "dates or times of day" };
+        let fate = if is_elapsed { "taken as seconds" } else { "kept as values, and not as times" };
+        Ok(format!(
+            "the numbers in column {title} may be seconds or {other}; they are {fate} (see --time-format)"
+        ))
+    });
+    (times.clock.is_elapsed, times.clock.unit) = (true, unit);
+    Ok(Found { times: is_elapsed.then_some(times), counter: (!was_named).then_some(column), doubt })
 }

@@ -3,17 +3,20 @@
 use csv::StringRecord;
 use jiff::tz::{Offset, TimeZone};
 
+use super::titles::all_words;
 use crate::Time;
+use crate::formats::read::clock::numbers::seconds_in;
 use crate::formats::read::clock::{Clock, zones};
 use crate::formats::read::table::syntax::cells::{cell, is_missing};
 use crate::formats::read::table::syntax::dialect::Sample;
 
 /// The rows on which a choice is tried.
-const TRIED: usize = 100;
+pub(super) const TRIED: usize = 100;
 /// The date that spreadsheets put before a time of day.
 const NO_DATES: [&str; 6] =
     ["1899-12-30", "1899-12-31", "1900-01-01", "12/30/1899", "30/12/1899", "30.12.1899"];
 
+#[derive(Clone)]
 pub(crate) struct Times {
     pub column: usize,
     /// If that holds dates: a column of times of day, and the number of digits that those without colons have.
@@ -94,8 +97,15 @@ impl Times {
         joined
     }
 
-    /// Among the first rows that have a time: those where it can be read, and all.
-    pub fn readable(&self, sample: &Sample) -> (usize, usize) {
+    /// The seconds in the unit that the title or a row of units names.
+    pub fn unit(&self, sample: &Sample) -> Option<f64> {
+        let texts = sample.titles().get(self.column).map(String::as_str).into_iter();
+        let last_word = |text: &str| seconds_in(all_words(text).last()?);
+        texts.chain(sample.units(self.column)).find_map(last_word)
+    }
+
+    /// Among the first `rows` that have a time: those where it can be read, and all.
+    pub fn readable(&self, sample: &Sample, rows: usize) -> (usize, usize) {
         let mut joined = String::new();
         let reads = |row: &StringRecord| {
             let text = self.text(row, &mut joined);
@@ -104,7 +114,7 @@ impl Times {
         sample
             .data()
             .filter_map(reads)
-            .take(TRIED)
+            .take(rows)
             .fold((0, 0), |(read, all), reads| (read + usize::from(reads), all + 1))
     }
 }

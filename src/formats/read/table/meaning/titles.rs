@@ -67,20 +67,20 @@ const UNITS: &[&str] = &[
     "coordinate",
 ];
 
-/// A title's words in lower case, without units and anything in brackets.
-pub(crate) fn words(title: &str) -> Vec<String> {
-    let bare = title.split(['(', '[']).next().unwrap_or_default();
+/// A title's words in lower case.
+pub(super) fn all_words(title: &str) -> Vec<String> {
     let mut spaced = String::new();
-    for (previous, letter) in std::iter::once(' ').chain(bare.chars()).zip(bare.chars()) {
+    for (previous, letter) in std::iter::once(' ').chain(title.chars()).zip(title.chars()) {
         spaced.extend((previous.is_lowercase() && letter.is_uppercase()).then_some(' '));
         spaced.extend(letter.to_lowercase());
     }
-    let words = spaced.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
-    words
-        .enumerate()
-        .filter(|(rank, word)| *rank == 0 || !UNITS.contains(word))
-        .map(|(_, word)| word.to_owned())
-        .collect()
+    spaced.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).map(str::to_owned).collect()
+}
+
+/// A title's words, without units and anything in brackets.
+pub(crate) fn words(title: &str) -> Vec<String> {
+    let words = all_words(title.split(['(', '[']).next().unwrap_or_default()).into_iter().zip(0..);
+    words.filter(|(word, rank)| *rank == 0 || !UNITS.contains(&word.as_str())).map(|(word, _)| word).collect()
 }
 
 /// A title's words, run together.
