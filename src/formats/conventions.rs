@@ -30,6 +30,8 @@ const USUAL_NAMES: [(&str, &[&str]); 6] = [
 /// In files that jaywalk wrote, a track's name is the curve's, unless its extension `id` is. Elsewhere it is only a
 /// title.
 pub(super) const CREATOR: &str = "jaywalk";
+/// The extension of a point whose attribute `lon` holds a longitude that GPX cannot.
+pub(super) const UNWRAPPED: &str = "unwrapped";
 /// The children of a track that are kept as properties, in the order that the schema wants.
 pub(super) const PROPERTIES: [&str; 6] = ["name", "cmt", "desc", "src", "number", "type"];
 

@@ -267,10 +267,7 @@ fn what_is_written_reads_back() {
     for format in [Format::Csv, Format::Tsv, Format::GeoJson, Format::GeoJsonLines, Format::Gpx, Format::Wkt]
     {
         let shape = |rank: usize| {
-            // GPX has no longitudes past 180.
-            let fitting =
-                awkward.map(|[x, y]: [f64; 2]| [if format == Format::Gpx { x.max(-180.0) } else { x }, y]);
-            let curve = Curve::geographic(fitting.into_iter().take(1 + rank % 3)).unwrap();
+            let curve = Curve::geographic(awkward.into_iter().take(1 + rank % 3)).unwrap();
             let curve = if format == Format::Wkt {
                 curve
             } else {

@@ -196,6 +196,9 @@ fn gpx_keeps_to_its_schema() {
     {
         assert!(text.contains(part) && !text.contains("12A"), "{part} in {text}");
     }
+    let longitudes = |text: &str| Vec::from_iter(read("t.gpx", text)[0].1.vertices().map(|vertex| vertex[0]));
+    assert_eq!(longitudes(&text), [180.0, 180.5]);
+    assert_eq!(longitudes(&text.replace("-179.5", "-179.25")), [180.0, -179.25]);
 }
 
 #[test]

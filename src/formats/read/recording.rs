@@ -8,6 +8,7 @@ use super::line::Line;
 use super::number::{self, Decimal};
 use super::position::{NO_POSITION, check_vertex, is_absent};
 use crate::formats::conventions::{ELEVATION, free_name};
+use crate::geometry::earth::wrap;
 use crate::geometry::values::SEGMENT;
 use crate::{Property, Time};
 
@@ -68,6 +69,16 @@ impl Recording {
             true => {}
         }
         line.set(SEGMENT, line.vertices() - 1, number);
+    }
+
+    /// Gives the latest point another longitude of the same meridian. One of another meridian is out of date: the point
+    /// has been moved since.
+    pub fn unwrap_longitude(&mut self, longitude: f64) {
+        if let Some([own, _]) = self.lines.last_mut().and_then(|line| line.coordinates.last_chunk_mut())
+            && (wrap(longitude) - *own) % 360.0 == 0.0
+        {
+            *own = longitude;
+        }
     }
 
     pub fn set_time(&mut self, time: Option<Time>) {

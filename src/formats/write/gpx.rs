@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use std::ops::{Range, RangeInclusive};
 
 use super::layout::{Contents, Layout};
-use crate::formats::conventions::{CREATOR, ELEVATION, PROPERTIES, usual_name, xml_text};
+use crate::formats::conventions::{CREATOR, ELEVATION, PROPERTIES, UNWRAPPED, usual_name, xml_text};
 use crate::geometry::earth::wrap;
 use crate::geometry::values::SEGMENT;
 use crate::{Curve, Space};
@@ -92,6 +92,9 @@ fn write(out: &mut dyn Write, name: &str, curve: &Curve, contents: &mut Contents
         }
         // The schema's decimals have no exponent, and `Display` writes none. It has no 180 east either.
         let longitude = Some(wrap(vertex[0])).filter(|&longitude| longitude < 180.0).unwrap_or(-180.0);
+        if longitude != vertex[0] {
+            write!(extensions, "<{CREATOR}:{UNWRAPPED} lon=\"{}\"/>", vertex[0])?;
+        }
         write!(out, "    <trkpt lat=\"{}\" lon=\"{longitude}\">", vertex[1])?;
         let part = |out: &mut dyn Write, part: Part| {
             fields.iter().try_for_each(|field| field.write(out, part, rank))

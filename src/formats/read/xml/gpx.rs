@@ -3,7 +3,7 @@
 use quick_xml::events::BytesStart;
 
 use super::dialect::{Dialect, attribute};
-use crate::formats::conventions::{CREATOR, PROPERTIES, usual_name};
+use crate::formats::conventions::{CREATOR, PROPERTIES, UNWRAPPED, usual_name};
 use crate::formats::read::collector::Collector;
 use crate::formats::read::fault::{Fault, quoted};
 use crate::formats::read::recording::{Recording, degrees};
@@ -71,6 +71,14 @@ impl Dialect for Gpx {
             // Garmin puts the way from one point of a route to the next into the first.
             Some(Element::Value) if is("rpt") => {
                 self.track.point(position(tag), out).map(|_| Element::Other)?
+            }
+            Some(Element::Value)
+                if self.is_ours
+                    && is(UNWRAPPED)
+                    && let Some(longitude) = attribute(tag, "lon")? =>
+            {
+                self.track.unwrap_longitude(degrees("lon", &longitude)?);
+                Element::Other
             }
             Some(Element::Point | Element::Value) => {
                 match is("value").then(|| attribute(tag, "name")).transpose()?.flatten() {
