@@ -35,6 +35,8 @@ mod shortcut;
 mod store;
 mod support;
 mod tables;
+#[cfg(target_os = "linux")]
+mod terminal;
 #[cfg(feature = "trials")]
 mod trials;
 mod values;

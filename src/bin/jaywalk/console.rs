@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 use std::fmt::Display;
-use std::io::{self, BufWriter, IsTerminal, Stdout, Write};
+use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::Path;
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
@@ -20,14 +20,52 @@ pub struct Console {
 
 /// Standard output. Once its reader has seen enough, the rest goes nowhere: a closed pipe ends the printing,
 /// but neither the work nor a failure.
-#[derive(Default)]
 pub struct Printer {
+    out: Box<dyn Write>,
     is_closed: bool,
 }
 
+/// Passes UTF-8 on to a terminal, with the characters that would control it written as JSON writes them. Tabs and line
+/// feeds stay, since they lay out the text.
+pub struct Terminal<W> {
+    out: W,
+    /// Whether the last byte was 0xC2, which is held back: the controls U+0080 to U+009F start with it.
+    is_in_character: bool,
+}
+
+impl<W: IsTerminal> Terminal<W> {
+    /// `None` for a pipe or a file.
+    pub fn of(out: W) -> Option<Terminal<W>> {
+        out.is_terminal().then_some(Terminal { out, is_in_character: false })
+    }
+}
+
+impl<W: Write> Write for Terminal<W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let mut text = Vec::with_capacity(bytes.len());
+        for &byte in bytes {
+            match (std::mem::replace(&mut self.is_in_character, byte == 0xc2), byte) {
+                (true, 0x80..=0x9f) | (false, 0..=8 | 0x0b..=0x1f | 0x7f) => write!(text, "\\u{byte:04x}")?,
+                (true, _) => text.extend([0xc2, byte]),
+                (false, 0xc2) => {}
+                (false, _) => text.push(byte),
+            }
+        }
+        self.out.write_all(&text).map(|()| bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.out.flush()
+    }
+}
+
 impl Printer {
-    fn unless_closed<T>(&mut self, nothing: T, print: impl FnOnce(Stdout) -> io::Result<T>) -> io::Result<T> {
-        match (!self.is_closed).then(|| print(io::stdout())) {
+    fn unless_closed<T>(
+        &mut self,
+        nothing: T,
+        print: impl FnOnce(&mut dyn Write) -> io::Result<T>,
+    ) -> io::Result<T> {
+        match (!self.is_closed).then(|| print(&mut self.out)) {
             Some(Err(error)) if error.kind() == io::ErrorKind::BrokenPipe => self.is_closed = true,
             Some(outcome) => return outcome,
             None => {}
@@ -38,17 +76,21 @@ impl Printer {
 
 impl Write for Printer {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.unless_closed(bytes.len(), |mut out| out.write(bytes))
+        self.unless_closed(bytes.len(), |out| out.write(bytes))
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        self.unless_closed((), |mut out| out.flush())
+        self.unless_closed((), |out| out.flush())
     }
 }
 
 impl Console {
     pub fn new(json: bool) -> Console {
-        Console { out: BufWriter::with_capacity(1 << 16, Printer::default()), json }
+        let out: Box<dyn Write> = match Terminal::of(io::stdout()) {
+            Some(terminal) => Box::new(terminal),
+            None => Box::new(io::stdout()),
+        };
+        Console { out: BufWriter::with_capacity(1 << 16, Printer { out, is_closed: false }), json }
     }
 
     /// Prints one result: `object` on a line with `--json`, and `text` otherwise.

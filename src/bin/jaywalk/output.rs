@@ -1,13 +1,14 @@
 //! `jaywalk export`, and the names of output files.
 
-use std::io::{self, Write};
+use std::fs::File;
+use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
 use jaywalk::Subcurve;
 use jaywalk::formats::{Export, Exported, Format};
 use serde_json::json;
 
-use crate::console::{self, Console, count};
+use crate::console::{self, Console, Terminal, count};
 use crate::curves::Curves;
 use crate::failure::{Failure, Outcome};
 use crate::{args, request};
@@ -51,6 +52,15 @@ impl<W: Write> Write for OneLine<W> {
     }
 }
 
+/// The terminal that a path like `/dev/tty` leads to. Only a device is opened to see: closing a pipe would end it.
+fn terminal_at(path: &Path) -> Option<Terminal<File>> {
+    #[cfg(unix)]
+    let is_device = std::os::unix::fs::FileTypeExt::is_char_device(&path.metadata().ok()?.file_type());
+    #[cfg(not(unix))]
+    let is_device = !path.is_file();
+    Terminal::of(is_device.then(|| File::options().append(true).open(path))?.ok()?)
+}
+
 pub fn export(args: &args::Export, console: &mut Console) -> Outcome {
     let (curves, prefix) = (Curves::open(&args.store)?, args.prefix.as_deref().unwrap_or_default());
     let chosen = curves.stored.filter(&args.filters.filter())?;
@@ -82,7 +92,12 @@ pub fn export(args: &args::Export, console: &mut Console) -> Outcome {
     };
     let format = args.format.map_or_else(|| format_of(path), Ok)?;
     let progress = console::mover(console::progress("exporting", "{human_pos}/{human_len} vertices"));
-    let exported @ Exported { curves, vertices, .. } = export.format(format).progress(progress).save(path)?;
+    let export = export.format(format).progress(progress);
+    let exported @ Exported { curves, vertices, .. } = match terminal_at(path) {
+        Some(terminal) => export.write(BufWriter::new(terminal))?,
+        None => export.save(path)?,
+    };
+    drop(export);
     warn_of_losses(&exported);
     console.print(
         &json!({"curves": curves, "vertices": vertices}),
