@@ -89,6 +89,8 @@ fn read_rows(
     }
     let (mut gatherer, parser) = Gatherer::new(sample, columns, out)?;
     let (blocks, is_feed) = (Blocks::new(text, sample.separator), out.is_feed());
-    blocks::each(blocks, is_feed, &|block| parser.parse(&block), &mut |parsed| gatherer.take(parsed, out))?;
+    blocks::each(blocks, is_feed, &|block, take| parser.parse(block, take), &mut |parsed| {
+        gatherer.take(parsed, out)
+    })?;
     gatherer.finish(out)
 }

@@ -13,10 +13,10 @@ use super::meaning::shape::{Axis, Shape};
 use super::meaning::timing::Times;
 use super::naming::BETWEEN;
 use super::parsed::{Feature, Item, Parsed};
-use super::syntax::blocks::Block;
+use super::syntax::blocks::{Block, Take};
 use super::syntax::cells::{cell, is_comment, is_missing, is_number, is_remark, unguarded};
 use super::syntax::dialect::Sample;
-use super::syntax::rows::Rows;
+use super::syntax::rows::{MOST_CELLS, Rows, too_many_cells};
 use crate::formats::read::clock::{Clock, UNREADABLE, numbers};
 use crate::formats::read::crs::Claim;
 use crate::formats::read::fault::{Fault, quoted};
@@ -30,6 +30,9 @@ const INVISIBLE: &str = "row that is marked as not visible (see --keep-invisible
 const NINES: &str = "kept: a point of nines, which often stands for no position";
 /// A longitude may be unwrapped, but one past this is something else.
 const FARTHEST_EAST: f64 = 720.0;
+/// A part of a block is handed on at about 8 MiB, where an item with its text counts as so many words.
+const PART_WORDS: usize = 1 << 20;
+const ITEM_WORDS: usize = 16;
 
 pub(super) struct Parser<'s> {
     pub sample: &'s Sample,
@@ -59,25 +62,20 @@ struct Work<'p, 's> {
 }
 
 impl<'s> Parser<'s> {
-    pub fn parse(&self, block: &Block) -> Parsed<'s> {
-        let words = Vec::with_capacity(block.text.len() / 8);
-        let parsed = Parsed {
-            items: Vec::new(),
-            curves: Vec::new(),
-            words,
-            extras: self.extras.clone(),
-            shown: [false; 2],
-            ambiguous: None,
-        };
-        let (ranks, vertex, joined) = Default::default();
-        let mut work = Work { parser: self, parsed, line: 0, ranks, curve: 0, claim: None, vertex, joined };
+    /// Hands on what a block holds, in parts of bounded size: after a stray quote, a block has millions of rows.
+    pub fn parse(&self, block: &Block, take: Take<'_, Parsed<'s>>) -> Result<(), Fault> {
         let (mut rows, mut row) = (Rows::new(&block.text, self.sample.separator), StringRecord::new());
+        let mut work = self.start(block);
         loop {
+            if work.parsed.words.len() + ITEM_WORDS * work.parsed.items.len() > PART_WORDS {
+                take(std::mem::replace(&mut work, self.start(block)).parsed)?;
+            }
             let more = rows.next(&mut row);
             work.line = block.lines_before + rows.first_line;
             let outcome = match more {
-                Ok(false) => return work.parsed,
+                Ok(false) => return take(work.parsed),
                 _ if block.lines_before + rows.line < self.sample.first_line => continue,
+                Ok(true) if row.len() > MOST_CELLS => Err(Item::Bad(too_many_cells())),
                 Ok(true) if block.is_cut && rows.is_at_end() && self.is_short(&row) => {
                     Err(Item::Bad("the file ends in the middle of a row".to_owned()))
                 }
@@ -87,10 +85,24 @@ impl<'s> Parser<'s> {
                     continue;
                 }
             };
-            if let Some(item) = outcome.err().filter(|_| !self.sample.is_filler(&row)) {
+            let is_filler = || self.sample.is_filler(&row) && (row.len() <= MOST_CELLS || is_comment(&row));
+            if let Some(item) = outcome.err().filter(|_| !is_filler()) {
                 work.push(item);
             }
         }
+    }
+
+    fn start(&self, block: &Block) -> Work<'_, 's> {
+        let parsed = Parsed {
+            items: Vec::new(),
+            curves: Vec::new(),
+            words: Vec::with_capacity(PART_WORDS.min(block.text.len() / 8)),
+            extras: self.extras.clone(),
+            shown: [false; 2],
+            ambiguous: None,
+        };
+        let (ranks, vertex, joined) = Default::default();
+        Work { parser: self, parsed, line: 0, ranks, curve: 0, claim: None, vertex, joined }
     }
 
     /// Whether a row has fewer cells than those before it had.

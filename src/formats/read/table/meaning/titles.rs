@@ -67,10 +67,10 @@ const UNITS: &[&str] = &[
     "coordinate",
 ];
 
-/// A title's words in lower case.
+/// A title's words in lower case, as far as its first 1000 characters.
 pub(super) fn all_words(title: &str) -> Vec<String> {
     let mut spaced = String::new();
-    for (previous, letter) in std::iter::once(' ').chain(title.chars()).zip(title.chars()) {
+    for (previous, letter) in std::iter::once(' ').chain(title.chars()).zip(title.chars().take(1000)) {
         spaced.extend((previous.is_lowercase() && letter.is_uppercase()).then_some(' '));
         spaced.extend(letter.to_lowercase());
     }

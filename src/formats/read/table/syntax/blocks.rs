@@ -11,8 +11,13 @@ use crate::formats::read::text::{LONGEST_LINE, Text, too_long};
 const BLOCK_BYTES: usize = 256 << 10;
 /// The blocks that are worked on before any thread is started.
 const ALONE: usize = 2;
+/// A block longer than this has a very long row. It is worked on alone, so that memory holds only one such.
+const LONG_BLOCK: usize = 16 * BLOCK_BYTES;
 /// Past this, reading and gathering set the pace.
 const MOST_THREADS: usize = 16;
+
+/// Takes a result, and may end the reading.
+pub(crate) type Take<'t, T> = &'t mut dyn FnMut(T) -> Result<(), Fault>;
 
 pub(crate) struct Block {
     /// Whole lines.
@@ -104,41 +109,45 @@ impl<'r> Blocks<'r> {
     }
 }
 
-/// Hands `take` the result of `work` on each block, in order. A feed never waits for a later block.
+/// Hands `take` the results of `work` on each block, in order. A feed never waits for a later block.
 pub(crate) fn each<T: Send>(
     mut blocks: Blocks<'_>,
     is_feed: bool,
-    work: &(dyn Fn(Block) -> T + Sync),
-    take: &mut dyn FnMut(Result<T, Fault>) -> Result<(), Fault>,
+    work: &(impl Fn(&Block, Take<'_, T>) -> Result<(), Fault> + Sync),
+    take: Take<'_, Result<T, Fault>>,
 ) -> Result<(), Fault> {
     let threads = if is_feed { 1 } else { crate::parallel::cores().min(MOST_THREADS) };
-    for _ in 0..if threads > 1 { ALONE } else { usize::MAX } {
-        let Some(block) = blocks.next().transpose() else { return Ok(()) };
-        take(block.map(work))?;
-    }
     std::thread::scope(|scope| {
         let (jobs, queue) = channel::unbounded::<(Block, Sender<T>)>();
         let mut waiting: VecDeque<Receiver<T>> = VecDeque::new();
-        let mut workers = 0;
-        let end = loop {
-            let block = match blocks.next() {
-                Ok(Some(block)) => block,
-                end => break end,
-            };
-            if workers < threads {
+        let (mut workers, mut count) = (0, 0);
+        loop {
+            let next = blocks.next();
+            count += 1;
+            let is_short = matches!(&next, Ok(Some(block)) if block.text.len() <= LONG_BLOCK);
+            if is_short && threads > 1 && count > ALONE && workers < threads {
                 let queue = queue.clone();
-                let serve = move || queue.iter().for_each(|(block, reply)| _ = reply.send(work(block)));
+                let serve = move || {
+                    for (block, reply) in queue {
+                        _ = work(&block, &mut |result| reply.send(result).map_err(|error| error.to_string()));
+                    }
+                };
                 workers += usize::from(std::thread::Builder::new().spawn_scoped(scope, serve).is_ok());
             }
-            let (reply, result) = channel::bounded(1);
-            _ = if workers > 0 { jobs.send((block, reply)).is_ok() } else { reply.send(work(block)).is_ok() };
-            waiting.push_back(result);
-            if let Some(oldest) = (waiting.len() > 2 * threads).then(|| waiting.pop_front()).flatten() {
-                take(oldest.recv().map_err(|error| error.to_string()))?;
+            let is_shared = is_short && workers > 0;
+            let due = waiting.len().saturating_sub(if is_shared { 2 * threads } else { 0 });
+            waiting.drain(..due).flatten().try_for_each(|result| take(Ok(result)))?;
+            match next {
+                Ok(Some(block)) if is_shared => {
+                    let (reply, results) = channel::bounded(1);
+                    _ = jobs.send((block, reply));
+                    waiting.push_back(results);
+                }
+                Ok(Some(block)) => work(&block, &mut |result| take(Ok(result)))?,
+                Ok(None) => return Ok(()),
+                Err(fault) => return take(Err(fault)),
             }
-        };
-        waiting.iter().try_for_each(|result| take(result.recv().map_err(|error| error.to_string())))?;
-        end.map_or_else(|fault| take(Err(fault)), |_| Ok(()))
+        }
     })
 }
 

@@ -3,7 +3,7 @@
 use csv::StringRecord;
 
 use super::cells::{cell, is_comment, is_geometry, is_missing, is_number, is_remark, unguarded};
-use super::rows::Rows;
+use super::rows::{MOST_CELLS, Rows, too_many_cells};
 use crate::formats::read::fault::{Fault, NO_CURVE, quoted};
 
 /// Of two that split equally well, the earlier wins: a comma may also be a decimal mark.
@@ -11,7 +11,6 @@ const SEPARATORS: [u8; 5] = *b"\t;| ,";
 /// Titles, comments and the header come within this many rows.
 const PREAMBLE: usize = 200;
 const MOST_ROWS: usize = 4000;
-const MOST_COLUMNS: usize = 16384;
 
 /// What is known before a table is read.
 pub(crate) struct Hints<'h> {
@@ -50,8 +49,8 @@ impl Sample {
         let lone = lone.filter(|line| line.contains("polyline")).map(|_| b'\t');
         let separator = hints.separator.map(|c| c as u8).or(declared).or(lone).or_else(best).unwrap_or(b',');
         let mut rows = split(text, separator, MOST_ROWS);
-        if rows.iter().any(|(_, row)| row.len() > MOST_COLUMNS) {
-            return Err(format!("a row has more than {MOST_COLUMNS} cells, which is the limit"));
+        if rows.iter().any(|(_, row)| row.len() > MOST_CELLS) {
+            return Err(too_many_cells());
         }
         let header = find_header(&rows[..rows.len().min(PREAMBLE)], hints);
         let units = header.map_or(0, |header| count_units(&rows[header + 1..], hints));
@@ -173,8 +172,9 @@ fn split(text: &str, separator: u8, most: usize) -> Vec<Numbered> {
     let mut row = StringRecord::new();
     // A fault here is met again, with its line, when the table is read.
     while found.len() < most && rows.next(&mut row).unwrap_or(!row.is_empty()) {
-        if !is_blank(&row) {
-            found.push((rows.line, row.clone()));
+        if !is_blank(&row) || row.len() > MOST_CELLS {
+            // A clone would have the capacity of the longest row so far.
+            found.push((rows.line, row.iter().collect()));
         }
         row.clear();
     }
@@ -199,13 +199,13 @@ fn fitness(text: &str, separator: u8, hints: &Hints<'_>) -> (bool, i64) {
     };
     let rows = split(text, separator, PREAMBLE);
     let heads = |[(_, row), (_, next)]: &[Numbered; 2]| {
-        (2..=MOST_COLUMNS).contains(&row.len())
+        (2..=MOST_CELLS).contains(&row.len())
             && row.len() == next.len()
             && !is_data(row, hints.has_one_axis)
             && (hints.names_coordinates)(&titles(row))
     };
     let cells =
-        rows.iter().flat_map(|(_, row)| (0..row.len().min(MOST_COLUMNS)).map(|column| cell(row, column)));
+        rows.iter().flat_map(|(_, row)| (0..row.len().min(MOST_CELLS)).map(|column| cell(row, column)));
     (rows.array_windows().any(heads), cells.map(worth).sum())
 }
 

@@ -3,11 +3,18 @@
 use std::io::{self, Read};
 
 use csv::StringRecord;
-use memchr::memchr;
+use memchr::{memchr, memchr_iter};
 
 use crate::formats::read::fault::Fault;
 
 const REREADINGS: usize = 8;
+pub(crate) const MOST_CELLS: usize = 16384;
+/// The splitter takes eight bytes for each cell, so in a text longer than this the cells are counted first.
+const UNCOUNTED: usize = 1 << 20;
+
+pub(crate) fn too_many_cells() -> Fault {
+    format!("a row has more than {MOST_CELLS} cells, which is the limit")
+}
 
 /// Notes when its end was read.
 struct Watched<'t> {
@@ -52,15 +59,33 @@ impl<'t> Rows<'t> {
     }
 
     /// Reads the next row; `false` at the end. After a fault it goes on with the next line.
+    /// A row with more than `MOST_CELLS` may be cut short, but keeps more than that many.
     #[inline]
     pub fn next(&mut self, row: &mut StringRecord) -> Result<bool, Fault> {
         if self.separator == b' ' {
             row.clear();
             let Some(line) = self.take_line() else { return Ok(false) };
-            row.extend(str::from_utf8(line).map_err(|error| error.to_string())?.split_ascii_whitespace());
+            let line = str::from_utf8(line).map_err(|error| error.to_string())?;
+            row.extend(line.split_ascii_whitespace().take(MOST_CELLS + 1));
             self.first_line = self.line;
             return Ok(true);
+        } else if self.rest.len() > UNCOUNTED
+            && let Outline { excess: Some(excess), length, .. } = Outline::of(self.rest, self.separator)
+        {
+            let (text, rest) = self.rest.split_at(length);
+            let start = [&text[..=excess], b"\n"].concat();
+            let mut rows = Rows::new(&start, self.separator);
+            let more = rows.split(row);
+            self.first_line = self.line + rows.first_line;
+            self.line += memchr_iter(b'\n', text).count() as u64;
+            (self.rest, self.reader) = (rest, None);
+            return more;
         }
+        self.split(row)
+    }
+
+    #[inline]
+    fn split(&mut self, row: &mut StringRecord) -> Result<bool, Fault> {
         let start = || {
             let mut builder = csv::ReaderBuilder::new();
             builder.delimiter(self.separator).has_headers(false).flexible(true);
@@ -78,7 +103,7 @@ impl<'t> Rows<'t> {
         // Every line ends, so only a row with an open quote runs into the end of the text.
         let is_open = more == Ok(true)
             && (reader.get_ref().ended
-                || (lines > blanks as u64 + 1 && has_stray_quote(text, self.separator)));
+                || (lines > blanks as u64 + 1 && Outline::of(text, self.separator).has_stray_quote));
         if is_open && text.len() <= self.allowance {
             (self.reader, self.allowance) = (None, self.allowance - text.len());
             while self.take_line().is_some_and(<[u8]>::is_empty) {}
@@ -95,21 +120,41 @@ impl<'t> Rows<'t> {
     }
 }
 
-/// Whether a quoted cell over several lines ends in the middle of a cell. Then its first quote was not meant to open one.
-fn has_stray_quote(row: &[u8], separator: u8) -> bool {
-    let (mut is_open, mut has_line_end, mut at) = (false, false, 0);
-    while let Some(&byte) = row.get(at) {
-        let next = || row[at + 1..].iter().copied().find(|&byte| byte != b' ').unwrap_or(b'\n');
-        match byte {
-            b'"' if !is_open => {
-                (is_open, has_line_end) = (at == 0 || [separator, b'\n'].contains(&row[at - 1]), false)
+/// The first row of a text, as the splitter would find it.
+#[derive(Default)]
+struct Outline {
+    /// With the blank lines before the row.
+    length: usize,
+    /// The separator after the last cell that the limit allows.
+    excess: Option<usize>,
+    /// Whether a quoted cell over several lines ends in the middle of a cell. Then its first quote was not meant to
+    /// open one.
+    has_stray_quote: bool,
+}
+
+impl Outline {
+    fn of(text: &[u8], separator: u8) -> Outline {
+        let mut at = text.iter().take_while(|&&byte| byte == b'\n').count();
+        let (mut outline, mut is_open, mut has_line_end, mut cells) = (Outline::default(), false, false, 0);
+        while let Some(&byte) = text.get(at).filter(|&&byte| is_open || byte != b'\n') {
+            let next = || text[at + 1..].iter().copied().find(|&byte| byte != b' ').unwrap_or(b'\n');
+            match byte {
+                b'"' if !is_open => {
+                    (is_open, has_line_end) = (at == 0 || [separator, b'\n'].contains(&text[at - 1]), false)
+                }
+                b'"' if text.get(at + 1) == Some(&b'"') => at += 1,
+                b'"' => {
+                    outline.has_stray_quote |= has_line_end && ![separator, b'\n'].contains(&next());
+                    is_open = false;
+                }
+                _ if byte == separator && !is_open => {
+                    cells += 1;
+                    outline.excess = outline.excess.or((cells == MOST_CELLS).then_some(at));
+                }
+                _ => has_line_end |= byte == b'\n',
             }
-            b'"' if row.get(at + 1) == Some(&b'"') => at += 1,
-            b'"' if has_line_end && ![separator, b'\n'].contains(&next()) => return true,
-            b'"' => is_open = false,
-            _ => has_line_end |= byte == b'\n',
+            at += 1;
         }
-        at += 1;
+        Outline { length: text.len().min(at + 1), ..outline }
     }
-    false
 }
