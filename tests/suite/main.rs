@@ -16,6 +16,7 @@ mod geodesics;
 mod geographic;
 mod golden;
 mod indices;
+mod input_limits;
 mod limits;
 mod live;
 mod margins;

@@ -4,6 +4,7 @@ use std::io::{self, BufRead, BufReader, Read, Stdin, Write};
 use std::sync::Arc;
 
 use crossbeam::channel::{self, Receiver, Sender};
+use serde::Deserialize;
 use serde_json::Value;
 
 use crate::answer::{Answer, answer};
@@ -15,12 +16,20 @@ use crate::json::Reply;
 use crate::request::Request;
 
 const LONGEST_REQUEST: u64 = 512 << 20;
+/// No more is read while a request longer than this is worked on, so that memory holds only one such.
+const LONG_REQUEST: usize = 4 << 20;
 const MOST_THREADS: usize = 256;
 /// Requests handed to a thread at once, when that many are waiting for each.
 const MOST_IN_PARCEL: usize = 64;
 
 /// Answers, one a line, and how many of them are errors.
 type Replies = (Vec<u8>, usize);
+
+/// All that is read of an invalid request.
+#[derive(Deserialize)]
+struct Invalid {
+    id: Option<Value>,
+}
 
 pub fn run(args: &Batch, console: &mut Console) -> Outcome {
     let curves = Arc::new(Curves::open(&args.store)?);
@@ -70,6 +79,7 @@ fn in_parallel(
             .map(drop)
             .map_err(|error| Failure::Other(format!("cannot start a thread: {error}")))
     };
+    let own_curves = curves.clone();
     for _ in 0..threads {
         let (waiting, curves) = (waiting.clone(), curves.clone());
         start(Box::new(move || {
@@ -86,7 +96,11 @@ fn in_parallel(
             let is_last = requests.is_err();
             let queued = requests.map(|requests| {
                 line_bytes = requests.len().div_ceil(size);
-                let _ = jobs.send((requests, done));
+                if requests.len() > LONG_REQUEST {
+                    _ = done.send(reply(&requests, &own_curves));
+                } else {
+                    _ = jobs.send((requests, done));
+                }
                 replies
             });
             if promise.send(queued).is_err() || is_last {
@@ -131,21 +145,33 @@ fn next_requests(input: &mut BufReader<Stdin>, most: usize) -> Outcome<Option<Ve
     Ok(Some(lines).filter(|lines| !lines.is_empty()))
 }
 
+/// Refuses a request whose points do not fit in memory, since running out of it would abort the process.
+fn parse(line: &[u8]) -> serde_json::Result<Request> {
+    if line.len() > LONG_REQUEST {
+        // A coordinate has 8 bytes, in a list that doubles, and about as many in the index.
+        let (bytes, mut probe) = (24 * memchr::memchr_iter(b',', line).count(), Vec::<u8>::new());
+        let fault = format!("it needs about {} MiB, which is past the limit on memory", bytes >> 20);
+        probe.try_reserve_exact(bytes).map_err(|_| serde::de::Error::custom(fault))?;
+        std::hint::black_box(&probe);
+    }
+    serde_json::from_slice(line)
+}
+
 fn reply(requests: &[u8], curves: &Curves) -> Replies {
     let (mut replies, mut errors) = (Vec::new(), 0);
     let lines = requests
         .split(|&byte| byte == b'\n')
         .map(|line| line.strip_prefix(b"\xef\xbb\xbf").unwrap_or(line).trim_ascii());
     for line in lines.filter(|line| !line.is_empty()) {
-        let (id, outcome) = match serde_json::from_slice::<Request>(line) {
+        let (id, outcome) = match parse(line) {
             Ok(mut request) => (
                 request.id.take(),
                 request.resolve_points(curves.space()).and_then(|()| answer(&request, curves)),
             ),
             Err(error) => {
-                let id = serde_json::from_slice::<Value>(line)
-                    .ok()
-                    .and_then(|mut request| Some(request.get_mut("id")?.take()));
+                // A struct would also be read from a list.
+                let object = serde_json::from_slice::<Invalid>(line).ok().filter(|_| line.starts_with(b"{"));
+                let id = object.and_then(|request| request.id);
                 (id, Err(Failure::Other(format!("invalid request: {error}"))))
             }
         };

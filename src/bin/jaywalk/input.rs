@@ -1,12 +1,13 @@
 //! Reading the files and inline geometries that the command line names.
 
-use std::borrow::Cow;
+use std::cell::RefCell;
 use std::fs::File;
-use std::io::{self, Read};
+use std::io::{self, Read, Seek};
 use std::path::Path;
 
 use jaywalk::formats::{Event, Reader};
 use jaywalk::{Curve, Cut, Space};
+use tempfile::SpooledTempFile;
 
 use crate::args::{self, Reading};
 use crate::console;
@@ -14,8 +15,10 @@ use crate::curves::{Curves, did_you_mean};
 use crate::failure::{Failure, Outcome};
 use crate::request::{Query, Reference};
 
-/// Standard input is held in memory, since it may have to be read twice.
+/// Standard input is copied, since it may have to be read twice.
 const LONGEST_INPUT: u64 = 2 << 30;
+/// A longer copy waits in the system's temporary folder.
+const INPUT_IN_MEMORY: usize = 64 << 20;
 
 impl Reading {
     /// A reader with these flags.
@@ -43,8 +46,9 @@ impl Reading {
 /// What a `QUERY` argument, or one of `compare`, stands for.
 enum Source<'a> {
     File(&'a Path),
-    /// Text, the name to read it under, and whether it came from the command line.
-    Text(Cow<'a, [u8]>, &'static str, bool),
+    Stdin(RefCell<SpooledTempFile>),
+    /// Text from the command line, and the name to read it under.
+    Inline(&'a str, &'static str),
 }
 
 impl<'a> Source<'a> {
@@ -53,21 +57,23 @@ impl<'a> Source<'a> {
         let is_wkt = (inline.contains('(') && !Path::new(inline).extension().is_some_and(is_word))
             || inline.to_uppercase().ends_with(" EMPTY");
         Ok(if argument == "-" {
-            let mut bytes = Vec::new();
-            io::stdin()
-                .take(LONGEST_INPUT)
-                .read_to_end(&mut bytes)
-                .map_err(Failure::at(Path::new("stdin")))?;
-            if bytes.len() as u64 == LONGEST_INPUT {
+            let mut copy = tempfile::spooled_tempfile(INPUT_IN_MEMORY);
+            let bytes = io::copy(&mut io::stdin().take(LONGEST_INPUT), &mut copy).map_err(|error| {
+                Failure::Other(format!(
+                    "stdin: cannot copy it to {}: {error}",
+                    std::env::temp_dir().display()
+                ))
+            })?;
+            if bytes == LONGEST_INPUT {
                 return Err(Failure::Other(
-                    "stdin: a query may have 2 GiB there; pass it as a file".to_owned(),
+                    "stdin: the query is longer than the limit of 2 GiB; pass it as a file".to_owned(),
                 ));
             }
-            Source::Text(bytes.into(), "stdin", false)
+            Source::Stdin(copy.into())
         } else if !path.exists() && inline.starts_with(['[', '{']) {
-            Source::Text(inline.as_bytes().into(), "query.json", true)
+            Source::Inline(inline, "query.json")
         } else if !path.exists() && is_wkt {
-            Source::Text(inline.as_bytes().into(), "query.wkt", true)
+            Source::Inline(inline, "query.wkt")
         } else {
             Source::File(path)
         })
@@ -76,7 +82,8 @@ impl<'a> Source<'a> {
     fn path(&self) -> &Path {
         match self {
             Source::File(path) => path,
-            Source::Text(_, name, _) => Path::new(name),
+            Source::Stdin(_) => Path::new("stdin"),
+            Source::Inline(_, name) => Path::new(name),
         }
     }
 
@@ -90,20 +97,24 @@ impl<'a> Source<'a> {
     fn read(&self, reader: &Reader, space: Option<Space>) -> (Outcome<Curve>, Vec<Event>) {
         let mut remarks = Vec::new();
         let remark = |event: Event| remarks.push(event);
+        let path = self.path();
+        let read = |input: &mut dyn Read| Ok(reader.read_one(input, path, space, remark)?);
         let curve = match self {
-            Source::File(path) => File::open(path)
-                .map_err(Failure::at(path))
-                .and_then(|file| Ok(reader.read_one(file, path, space, remark)?)),
-            Source::Text(bytes, name, _) => {
-                reader.read_one(&**bytes, name, space, remark).map_err(Failure::from)
+            Source::File(_) => {
+                File::open(path).map_err(Failure::at(path)).and_then(|mut file| read(&mut file))
             }
+            Source::Stdin(copy) => {
+                let copy = &mut *copy.borrow_mut();
+                copy.rewind().map_err(Failure::at(path)).and_then(|()| read(copy))
+            }
+            Source::Inline(text, _) => read(&mut text.as_bytes()),
         };
         (curve, remarks)
     }
 
     fn tell(&self, (curve, remarks): (Outcome<Curve>, Vec<Event>)) -> Outcome<Curve> {
         let is_told =
-            |event: &Event| !matches!(self, Source::Text(.., true)) || matches!(event, Event::Warning(_));
+            |event: &Event| !matches!(self, Source::Inline(..)) || matches!(event, Event::Warning(_));
         remarks.into_iter().filter(is_told).for_each(|event| console::remark(Some(self.path()), event));
         curve
     }

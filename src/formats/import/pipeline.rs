@@ -12,7 +12,7 @@ use crate::formats::read::listing;
 use crate::formats::{Event, Reader};
 use crate::{Curve, Error, Result, Space, parallel};
 
-/// Curves travel between threads in parcels of about this many vertices.
+/// Curves travel between threads in parcels of about this many vertices. 16 bytes of names and properties count as one.
 const PARCEL: usize = 1 << 16;
 const MOST_NOTES: usize = 20;
 const MOST_BUILDERS: usize = 16;
@@ -102,7 +102,8 @@ fn parse(
             match event {
                 Event::Curve { name, curve } => {
                     space.get_or_insert(curve.space());
-                    vertices += curve.vertex_count() + 16;
+                    let properties = curve.properties.0.iter().map(|(key, (_, text))| key.len() + text.len());
+                    vertices += curve.vertex_count() + 16 + (name.len() + properties.sum::<usize>()) / 16;
                     parcel.push((name, curve, rank));
                     if vertices >= PARCEL {
                         vertices = 0;

@@ -1,7 +1,7 @@
 //! Zip archives, KMZ among them, read as folders. An entry's path is only ever a name.
 
 use std::collections::HashSet;
-use std::io::{Read, Seek};
+use std::io::{self, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
@@ -27,13 +27,16 @@ pub(super) fn is_archive(start: &[u8]) -> bool {
 }
 
 pub(super) fn read(
-    file: impl Read + Seek,
+    mut file: impl Read + Seek,
     allowance: &Rc<Allowance>,
     out: &mut Collector<'_>,
     read_entry: ReadEntry<'_>,
 ) -> Result<(), Error> {
     let own_path = out.log.path;
     let refused = |reason: Fault| Error::Input { path: own_path.to_owned(), line: None, reason };
+    // Opening an archive lists all its entries in memory.
+    check_entries(declared_entries(&mut file).map_err(|error| refused(error.to_string()))?)
+        .map_err(refused)?;
     let mut archive = ZipArchive::new(file)
         .map_err(|error| refused(format!("the zip archive is cut off or damaged ({error})")))?;
     let entries = readable(&archive, allowance, out).map_err(refused)?;
@@ -80,6 +83,25 @@ pub(super) fn read(
     out.flush().map_err(refused)
 }
 
+/// The number of entries that a Zip64 archive declares at its end. Others have at most 65,535, and give 0.
+fn declared_entries(file: &mut (impl Read + Seek)) -> io::Result<usize> {
+    // The record has 56 bytes and is followed by its locator, the plain record, and a comment of up to 64 KiB.
+    let (start, mut tail) = (file.seek(SeekFrom::End(0))?.saturating_sub(66 << 10), Vec::new());
+    file.seek(SeekFrom::Start(start))
+        .and_then(|_| file.read_to_end(&mut tail))
+        .and_then(|_| file.rewind())?;
+    let record =
+        tail.windows(60).rfind(|bytes| bytes.starts_with(b"PK\x06\x06") && bytes.ends_with(b"PK\x06\x07"));
+    let count =
+        record.and_then(|record| record[32..].first_chunk()).map_or(0, |&bytes| u64::from_le_bytes(bytes));
+    Ok(count.try_into().unwrap_or(usize::MAX))
+}
+
+fn check_entries(count: usize) -> Result<(), Fault> {
+    let fault = || format!("it has more than {MOST_ENTRIES} entries, which is the limit; unpack it first");
+    (count <= MOST_ENTRIES).then_some(()).ok_or_else(fault)
+}
+
 fn inside(archive: &Path, name: &str) -> PathBuf {
     archive.join(name.trim_start_matches('/'))
 }
@@ -91,9 +113,8 @@ fn readable<R: Read + Seek>(
     out: &mut Collector<'_>,
 ) -> Result<Vec<(String, usize)>, Fault> {
     allowance.entries.update(|before| before + archive.len());
-    if allowance.entries.get() > MOST_ENTRIES {
-        return Err(format!("it has more than {MOST_ENTRIES} entries, which is the limit; unpack it first"));
-    } else if ["xl/workbook.xml", "content.xml"].iter().any(|name| archive.index_for_name(name).is_some()) {
+    check_entries(allowance.entries.get())?;
+    if ["xl/workbook.xml", "content.xml"].iter().any(|name| archive.index_for_name(name).is_some()) {
         return Err(SPREADSHEET.fault());
     }
     let (mut entries, mut others) = (Vec::new(), Vec::new());

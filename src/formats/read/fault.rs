@@ -12,6 +12,17 @@ pub(crate) const SKIP_BAD: &str = "; --skip-bad keeps the rest";
 /// The deepest nesting of elements, arrays or brackets in any file.
 pub(crate) const DEEPEST: usize = 128;
 
+/// Refuses a geometry whose parser will take about `bytes`, if the system does not grant so many. A parser that runs out
+/// of memory would abort the process.
+pub(crate) fn check_memory(bytes: usize) -> Result<(), Fault> {
+    let mut probe = Vec::<u8>::new();
+    let is_granted = bytes < 16 << 20 || probe.try_reserve_exact(bytes).is_ok();
+    // The compiler may leave out an allocation that nothing uses.
+    std::hint::black_box(&probe);
+    let fault = || format!("one geometry needs about {} MiB, which is past the limit on memory", bytes >> 20);
+    is_granted.then_some(()).ok_or_else(fault)
+}
+
 /// A piece of a file, short and harmless enough for a message.
 pub(crate) fn quoted(text: &str) -> String {
     match text.char_indices().nth(60) {

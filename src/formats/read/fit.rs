@@ -37,7 +37,9 @@ struct Activity {
 pub(super) fn read(input: impl Read, out: &mut Collector<'_>) -> Result<(), Fault> {
     let mut bytes = Vec::new();
     match input.take(LONGEST_GEOMETRY as u64).read_to_end(&mut bytes) {
-        Ok(LONGEST_GEOMETRY) => return Err(format!("a FIT file may have {} MiB", LONGEST_GEOMETRY >> 20)),
+        Ok(LONGEST_GEOMETRY) => {
+            return Err(format!("the FIT file is longer than the limit of {} MiB", LONGEST_GEOMETRY >> 20));
+        }
         Ok(_) => {}
         Err(error) if error.kind() == ErrorKind::UnexpectedEof => {
             out.log.bad("the rest of the file", error.to_string())?

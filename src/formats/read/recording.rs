@@ -117,6 +117,14 @@ impl Recording {
         }
     }
 
+    /// Of a key that repeats, the first text may name the track and the last is stored. Those between are not held.
+    pub fn add_property(&mut self, key: &str, text: &str) {
+        match self.properties.iter_mut().filter(|(own, _)| own == key).nth(1) {
+            Some((_, last)) => *last = text.into(),
+            None => self.properties.push((key.to_owned(), text.into())),
+        }
+    }
+
     /// The text of a property.
     pub fn property(&self, key: &str) -> Option<&str> {
         self.properties.iter().find_map(|property| match property {

@@ -101,8 +101,16 @@ impl<'r> Text<'r> {
 
     /// Reads further ahead; `false` at the end, and at the limit for a line.
     pub fn read_ahead(&mut self) -> io::Result<bool> {
-        if self.ended || self.text.len() - self.consumed > LONGEST_LINE {
+        self.read_within(LONGEST_LINE)
+    }
+
+    /// Reads further ahead; `false` at the end, and once more than `limit` bytes are ahead.
+    pub fn read_within(&mut self, limit: usize) -> io::Result<bool> {
+        if self.ended || self.text.len() - self.consumed > limit {
             return Ok(false);
+        } else if self.text.len() > LONGEST_LINE / 2 && self.text.capacity() - self.text.len() < 16 * CHUNK {
+            // Doubling would take twice the limit.
+            self.text.try_reserve_exact(self.text.len() / 4)?;
         }
         self.read_raw().and_then(|()| self.decode()).map(|()| true)
     }
@@ -119,24 +127,22 @@ impl<'r> Text<'r> {
 
     /// The fewest whole lines that make `bytes` bytes and `lines` lines, as far as the file and the limit allow.
     pub fn peek(&mut self, bytes: usize, lines: usize) -> io::Result<&str> {
-        let (mut counted, mut newlines) = (self.consumed, 0);
+        // `whole` is the length of the whole lines ahead.
+        let (mut counted, mut newlines, mut whole) = (0, 0, 0);
         loop {
-            let has_line_end =
-                |from: usize| self.text.get(from.max(counted)..).is_some_and(|rest| rest.contains(&b'\n'));
-            newlines += count_newlines(&self.text[counted..]);
-            let is_enough = newlines >= lines && has_line_end(self.consumed + bytes);
-            counted = self.text.len();
-            if is_enough || !self.read_ahead()? {
+            let new = &self.text[self.consumed + counted..];
+            newlines += count_newlines(new);
+            whole = memchr::memrchr(b'\n', new).map_or(whole, |end| counted + end + 1);
+            counted += new.len();
+            if (newlines >= lines && whole > bytes) || whole > LONGEST_LINE || self.ended {
                 break;
+            } else if !self.read_within(whole + LONGEST_LINE)? {
+                return Err(too_long(LONGEST_LINE));
             }
         }
         let ahead = self.ahead()?;
-        let ends = || ahead.match_indices('\n').map(|(end, _)| end);
-        match ends().skip(lines - 1).find(|&end| end >= bytes).or_else(|| ahead.rfind('\n')) {
-            Some(end) => Ok(&ahead[..=end]),
-            None if ahead.is_empty() => Ok(ahead),
-            None => Err(too_long(LONGEST_LINE)),
-        }
+        let mut ends = ahead.match_indices('\n').map(|(end, _)| end + 1).skip(lines - 1);
+        Ok(&ahead[..ends.find(|&end| end > bytes).unwrap_or(whole)])
     }
 
     /// Takes whole lines: about `bytes` of a file, or those of a feed that have arrived. Nothing at the end.
@@ -298,7 +304,7 @@ impl Read for Text<'_> {
 }
 
 pub(crate) fn too_long(limit: usize) -> io::Error {
-    let what = if limit == LONGEST_LINE { "line, row or element" } else { "geometry" };
+    let what = if limit == LONGEST_LINE { "line, row or element" } else { "feature or geometry" };
     refusal(format!("one {what} is longer than the limit of {} MiB", limit >> 20))
 }
 

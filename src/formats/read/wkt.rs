@@ -3,7 +3,7 @@
 use std::io::BufRead;
 
 use super::collector::Collector;
-use super::fault::Fault;
+use super::fault::{DEEPEST, Fault};
 use super::geometry::wkt::{KEYWORDS, parse, starts_geometry};
 use super::syntax::Syntax;
 use super::text::{LONGEST_GEOMETRY, Text, too_long};
@@ -44,7 +44,7 @@ fn read(mut text: Text<'_>, out: &mut Collector<'_>) -> Result<(), Fault> {
             && KEYWORDS
                 .iter()
                 .any(|keyword| line.trim_end_matches([' ', 'Z', 'M']).eq_ignore_ascii_case(keyword));
-        if depth <= 0 && !awaits_bracket {
+        if (depth <= 0 && !awaits_bracket) || depth > DEEPEST as i64 {
             take(geometry.trim().trim_end_matches(';'), out)
                 .or_else(|fault| out.log.bad("bad geometry", fault))?;
             geometry.clear();

@@ -16,6 +16,7 @@ use super::crs::Claim;
 use super::fault::{Fault, NO_CURVE};
 use super::foreign::{TAKEOUT, TAKEOUT_KEYS};
 use super::geometry::json::{declared, starts_geometry, syntax_fault};
+use super::geometry::json_scan::{Measured, measure};
 use super::line::Line;
 use super::syntax::Syntax;
 use super::text::{LONGEST_GEOMETRY, Meter, Text};
@@ -53,12 +54,13 @@ fn read(mut text: Text<'_>, out: &mut Collector<'_>) -> Result<(), Fault> {
                 let mut bytes = Vec::new();
                 stream.line = Some(meter.line());
                 text.read_until(b'\n', &mut bytes).map_err(unreadable)?;
+                measure(&bytes)?;
                 let mut rest = bytes.trim_ascii_end();
                 while !rest.is_empty() && stream.value(&mut rest)? {}
             }
             _ => {
                 let (first_line, before) = (meter.line(), stream.features);
-                let is_whole = stream.value(&mut text)?;
+                let is_whole = stream.value(&mut Measured::new(&mut text))?;
                 if !is_whole && (stream.features > before || meter.line() > first_line + 1) {
                     stream.out.log.warn("skipped: all that follows the invalid JSON")?;
                     break;

@@ -3,6 +3,7 @@
 use geojson::{Geometry, GeometryValue, Position};
 use serde_json::Value;
 
+use super::json_scan::measure;
 use super::shapes::Shapes;
 use crate::formats::read::crs::Claim;
 use crate::formats::read::fault::{DEEPEST, Fault, NO_CURVE, quoted};
@@ -49,6 +50,7 @@ pub(crate) fn declared(crs: &Value) -> Option<Claim> {
 
 /// As `parse`, for the text of a table's cell.
 pub(crate) fn parse_cell(text: &str) -> Result<Shapes, Fault> {
+    measure(text.as_bytes())?;
     parse(serde_json::from_str(text).map_err(|error| syntax_fault(&error))?, None)
 }
 

@@ -4,7 +4,7 @@ use wkt::Wkt;
 
 use super::shapes::Shapes;
 use crate::formats::read::crs::Claim;
-use crate::formats::read::fault::{DEEPEST, Fault, quoted};
+use crate::formats::read::fault::{DEEPEST, Fault, check_memory, quoted};
 
 pub(crate) const KEYWORDS: [&str; 8] = [
     "POINT",
@@ -38,15 +38,22 @@ pub(crate) fn parse(text: &str) -> Result<Shapes, Fault> {
     let (claim, text) = without_srid(text);
     let invalid = |reason: &str| format!("{} is not valid WKT: {reason}", quoted(text));
     // The parser recurses on brackets, and ignores whatever follows the last one it needs.
-    let mut depth: usize = 0;
+    let (mut depth, mut memory): (usize, usize) = (0, 0);
     for (index, byte) in text.bytes().enumerate() {
         depth = if byte == b')' { depth.saturating_sub(1) } else { depth + usize::from(byte == b'(') };
+        // The parser's point has 48 bytes, in a list that starts with room for 4 and doubles. Ours has 16 or more.
+        memory += match byte {
+            b',' => 96,
+            b'(' => 320,
+            _ => 0,
+        };
         if depth > DEEPEST {
             return Err(format!("brackets nest deeper than the limit of {DEEPEST}"));
         } else if byte == b')' && depth == 0 && index + 1 < text.len() {
             return Err(invalid("something follows the geometry"));
         }
     }
+    check_memory(memory)?;
     let geometry: Wkt<f64> =
         text.parse().or_else(|reason| announced(text).parse().map_err(|_| invalid(reason)))?;
     Ok(Shapes::of(claim, &geometry))

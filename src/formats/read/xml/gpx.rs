@@ -109,9 +109,7 @@ impl Dialect for Gpx {
                 _ => self.track.read_value(&self.field, text, out),
             },
             Some(Element::Property(key)) => {
-                self.track
-                    .properties
-                    .push((key.to_owned(), if self.is_ours { text } else { text.trim() }.into()));
+                self.track.add_property(key, if self.is_ours { text } else { text.trim() })
             }
             Some(Element::Id) => self.own_id = Some(text.to_owned()),
             // The id may follow the points.

@@ -167,7 +167,7 @@ fn extend(line: &mut Line, points: &[[f64; 3]]) {
 
 /// The points between blanks, whose numbers have commas between them, and perhaps blanks too.
 fn line(text: &str, out: &mut Collector<'_>) -> Result<Line, Fault> {
-    let joined = Vec::from_iter(text.split(',').map(str::trim)).join(",");
+    let joined = String::from_iter(text.split(',').flat_map(|part| [",", part.trim()]).skip(1));
     let points = joined.split_whitespace().map(|tuple| point(tuple.split(','), out));
     let mut line = Line::new(2);
     extend(&mut line, &points.collect::<Result<Vec<_>, Fault>>()?);
@@ -187,7 +187,7 @@ fn point<'t>(
         Some(&[longitude, latitude]) => Ok([longitude, latitude, f64::NAN]),
         Some(&[longitude, latitude, height]) => Ok([longitude, latitude, height]),
         _ => {
-            let fault = format!("{} is not a point", quoted(&Vec::from_iter(texts).join(",")));
+            let fault = format!("{} is not a point", quoted(&Vec::from_iter(texts.take(40)).join(",")));
             out.log.bad("bad point", fault).map(|()| [f64::NAN; 3])
         }
     }

@@ -12,7 +12,7 @@ use self::dialect::Dialect;
 use super::collector::Collector;
 use super::fault::{DEEPEST, Fault, quoted};
 use super::syntax::Syntax;
-use super::text::{LONGEST_LINE, Text};
+use super::text::{LONGEST_LINE, Text, too_long};
 
 pub(super) const SYNTAX: Syntax = Syntax {
     extensions: &["gpx", "tcx", "kml"],
@@ -40,15 +40,18 @@ fn read(text: Text<'_>, out: &mut Collector<'_>) -> Result<(), Fault> {
     let mut xml = quick_xml::Reader::from_reader(text);
     xml.config_mut().expand_empty_elements = true;
     xml.config_mut().allow_dangling_amp = true;
-    // For each open element, whether its text is wanted.
-    let (mut open, mut buffer, mut text): (Vec<bool>, Vec<u8>, String) = Default::default();
+    // For each open element, whether its text is wanted, and the length of its name with those of the elements around it.
+    let (mut open, mut buffer, mut text): (Vec<(bool, usize)>, Vec<u8>, String) = Default::default();
     let mut parser: Option<Box<dyn Dialect>> = None;
     let mut has_stray_text = false;
     let fault = loop {
         buffer.clear();
         out.log.line = Some(meter.line());
-        let wants_text = open.last() == Some(&true);
-        if !wants_text || text.is_empty() {
+        let (wants_text, names) = open.last().copied().unwrap_or_default();
+        // The meter sees one piece at a time, but these two add up.
+        if text.len().max(names) > LONGEST_LINE {
+            return Err(too_long(LONGEST_LINE).to_string());
+        } else if !wants_text || text.is_empty() {
             meter.allow(LONGEST_LINE);
         }
         match xml.read_event_into(&mut buffer) {
@@ -62,8 +65,9 @@ fn read(text: Text<'_>, out: &mut Collector<'_>) -> Result<(), Fault> {
                     Some(parser) if !open.is_empty() => parser,
                     _ => parser.insert(dialect(&tag)?),
                 };
-                open.push(parser.open(&tag, out)?);
-                if open.last() == Some(&true) {
+                let wants_text = parser.open(&tag, out)?;
+                open.push((wants_text, names + tag.name().as_ref().len()));
+                if wants_text {
                     text.clear();
                 }
             }

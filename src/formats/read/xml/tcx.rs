@@ -4,9 +4,13 @@ use quick_xml::events::BytesStart;
 
 use super::dialect::{Dialect, attribute};
 use crate::formats::conventions::{ELEVATION, usual_name};
-use crate::formats::read::collector::Collector;
+use crate::formats::read::collector::{Collector, TOO_MANY_VALUES};
 use crate::formats::read::fault::Fault;
 use crate::formats::read::recording::{Recording, degrees};
+use crate::geometry::values::MOST_COLUMNS;
+
+/// The elements of one point that are held: its values, with room for its position, its time and texts.
+const MOST_FIELDS: usize = 4 * MOST_COLUMNS;
 
 #[derive(Default)]
 pub(super) struct Tcx {
@@ -55,14 +59,12 @@ impl Dialect for Tcx {
             return Ok(());
         }
         match (name.as_str(), self.point) {
+            (_, Some(_)) if self.fields.len() == MOST_FIELDS => out.log.skip(TOO_MANY_VALUES),
             ("Value", Some(_)) => {
                 self.fields.push((self.open.last().cloned().unwrap_or_default(), text.to_owned()))
             }
             (_, Some(_)) => self.fields.push((name, text.to_owned())),
-            (name, None) => self
-                .track
-                .properties
-                .push((if name == "Name" { "name" } else { "desc" }.to_owned(), text.into())),
+            (name, None) => self.track.add_property(if name == "Name" { "name" } else { "desc" }, text),
         }
         Ok(())
     }

@@ -206,7 +206,9 @@ fn fitness(text: &str, separator: u8, hints: &Hints<'_>) -> (bool, i64) {
     };
     let cells =
         rows.iter().flat_map(|(_, row)| (0..row.len().min(MOST_CELLS)).map(|column| cell(row, column)));
-    (rows.array_windows().any(heads), cells.map(worth).sum())
+    // Where nothing else decides, the limit on cells is the fault to name.
+    let is_too_wide = rows.iter().any(|(_, row)| row.len() > MOST_CELLS);
+    (rows.array_windows().any(heads), cells.map(worth).sum::<i64>() + i64::from(is_too_wide))
 }
 
 fn single_cells(text: &str) -> i64 {
