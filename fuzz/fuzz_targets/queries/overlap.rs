@@ -68,7 +68,7 @@ pub fn ask(mode: u8, extra: u8, data: &[u8]) {
         // A position on the edge to an outlier is only as precise as that edge is short.
         if one.query_to <= (query.len() - 1) as f64
             && one.to <= (stored.len() - 1) as f64
-            && mode % 4 % 3 == 0
+            && matches!(mode % 4, 0 | 3)
         {
             assert!((length(&part) - one.length).abs() <= room);
             if one.reversed {
