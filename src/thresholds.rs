@@ -97,29 +97,31 @@ thresholds! {
     // A polyline.
 
     /// Up to this many edges, a greedy walk costs less than a coarse decision,
-    SHORT = 4096, 6;
+    SHORT = 512, 6;
     /// unless there are more than this many for each row.
     SHORT_A_ROW = 16, 2;
-    /// Up to this many edges, the discrete distance costs less than a few decisions,
-    TABLE_EDGES = 512, 24;
-    /// and is worth having from this many rows on,
+    /// The discrete distance of such tracks is worth having from this many rows on,
     TABLE_ROWS = 12, 2;
     /// if the leash is longer than this many of them.
     TABLE_LEASH = 2, 0;
-    /// From this many rows on, a walk with detours comes first,
-    DETOUR_ROWS = 384, 4;
-    /// unless the leash is longer than this many edges.
-    DETOUR_LEASH = 16, 4;
-    /// A detour starts this many steps before its obstacle, and ends at least as many after it.
-    DETOUR = 8, 1;
+    /// From this many rows on, the walkers stride from vertex to vertex where they can.
+    WALK_ROWS = 384, 4;
+    /// A front that helps them on first sets out this many steps back.
+    REPAIR = 4, 1;
+    /// It keeps only this many runs, the first and the last.
+    KEPT_RUNS = 32, 2;
+    /// With a leash of more than this many edges, sketches are tried before such a walk.
+    WALK_LEASH = 16, 2;
+    /// A sketch is given up for a walk at this many links, if the leash still seems short. Otherwise it may have a few times as many.
+    SKETCH_LINKS = 64, 4;
     /// A row with more spans than this keeps only the first,
     CROWD = 64, 2;
     /// and this many of the last.
     LAST_SPANS = 4, 1;
-    /// With fewer rows than this, simplifying them costs more than it saves.
+    /// With fewer rows than this, simplifying the tracks costs more than it saves.
     MANY_ROWS = 512, 3;
-    /// Simplified rows are used if they are this many times fewer.
-    FEWER_ROWS = 3, 1;
+    /// Simplified tracks are used if they have this many times fewer edges than the rows.
+    FEWER_ROWS = 16, 1;
     /// How densely a long track is sampled for an estimate,
     SAMPLES_A_ROW = 32, 1;
     /// which is made if the track has this many edges for each sample.

@@ -6,8 +6,9 @@
 
 use std::arch::x86_64::*;
 
+use super::bottleneck::Bundle;
 use super::discrete::{Table, upper};
-use super::{Line, Window};
+use super::{Bottlenecks, Line, Link, Window};
 use crate::geometry::{Point, Points};
 
 /// Proof that the processor has AVX2.
@@ -65,6 +66,18 @@ impl Avx2 {
         // SAFETY: the callee needs only AVX2, and `self` exists only once that was detected.
         unsafe { discrete(a, b, guess) }
     }
+
+    #[inline(always)]
+    pub fn bottleneck<const N: usize>(
+        self,
+        links: [&[Link<N>]; 2],
+        cap: f64,
+        most: usize,
+        table: &mut Bottlenecks,
+    ) -> Option<f64> {
+        // SAFETY: the callee needs only AVX2, and `self` exists only once that was detected.
+        unsafe { bottleneck(links, cap, most, table) }
+    }
 }
 
 /// Points `first..first + 4`, a register a coordinate. Past the end the last point repeats, which
@@ -114,14 +127,29 @@ fn dot<const N: usize>(a: [__m256d; N], b: [__m256d; N]) -> __m256d {
     sum
 }
 
+#[inline]
+#[target_feature(enable = "avx2")]
+fn splat<const N: usize>(point: Point<N>) -> [__m256d; N] {
+    let mut lanes = [_mm256_setzero_pd(); N];
+    for k in 0..N {
+        lanes[k] = _mm256_set1_pd(point[k]);
+    }
+    lanes
+}
+
+/// `Line::gap2`.
+#[inline]
+#[target_feature(enable = "avx2")]
+fn gaps2((along, across2): (__m256d, __m256d), length: __m256d) -> __m256d {
+    let zero = _mm256_setzero_pd();
+    let beyond = _mm256_max_pd(_mm256_max_pd(_mm256_sub_pd(zero, along), _mm256_sub_pd(along, length)), zero);
+    _mm256_add_pd(_mm256_mul_pd(beyond, beyond), across2)
+}
+
 /// `Line::offset`: along, and across squared.
 #[inline]
 #[target_feature(enable = "avx2")]
-fn offsets<const N: usize>(mut relative: [__m256d; N], line: &Line<N>) -> (__m256d, __m256d) {
-    let mut direction = [_mm256_setzero_pd(); N];
-    for (lanes, value) in direction.iter_mut().zip(line.direction) {
-        *lanes = _mm256_set1_pd(value);
-    }
+fn offsets<const N: usize>(mut relative: [__m256d; N], direction: [__m256d; N]) -> (__m256d, __m256d) {
     let along = dot(relative, direction);
     if N == 2 {
         let cross =
@@ -143,14 +171,10 @@ fn largest(lanes: __m256d) -> f64 {
 
 #[target_feature(enable = "avx2")]
 fn farthest2<const N: usize>(points: Points<'_, N>, line: &Line<N>) -> f64 {
-    let (zero, length) = (_mm256_setzero_pd(), _mm256_set1_pd(line.length));
-    let count = points.len();
-    let mut worst = zero;
+    let (count, mut worst) = (points.len(), _mm256_setzero_pd());
     for first in (0..count).step_by(4) {
-        let (along, across2) = offsets(less(load(points, count, first), line.start), line);
-        let beyond =
-            _mm256_max_pd(_mm256_max_pd(_mm256_sub_pd(zero, along), _mm256_sub_pd(along, length)), zero);
-        worst = _mm256_max_pd(worst, _mm256_add_pd(_mm256_mul_pd(beyond, beyond), across2));
+        let offsets = offsets(less(load(points, count, first), line.start), splat(line.direction));
+        worst = _mm256_max_pd(worst, gaps2(offsets, _mm256_set1_pd(line.length)));
     }
     largest(worst)
 }
@@ -163,7 +187,7 @@ fn window<const N: usize>(points: Points<'_, N>, line: &Line<N>, radius: f64) ->
     let mut earliest_leave = _mm256_set1_pd(f64::INFINITY);
     let mut faults = _mm256_setzero_pd();
     for first in (0..count).step_by(4) {
-        let (along, across2) = offsets(less(load(points, count, first), line.start), line);
+        let (along, across2) = offsets(less(load(points, count, first), line.start), splat(line.direction));
         // A point too far from the line makes this NaN, which the unordered comparison below catches.
         let half = _mm256_sqrt_pd(_mm256_sub_pd(radius2, across2));
         let (enter, leave) = (_mm256_sub_pd(along, half), _mm256_add_pd(along, half));
@@ -243,6 +267,39 @@ fn count_together<const N: usize>(a: Points<'_, N>, b: Points<'_, N>, radius2: f
         }
     }
     count
+}
+
+#[target_feature(enable = "avx2")]
+fn bottleneck<const N: usize>(
+    links: [&[Link<N>]; 2],
+    cap: f64,
+    most: usize,
+    table: &mut Bottlenecks,
+) -> Option<f64> {
+    table.fill(links, cap, most, |bundle, row| costs(bundle, row))
+}
+
+/// `Bundle::costs`.
+#[inline]
+#[target_feature(enable = "avx2")]
+fn costs<const N: usize>(bundle: &Bundle<N>, row: &Link<N>) -> [[f64; 4]; 2] {
+    let [mut to_row, mut to_own, mut own_direction] = [[_mm256_setzero_pd(); N]; 3];
+    for k in 0..N {
+        let (own, other) = (bytemuck::cast(bundle.start[k]), _mm256_set1_pd(row.line.start[k]));
+        (to_row[k], to_own[k]) = (_mm256_sub_pd(other, own), _mm256_sub_pd(own, other));
+        own_direction[k] = bytemuck::cast(bundle.direction[k]);
+    }
+    let cost = |offsets: (__m256d, __m256d), length: __m256d, error: __m256d| {
+        bytemuck::cast(_mm256_sub_pd(_mm256_sqrt_pd(gaps2(offsets, length)), error))
+    };
+    [
+        cost(offsets(to_row, own_direction), bytemuck::cast(bundle.length), bytemuck::cast(bundle.error)),
+        cost(
+            offsets(to_own, splat(row.line.direction)),
+            _mm256_set1_pd(row.line.length),
+            _mm256_set1_pd(row.error),
+        ),
+    ]
 }
 
 #[target_feature(enable = "avx2")]

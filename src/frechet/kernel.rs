@@ -1,6 +1,6 @@
 //! Runs of vertices against a point, a segment or each other: the inner loops of every query.
 
-use super::{Line, Offset, Window};
+use super::{Bottlenecks, Line, Link, Offset, Window};
 use crate::geometry::vector::{dot, gap2, max, min, sub};
 use crate::geometry::{Point, Points};
 
@@ -53,6 +53,17 @@ pub(crate) fn discrete<const N: usize>(a: Points<'_, N>, b: Points<'_, N>, guess
     dispatch!(discrete(a, b, guess))
 }
 
+/// A lower bound on the distance of two chains of links, or infinity if that is over `cap`. It is worked out in `table`, unless
+/// that takes over `most` cells.
+pub(crate) fn bottleneck<const N: usize>(
+    links: [&[Link<N>]; 2],
+    cap: f64,
+    most: usize,
+    table: &mut Bottlenecks,
+) -> Option<f64> {
+    dispatch!(bottleneck(links, cap, most, table))
+}
+
 /// The shortest leash, no shorter than `floor`, with which a walker on the segment can follow the
 /// points in order. With the distances between the ends as `floor`, this is the Fréchet distance.
 pub(crate) fn leash<const N: usize>(points: Points<'_, N>, line: &Line<N>, floor: f64) -> f64 {
@@ -101,10 +112,20 @@ pub(crate) fn widened<const N: usize>(radius: f64, line: &Line<N>) -> f64 {
 
 mod portable {
     use super::*;
+    use crate::frechet::bottleneck::Bundle;
     use crate::frechet::discrete::{Table, upper};
 
     pub fn discrete<const N: usize>(a: Points<'_, N>, b: Points<'_, N>, guess: f64) -> f64 {
         upper(a, b, guess, Table::sweep)
+    }
+
+    pub fn bottleneck<const N: usize>(
+        links: [&[Link<N>]; 2],
+        cap: f64,
+        most: usize,
+        table: &mut Bottlenecks,
+    ) -> Option<f64> {
+        table.fill(links, cap, most, Bundle::costs)
     }
 
     pub fn count_together<const N: usize>(a: Points<'_, N>, b: Points<'_, N>, radius2: f64) -> usize {

@@ -96,6 +96,18 @@ impl<const N: usize> Line<N> {
 }
 
 impl Offset {
+    /// The squared distance from the point that is `along` the line.
+    #[inline(always)]
+    pub fn gap2(self, along: f64) -> f64 {
+        (self.along - along).powi(2) + self.across2
+    }
+
+    /// The best place for a walker to stand still from this vertex to a `later` one behind it.
+    pub fn fairest(self, later: Offset) -> f64 {
+        let span = self.along - later.along;
+        later.along + min(max(0.5 * (span + (self.across2 - later.across2) / span), 0.0), span)
+    }
+
     /// The squared leash that lets the walker stand still from this vertex to a `later` one behind it.
     #[inline]
     pub fn backtrack2(self, later: Offset) -> f64 {

@@ -2,6 +2,7 @@
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;
+mod bottleneck;
 mod discrete;
 pub(crate) mod edge;
 pub(crate) mod kernel;
@@ -10,6 +11,7 @@ mod line;
 mod narrow;
 pub(crate) mod quick;
 
+pub(crate) use bottleneck::{Bottlenecks, Link};
 pub(crate) use limit::{Deadline, Limit, Stopped, Watch};
 pub(crate) use line::{Line, Offset, Window};
 pub(crate) use narrow::{Bounds, LOOSEST, Narrowing, Probe, RESOLUTION, Verdict, padded, roomy};

@@ -227,6 +227,29 @@ impl Narrowing {
         Ok(self.bounds)
     }
 
+    /// As `run`, with a decision that is quicker when it is told to be hasty. Its refusal is then only likely, so it also returns what
+    /// it has proved. The first search believes it, and a second confirms the outcome. `proved` keeps what is known at any moment.
+    pub fn run_hastily(
+        mut self,
+        proved: &mut Bounds,
+        mut decide: impl FnMut(Probe, bool) -> Result<(Verdict, Bounds), Stopped>,
+    ) -> Result<(), Stopped> {
+        for is_hasty in [true, false] {
+            let believed = self.run(|probe| {
+                let (verdict, bounds) = decide(probe, is_hasty)?;
+                *proved = proved.and(bounds);
+                Ok(verdict)
+            })?;
+            if believed == *proved {
+                break;
+            }
+            self = Narrowing::new(*proved, self.eps, self.scale);
+            self.bisect();
+            self.descend(self.eps);
+        }
+        Ok(())
+    }
+
     fn is_open(&self, probe: f64) -> bool {
         self.bounds.lower < probe && probe < self.bounds.upper
     }

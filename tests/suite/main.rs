@@ -25,6 +25,8 @@ mod occurrences;
 mod outliers;
 mod overlap;
 mod public_data;
+#[cfg(feature = "trials")]
+mod raw;
 mod real_tracks;
 mod recordings;
 mod resuming;

@@ -10,10 +10,12 @@ mod build;
 mod measure;
 mod passed;
 mod reach;
+mod sketch;
 mod track;
 mod vicinity;
 mod view;
 
 pub(crate) use build::{build, build_until};
+pub(crate) use sketch::{Sketch, Wish};
 pub(crate) use track::{Run, Spot, Track};
 pub(crate) use view::{Node, Piece, SpineTree, Step, is_well_formed};

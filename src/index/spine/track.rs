@@ -40,6 +40,11 @@ pub(crate) struct Run {
     pub tag: usize,
 }
 
+impl Run {
+    /// The head of a track.
+    pub const START: Run = Run { start: Spot::START, last: 0, tag: 0 };
+}
+
 /// A stretch of an indexed curve, with at least one edge: a single point counts twice.
 ///
 /// Its vertex `i` is the curve's `base + i`, but for the two ends, which may lie inside edges.
@@ -130,6 +135,11 @@ impl<'a, const N: usize> Track<'a, N> {
     /// The part of this track between two of its spots.
     pub fn part(&self, from: Spot, to: Spot) -> Self {
         Track::new(self.tree, self.on_curve(from), self.on_curve(to))
+    }
+
+    /// The part of this track from some vertices before one to some after it, as far as there are any.
+    pub fn around(&self, vertex: usize, [before, after]: [usize; 2]) -> Self {
+        self.part(self.spot_of(vertex.saturating_sub(before)), self.spot_of(vertex + after))
     }
 
     /// The first and last vertex of the whole curve that lie on the track.
@@ -262,26 +272,5 @@ impl<'a, const N: usize> Track<'a, N> {
             points.push(self.vertex(at));
         }
         (at == self.edges).then_some(points)
-    }
-
-    /// The vertices of a simplification made of the largest nodes with errors up to `tolerance`, and
-    /// its largest error. `None` as soon as it has more than `most` vertices.
-    pub fn coarsened(&self, tolerance: f64, most: usize) -> Option<(Vec<Point<N>>, f64)> {
-        let (first, last) = self.body()?;
-        let mut points = vec![self.head, self.tree.points.get(first)];
-        let mut error = 0.0;
-        self.tree.walk(first, last, LEAF.get(), |piece| {
-            match piece {
-                Piece::Node(node) if self.tree.error(node) > tolerance => return Step::Split,
-                Piece::Node(node) => {
-                    error = max(error, self.tree.error(node));
-                    points.push(self.tree.points.get(node.last()));
-                }
-                Piece::Edges(from, to) => points.extend(self.tree.points.slice(from + 1..to + 1).iter()),
-            }
-            if points.len() < most { Step::Next } else { Step::Stop }
-        });
-        points.push(self.tail);
-        (points.len() <= most).then_some((points, error))
     }
 }

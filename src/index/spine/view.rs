@@ -131,6 +131,17 @@ impl<'a, const N: usize> SpineTree<'a, N> {
     }
 
     #[inline(always)]
+    pub fn is_indexed(&self) -> bool {
+        !self.words.is_empty()
+    }
+
+    /// Whether a stretch of the curve is a node.
+    #[inline(always)]
+    pub(super) fn has(&self, Node { first, edges }: Node) -> bool {
+        edges >= LEAF.get() && (first | edges) & (edges - 1) == 0 && self.is_indexed()
+    }
+
+    #[inline(always)]
     pub(super) fn record(&self, node: Node) -> &'a [f64] {
         LEAF.passed();
         let words = record_words(self.points.dimension());

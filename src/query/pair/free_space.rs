@@ -6,7 +6,6 @@
 
 use std::cell::Cell;
 
-use super::obstacle::{Crossing, Obstacles};
 use crate::frechet::{Line, Stopped, Watch, edge};
 use crate::geometry::Point;
 use crate::geometry::vector::{gap2, max};
@@ -37,7 +36,7 @@ impl Front {
     pub fn start<const N: usize>(&mut self, track: &Track<'_, N>, vertex: Point<N>, radius: f64) {
         self.runs.clear();
         if gap2(track.head, vertex) <= radius * radius {
-            self.runs.push(Run { start: Spot::START, last: 0, tag: 0 });
+            self.runs.push(Run::START);
         }
     }
 
@@ -91,6 +90,11 @@ impl Front {
         Ok(entered)
     }
 
+    /// The runs as they were before the latest row.
+    pub fn before(&self) -> &[Run] {
+        &self.next
+    }
+
     /// Crosses every row of `rows`, unless the front dies out first.
     pub fn follow<const N: usize>(
         &mut self,
@@ -98,13 +102,14 @@ impl Front {
         rows: &Track<'_, N>,
         radius: f64,
         watch: &Watch<'_>,
-        obstacles: &mut Obstacles,
     ) -> Result<(), Stopped> {
         let mut start = rows.head;
         for row in 0..rows.edges {
-            let Some(&run) = self.runs.last() else { break };
+            if self.runs.is_empty() {
+                break;
+            }
             let end = rows.vertex(row + 1);
-            obstacles.note(Crossing { row, run, blocker: self.cross(track, start, end, radius, watch)? });
+            self.cross(track, start, end, radius, watch)?;
             start = end;
         }
         Ok(())
@@ -127,35 +132,28 @@ pub(crate) fn decide<const N: usize>(
     radius: f64,
     watch: &Watch<'_>,
 ) -> Result<bool, Stopped> {
-    decide_noting(track, rows, radius, watch, &mut Obstacles::new(false))
-}
-
-pub(crate) fn decide_noting<const N: usize>(
-    track: &Track<'_, N>,
-    rows: &Track<'_, N>,
-    radius: f64,
-    watch: &Watch<'_>,
-    obstacles: &mut Obstacles,
-) -> Result<bool, Stopped> {
     Front::with(|front| {
         front.start(track, rows.head, radius);
-        front.follow(track, rows, radius, watch, obstacles)?;
+        front.follow(track, rows, radius, watch)?;
         Ok(front.finish(track, rows.tail, radius).is_some())
     })
 }
 
-/// Whether `rows` is within `radius` of any stretch of the track.
-pub(super) fn occurs<const N: usize>(
+/// Whether `rows` may be within `radius` of any stretch of the track. It is not tried if that takes over `most` runs across a row.
+pub(crate) fn occurs<const N: usize>(
     track: &Track<'_, N>,
     rows: &Track<'_, N>,
     radius: f64,
+    most: usize,
     watch: &Watch<'_>,
 ) -> Result<bool, Stopped> {
     Front::with(|front| {
         front.runs.clear();
         track.runs_near(0..track.edges, rows.head, radius, 0, &mut front.runs);
         watch.scan(track.edges)?;
-        front.follow(track, rows, radius, watch, &mut Obstacles::new(false))?;
+        if front.runs.len() * rows.edges <= most {
+            front.follow(track, rows, radius, watch)?;
+        }
         Ok(!front.runs.is_empty())
     })
 }

@@ -19,7 +19,7 @@ pub(crate) struct Crossing {
 pub(crate) struct Obstacles {
     last: Option<Crossing>,
     /// The farthest blocker so far.
-    blocker: usize,
+    pub blocker: usize,
     /// The crossings that it stopped, if a hint is wanted.
     stopped: Option<Vec<Crossing>>,
 }
@@ -27,6 +27,12 @@ pub(crate) struct Obstacles {
 impl Obstacles {
     pub fn new(wants_hint: bool) -> Obstacles {
         Obstacles { last: None, blocker: 0, stopped: wants_hint.then(Vec::new) }
+    }
+
+    /// Forgets all crossings.
+    pub fn clear(&mut self) {
+        (self.last, self.blocker) = (None, 0);
+        self.stopped.iter_mut().for_each(Vec::clear);
     }
 
     #[inline(always)]
@@ -52,17 +58,10 @@ impl Obstacles {
         summit(rows, self.last.map_or(0, |last| last.row + 1), track, limit)
     }
 
-    /// That, or the same for the vertex that was not passed. `rows` may be some vertices of the true
-    /// rows, and within `error` of them: those vertices are true, but the edges between them are not.
-    pub fn witness<const N: usize>(
-        &self,
-        track: &Track<'_, N>,
-        rows: &Track<'_, N>,
-        error: f64,
-        limit: f64,
-    ) -> f64 {
+    /// That, or the same for the vertex of the track that was not passed.
+    pub fn witness<const N: usize>(&self, track: &Track<'_, N>, rows: &Track<'_, N>, limit: f64) -> f64 {
         let on_rows = self.witness_on_rows(track, rows, limit);
-        if on_rows > limit { on_rows } else { max(on_rows, summit(track, self.blocker, rows, limit) - error) }
+        if on_rows > limit { on_rows } else { max(on_rows, summit(track, self.blocker, rows, limit)) }
     }
 
     /// The least leash over `radius` at which the front would get farther.

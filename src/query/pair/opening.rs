@@ -1,67 +1,46 @@
-//! What passes over the vertices can say about a pair, before any decision.
+//! What passes over the vertices can say about a pair of short tracks, before any decision.
 
 use super::polyline::Pair;
 use crate::frechet::quick::{self, Widest};
-use crate::frechet::{Bounds, Stopped, Watch, kernel};
+use crate::frechet::{Bounds, kernel};
 use crate::geometry::Points;
-use crate::geometry::vector::{gap2, max};
-use crate::thresholds::{
-    DETOUR_LEASH, DETOUR_ROWS, SHORT, SHORT_A_ROW, TABLE_EDGES, TABLE_LEASH, TABLE_ROWS,
-};
+use crate::geometry::vector::{gap2, max, min};
+use crate::thresholds::{SHORT, SHORT_A_ROW, TABLE_LEASH, TABLE_ROWS};
 
-/// The first bounds on a distance.
-pub(super) struct Opening {
-    pub bounds: Bounds,
-    /// Whether the upper one is likely to be the answer. No walk from vertex to vertex will do better then.
-    pub is_close: bool,
-}
+/// Leaps get a leash this much longer than the distance of the ends, if `eps` allows it.
+const LEAP_EPS: f64 = 0.01;
+/// The discrete distance is seldom closer than this to the continuous one.
+const TABLE_EPS: f64 = 1e-3;
 
 impl<'a, const N: usize> Pair<'_, 'a, N> {
-    /// `known` has at least the distance of the ends. This needs no tree, and may leave the upper bound infinite.
-    pub(super) fn open(&self, mut known: Bounds, eps: f64, watch: &Watch<'_>) -> Result<Opening, Stopped> {
-        if self.rows.edges >= DETOUR_ROWS.get()
-            && !self.is_detour
-            && self.is_even()
-            && !self.is_dense(known.lower, DETOUR_LEASH.get())
-        {
-            DETOUR_ROWS.passed();
-            let found = self.by_detours(known.lower, eps, watch)?;
-            known = known.and(found);
-            if found.upper.is_finite() {
-                return Ok(Opening { bounds: known, is_close: true });
-            }
-        }
-        let Some((track, rows)) = self.few_vertices() else {
-            return Ok(Opening { bounds: known, is_close: false });
-        };
-        let floor2 = known.lower * known.lower;
-        if self.track.edges <= TABLE_EDGES.get()
-            && self.rows.edges >= TABLE_ROWS.get()
-            && self.is_dense(known.lower, TABLE_LEASH.get())
-        {
-            TABLE_EDGES.passed();
+    /// Tightens `bounds`, which have at least the distance of the ends. Returns whether the upper one is likely to be the answer.
+    pub(super) fn open(&self, bounds: &mut Bounds, eps: f64) -> bool {
+        let Some((track, rows)) = self.few_vertices() else { return false };
+        let floor = bounds.lower;
+        if self.rows.edges >= TABLE_ROWS.get() && self.is_dense(floor, TABLE_LEASH.get()) {
             TABLE_ROWS.passed();
             TABLE_LEASH.passed();
             // The ends often decide, and then the walk that proves it is easily found.
-            let is_enough =
-                starts_within(track, rows, floor2) && quick::leaps(track, rows, floor2 * (1.0 + 1e-15));
-            let upper = if is_enough {
-                known.lower
-            } else {
-                max(kernel::discrete(track, rows, known.lower), known.lower)
-            };
-            return Ok(Opening { bounds: known.and(Bounds::at_most(upper)), is_close: upper.is_finite() });
+            let enough = floor * (1.0 + min(eps, LEAP_EPS));
+            let enough2 = enough * enough * (1.0 + 1e-15);
+            if starts_within(track, rows, enough2) && quick::leaps(track, rows, enough2) {
+                *bounds = bounds.and(Bounds::at_most(enough));
+            } else if eps >= TABLE_EPS {
+                *bounds = bounds.and(Bounds::at_most(max(kernel::discrete(track, rows, floor), floor)));
+                return bounds.upper.is_finite();
+            }
+            return false;
         }
         // Where a greedy walk is widest, either vertex may be far from all of the other curve.
-        let Widest { gap2, vertices: [on_track, on_rows] } = quick::walk(track, rows, floor2);
-        let found = match gap2 <= floor2 {
-            true => Bounds::exactly(known.lower),
+        let Widest { gap2, vertices: [on_track, on_rows] } = quick::walk(track, rows, floor * floor);
+        *bounds = bounds.and(match gap2 <= floor * floor {
+            true => Bounds::exactly(floor),
             false => Bounds {
                 lower: max(self.track.gap_to(rows.get(on_rows)), self.rows.gap_to(track.get(on_track))),
                 upper: gap2.sqrt(),
             },
-        };
-        Ok(Opening { bounds: known.and(found), is_close: false })
+        });
+        false
     }
 
     /// For tracks whose ends are within `radius`. Walks are only tried if one `may_walk`.
@@ -110,14 +89,11 @@ impl<'a, const N: usize> Pair<'_, 'a, N> {
 
     /// Whether `leash` is over `count` times the usual edge, by a sample.
     pub(super) fn is_dense(&self, leash: f64, count: usize) -> bool {
-        let mut sum2 = 0.0;
-        for points in [self.track.outer_points(), self.rows.outer_points()] {
-            let last = points.len() - 1;
-            for edge in [last / 8, last / 8 * 3, last / 2, last / 8 * 7] {
-                sum2 += gap2(points.get(edge), points.get(last.min(edge + 1)));
-            }
-        }
-        sum2 * (count * count) as f64 / 8.0 < leash * leash
+        let points = self.track.outer_points();
+        let last = points.len() - 1;
+        let edge2 = |edge: usize| gap2(points.get(edge), points.get(last.min(edge + 1)));
+        let sum2: f64 = [1, 3, 4, 5, 7].map(|eighths| edge2(last * eighths / 8)).iter().sum();
+        sum2 * (count * count) as f64 / 5.0 < leash * leash
     }
 }
 

@@ -1,13 +1,14 @@
 //! The Fréchet distance between two tracks.
 
+use super::free_space::{self, Front};
 use super::obstacle::Obstacles;
-use super::opening::Opening;
-use super::{free_space, sparse};
-use crate::frechet::{Bounds, Line, Narrowing, Probe, Stopped, Verdict, Watch, padded};
-use crate::geometry::Point;
+use super::refine::Goal;
+use super::sparse;
+use super::walk::Walk;
+use crate::frechet::{Bounds, Line, Stopped, Watch, padded};
 use crate::geometry::vector::max;
-use crate::index::spine::Track;
-use crate::thresholds::{EDGES_A_SAMPLE, FEWER_ROWS, MANY_ROWS, SAMPLES_A_ROW};
+use crate::index::spine::{Run, Track};
+use crate::thresholds::{TABLE_LEASH, TABLE_ROWS, WALK_LEASH};
 
 /// Two tracks, in the roles that make a decision cheapest.
 pub(crate) struct Pair<'p, 'a, const N: usize> {
@@ -15,8 +16,6 @@ pub(crate) struct Pair<'p, 'a, const N: usize> {
     pub(super) rows: &'p Track<'a, N>,
     /// Where the two are within a leash, both lie within that leash of either, so one's scale serves.
     pub(super) scale: f64,
-    /// Whether it is part of a longer pair's walk, and so must not start one of its own.
-    pub(super) is_detour: bool,
 }
 
 impl<'p, 'a, const N: usize> Pair<'p, 'a, N> {
@@ -28,7 +27,7 @@ impl<'p, 'a, const N: usize> Pair<'p, 'a, N> {
     #[inline]
     pub fn with_scale(a: &'p Track<'a, N>, b: &'p Track<'a, N>, scale: f64) -> Self {
         let (track, rows) = if a.edges >= b.edges { (a, b) } else { (b, a) };
-        Pair { track, rows, scale, is_detour: false }
+        Pair { track, rows, scale }
     }
 
     /// Bounds within `1 + eps` and `true`, or those reached when the watch ran out and `false`.
@@ -45,26 +44,18 @@ impl<'p, 'a, const N: usize> Pair<'p, 'a, N> {
         watch: &Watch<'_>,
         indexed: impl FnOnce() -> Option<(Track<'a, N>, Track<'a, N>)>,
     ) -> (Bounds, bool) {
-        let (bounds, is_complete) = if self.rows.edges == 1 {
-            (self.track.distance_to_segment(self.rows.head, self.rows.tail, eps), true)
-        } else {
-            let floor = known.and(Bounds::at_least(self.track.end_gap(self.rows.head, self.rows.tail)));
-            let opening = self.open(floor, eps, watch).unwrap_or(Opening { bounds: floor, is_close: false });
-            self.confirm(opening.bounds.beyond(known));
-            if opening.bounds.upper.is_finite() && opening.bounds.is_within(eps, self.scale) {
-                (opening.bounds, true)
-            } else {
-                let (a, b) = indexed().unwrap_or((*self.track, *self.rows));
-                Pair::with_scale(&a, &b, self.scale).narrow(opening, eps, watch)
-            }
-        };
+        let mut bounds = known.and(Bounds::at_least(self.track.end_gap(self.rows.head, self.rows.tail)));
+        let is_complete = self.tighten(&mut bounds, eps, watch, indexed).is_ok();
+        if bounds.upper == f64::INFINITY {
+            bounds = bounds.and(self.rough());
+        }
         self.confirm(bounds.beyond(known));
         (bounds, is_complete)
     }
 
     /// Whether the distance is at most `limit`.
     pub fn within(&self, limit: f64, watch: &Watch<'_>) -> Result<bool, Stopped> {
-        let is_within = self.decide(limit, watch)?;
+        let is_within = self.decide(padded(limit, self.scale), watch)?;
         self.confirm(if is_within { Bounds::at_most(limit) } else { Bounds::at_least(limit) });
         Ok(is_within)
     }
@@ -78,142 +69,90 @@ impl<'p, 'a, const N: usize> Pair<'p, 'a, N> {
         );
     }
 
-    fn narrow(
+    /// Tries each method in turn, the cheapest first, until the bounds are within `1 + eps`.
+    #[inline]
+    fn tighten(
         &self,
-        Opening { mut bounds, is_close }: Opening,
+        bounds: &mut Bounds,
         eps: f64,
         watch: &Watch<'_>,
-    ) -> (Bounds, bool) {
-        if !is_close && (!self.is_short() || bounds.upper == f64::INFINITY) {
-            let rough = self.rough();
-            self.confirm(rough);
-            bounds = bounds.and(rough);
+        indexed: impl FnOnce() -> Option<(Track<'a, N>, Track<'a, N>)>,
+    ) -> Result<(), Stopped> {
+        if self.rows.edges == 1 {
+            *bounds = self.track.distance_to_segment(self.rows.head, self.rows.tail, eps);
+            return Ok(());
         }
-        let mut search = Narrowing::new(bounds, eps, self.scale);
-        if is_close {
-            search.descend(max(eps, 1e-3));
-        } else if !bounds.is_within(eps, self.scale)
-            && let Some(estimate) = self.estimate(bounds.lower, eps, watch)
+        // A walk through long tracks needs no tree, so it comes first if one would have to be built.
+        let is_indexed = self.track.tree.is_indexed() && self.rows.tree.is_indexed();
+        let is_close = match self.may_climb() && !is_indexed && !self.is_dense(bounds.lower, WALK_LEASH.get())
         {
-            search.expect(estimate);
+            true => self.climb(bounds, eps, false, watch)?,
+            false => self.open(bounds, eps),
+        };
+        if self.is_tight(*bounds, eps) {
+            return Ok(());
         }
-        // A refusal after thinning proves nothing, but is mostly right. So the first search believes it, and a second confirms it.
-        for is_sparse in [!self.is_even(), false] {
-            let outcome = search.run(|probe| {
-                let (verdict, proved) = self.probe(probe, !is_close, is_sparse, watch)?;
-                self.confirm(proved);
-                bounds = bounds.and(proved);
-                Ok(verdict)
-            });
-            if outcome.is_err() || bounds == search.bounds {
-                return (bounds, outcome.is_ok());
-            }
-            search = Narrowing::new(bounds, eps, self.scale);
-            search.bisect();
-            search.descend(eps);
+        let (a, b) = indexed().unwrap_or((*self.track, *self.rows));
+        let pair = Pair::with_scale(&a, &b, self.scale);
+        if !is_close
+            && self.rows.edges >= TABLE_ROWS.get()
+            && self.is_dense(bounds.upper, 2 * TABLE_LEASH.get())
+        {
+            pair.refine(bounds, Goal::Measure(eps), watch)?;
         }
-        (bounds, true)
+        let is_close = is_close
+            || !self.is_tight(*bounds, eps) && self.may_climb() && pair.climb(bounds, eps, true, watch)?;
+        if self.is_tight(*bounds, eps) { Ok(()) } else { pair.narrow(bounds, is_close, eps, watch) }
     }
 
-    fn decide(&self, limit: f64, watch: &Watch<'_>) -> Result<bool, Stopped> {
-        let radius = padded(limit, self.scale);
-        if self.track.end_gap(self.rows.head, self.rows.tail) > radius {
+    #[inline]
+    pub(super) fn is_tight(&self, bounds: Bounds, eps: f64) -> bool {
+        bounds.upper.is_finite() && bounds.is_within(eps, self.scale)
+    }
+
+    /// Whether the two are within `radius`, which has its padding.
+    pub(super) fn decide(&self, radius: f64, watch: &Watch<'_>) -> Result<bool, Stopped> {
+        let mut bounds = Bounds::at_least(self.track.end_gap(self.rows.head, self.rows.tail));
+        if bounds.lower > radius {
             return Ok(false);
-        }
-        if self.rows.edges == 1 {
+        } else if self.rows.edges == 1 {
             let line = Line::new(self.rows.head, self.rows.tail);
             return Ok(self.track.reach(1..self.track.edges, &line, radius) == self.track.edges);
-        }
-        if let Some(is_within) = self.quick_decision(radius, true) {
+        } else if let Some(is_within) = self.quick_decision(radius, true) {
             return Ok(is_within);
         }
-        let mut tolerance = limit / 8.0;
-        while let Some((points, error)) = self.coarse_rows(tolerance) {
-            let rows = Track::plain(&points);
-            if !free_space::decide(self.track, &rows, radius + error, watch)? {
-                return Ok(false);
-            } else if error == 0.0 || free_space::decide(self.track, &rows, radius - error, watch)? {
-                return Ok(true);
+        if self.is_dense(radius, WALK_LEASH.get()) {
+            self.refine(&mut bounds, Goal::Decide(radius), watch)?;
+            if bounds.lower > radius || bounds.upper <= radius {
+                return Ok(bounds.upper <= radius);
             }
-            tolerance = error / 8.0;
         }
+        let obstacles = &mut Obstacles::new(false);
         if !self.is_even()
-            && let Some(is_within) =
-                sparse::decide(self.track, self.rows, radius, watch, &mut Obstacles::new(false))?
+            && let Some(is_within) = self.cross(radius, true, obstacles, watch)?
         {
             return Ok(is_within);
         }
-        free_space::decide(self.track, self.rows, radius, watch)
+        Ok(self.cross(radius, false, obstacles, watch)? == Some(true))
     }
 
-    /// For a long track against few rows, the distance of a sample of its vertices. It proves nothing,
-    /// but saves most of the probes.
-    fn estimate(&self, floor: f64, eps: f64, watch: &Watch<'_>) -> Option<f64> {
-        let (edges, count) = (self.track.edges, SAMPLES_A_ROW.get() * self.rows.edges);
-        if edges < EDGES_A_SAMPLE.get() * count {
-            return None;
-        }
-        SAMPLES_A_ROW.passed();
-        EDGES_A_SAMPLE.passed();
-        let sample: Vec<Point<N>> = (0..=count)
-            .map(|rank| self.track.vertex((edges as u64 * rank as u64 / count as u64) as usize))
-            .collect();
-        let (sample, known) = (Track::plain(&sample), Bounds::at_least(floor));
-        Some(
-            Pair::with_scale(&sample, self.rows, self.scale)
-                .measure(known, Narrowing::leeway(eps) / 2.0, watch)
-                .0
-                .lower,
-        )
-    }
-
-    /// Bounds from each curve's distance to one spine.
-    pub fn rough(&self) -> Bounds {
-        let to_spine = |track: &Track<'a, N>| track.distance_to_segment(self.rows.head, self.rows.tail, 0.25);
-        let (a, b) = (to_spine(self.track), to_spine(self.rows));
-        Bounds { lower: max(max(a.lower - b.upper, b.lower - a.upper), 0.0), upper: a.upper + b.upper }
-    }
-
-    fn coarse_rows(&self, tolerance: f64) -> Option<(Vec<Point<N>>, f64)> {
-        if self.rows.edges < MANY_ROWS.get() {
-            return None;
-        }
-        MANY_ROWS.passed();
-        self.rows.coarsened(tolerance, self.rows.edges / FEWER_ROWS.get()).inspect(|_| FEWER_ROWS.passed())
-    }
-
-    /// A verdict, and what it proves. That is less only after thinning.
-    fn probe(
+    /// Decides by going through the free space, for ends that are within `radius`. Only a decision that `is_hasty` may give up.
+    pub(super) fn cross(
         &self,
-        Probe { limit, tolerance, wants_hint }: Probe,
-        may_walk: bool,
-        is_sparse: bool,
+        radius: f64,
+        is_hasty: bool,
+        obstacles: &mut Obstacles,
         watch: &Watch<'_>,
-    ) -> Result<(Verdict, Bounds), Stopped> {
-        let accepted = Ok((Verdict::AtMost(limit), Bounds::at_most(limit)));
-        match self.quick_decision(padded(limit, self.scale), may_walk) {
-            Some(true) => return accepted,
-            // Close to the answer, a real refusal is worth more for its hint.
-            Some(false) if !wants_hint => {
-                return Ok((Verdict::AtLeast { lower: limit, hint: None }, Bounds::at_least(limit)));
-            }
-            _ => {}
+    ) -> Result<Option<bool>, Stopped> {
+        if is_hasty && !self.is_even() {
+            return sparse::decide(self.track, self.rows, radius, watch, obstacles);
         }
-        let coarse = self.coarse_rows(tolerance);
-        let (rows, error) =
-            coarse.as_ref().map_or((*self.rows, 0.0), |(points, error)| (Track::plain(points), *error));
-        let radius = padded(limit - error, self.scale);
-        let mut obstacles = Obstacles::new(error == 0.0 && wants_hint);
-        let outcome = match is_sparse {
-            true => sparse::decide(self.track, &rows, radius, watch, &mut obstacles)?,
-            false => Some(free_space::decide_noting(self.track, &rows, radius, watch, &mut obstacles)?),
-        };
-        if outcome == Some(true) {
-            return accepted;
-        }
-        let witness = obstacles.witness(self.track, &rows, error, limit);
-        let lower = max(limit - 2.0 * error, witness);
-        let verdict = Verdict::AtLeast { lower, hint: obstacles.hint(self.track, &rows, radius) };
-        Ok((verdict, Bounds::at_least(if outcome.is_some() { lower } else { witness })))
+        Front::with(|front| {
+            let mut walk =
+                Walk::new([self.track, self.rows], &[Run::START], self.track.edges - 1, front, watch);
+            Ok(walk
+                .decide(radius, &[1, 0], is_hasty, obstacles)?
+                .map_or_else(|is_proved| is_proved.then_some(false), |_| Some(true)))
+        })
     }
 }

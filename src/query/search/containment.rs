@@ -1,6 +1,5 @@
 //! The distance from a query to the closest stretch of a curve, in the plane or over the surface.
 
-use super::locating::Locating;
 use super::occurrences::occurrences;
 use super::outline::{Demands, Outline};
 use super::rank::Measure;
@@ -10,6 +9,7 @@ use crate::geometry::earth::{RADIUS, resize};
 use crate::geometry::geodesic::FINEST;
 use crate::index::spine::Track;
 use crate::query::globe::{Question, Stage, Way, Ways};
+use crate::query::pair::locating::Locating;
 use crate::{Space, Subcurve};
 
 /// Bounds, and the positions at which a stretch within them starts and ends.

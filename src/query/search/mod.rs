@@ -5,7 +5,6 @@ mod distances;
 mod effort;
 mod join;
 mod locate;
-mod locating;
 mod matrix;
 mod occurrences;
 mod outline;

@@ -4,11 +4,10 @@
 //! that its neighbours leave. A short query fits again and again while the track stays near it, so a
 //! stretch counts only if the track comes to its end anew after the stretch before has ended.
 
-use super::locating::{Located, Locating};
 use crate::frechet::{Bounds, Stopped, padded};
 use crate::geometry::vector::{gap2, min};
 use crate::index::spine::{Run, Spot, Track};
-use crate::query::pair::obstacle::Obstacles;
+use crate::query::pair::locating::{Located, Locating};
 
 /// The query in one direction, with one leash.
 struct Way<'l, const N: usize> {
@@ -97,9 +96,7 @@ impl<'l, const N: usize> Way<'l, N> {
         while !rest.is_empty() {
             let (next, later) = rest.split_at(rest.len().min(count));
             let tried = Vec::from_iter(next.iter().map(|run| Run { start: run.start.later(from), ..*run }));
-            if let Some(passage) =
-                self.locating.passage(&tried, least_end, self.radius, &mut Obstacles::new(false))?
-            {
+            if let Some(passage) = self.locating.passage(&tried, least_end, self.radius)? {
                 return Ok(Some(passage.end.start));
             }
             (rest, count) = (later, 2 * count);

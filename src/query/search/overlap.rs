@@ -1,7 +1,6 @@
 //! Searching for the stretches that a query shares with curves.
 
 use super::effort::{Effort, effort_options};
-use super::locating::Locating;
 use super::outline::{Demands, Outline};
 use super::scope::{Scope, Wanted};
 use super::sharing::Sharing;
@@ -16,6 +15,7 @@ use crate::geometry::with_width;
 use crate::index::spine::{Spot, Track};
 use crate::parallel::Emit;
 use crate::query::globe::{Divided, Way};
+use crate::query::pair::locating::Locating;
 use crate::thresholds::{ADDED_POINTS, OUTLYING};
 use crate::{Result, Space, Subcurve, Time};
 

@@ -7,11 +7,13 @@
 use std::collections::{BinaryHeap, HashMap};
 
 use super::tape::Tape;
-use crate::frechet::{Stopped, Watch};
+use crate::frechet::{Bounds, Stopped, Watch};
 use crate::geometry::Point;
 use crate::geometry::vector::{max, min};
 use crate::index::spine::{Run, Track};
-use crate::query::pair::free_space::Front;
+use crate::query::pair::free_space::{self, Front};
+use crate::query::pair::obstacle::Obstacles;
+use crate::query::pair::walk::Walk;
 
 /// Marks are found to this share of the distance,
 const GRAIN: f64 = 1.0 / 64.0;
@@ -92,41 +94,81 @@ impl<'s, const N: usize> Sharing<'s, N> {
         }
         let point = self.tape.point(start);
         self.watch.scan(self.track.edges)?;
-        let reach = Front::with(|front| {
-            front.runs.clear();
-            self.track.runs_near(0..self.track.edges, point, self.radius, 0, &mut front.runs);
-            if front.runs.is_empty() {
-                return Ok(Reach {
-                    excess: max(0.999 * self.track.gap_to(point) - self.radius, 0.0),
-                    ends: None,
-                });
+        let mut starts = Vec::new();
+        self.track.runs_near(0..self.track.edges, point, self.radius, 0, &mut starts);
+        let reach = match starts.is_empty() {
+            true => Reach { excess: max(0.999 * self.track.gap_to(point) - self.radius, 0.0), ends: None },
+            false => {
+                Reach { excess: 0.0, ends: Some(Front::with(|front| self.follow(front, &starts, start))?) }
             }
-            Ok(Reach { excess: 0.0, ends: Some(self.follow(front, start)?) })
-        })?;
+        };
+        if let Some([reached, limit]) = reach.ends {
+            self.confirm([start, reached], Bounds::at_most(self.radius));
+            if limit < self.tape.length() {
+                self.confirm([start, limit], Bounds::at_least(self.radius));
+            }
+        }
         self.known.insert(start.to_bits(), reach);
         Ok(reach)
     }
 
-    /// Takes a front on from a mark until it dies out, and narrows down where on that edge it does.
-    fn follow(&self, front: &mut Front, start: f64) -> Result<[f64; 2], Stopped> {
-        let (mut mark, mut point, mut before): (f64, Point<N>, Vec<Run>) =
-            (start, self.tape.point(start), Vec::new());
-        for vertex in self.tape.spot(start).edge + 1..self.tape.points.len() {
-            before.clone_from(&front.runs);
-            front.cross(&self.track, point, self.tape.points[vertex], self.radius, self.watch)?;
-            if !front.runs.is_empty() {
-                (mark, point) = (self.tape.marks[vertex], self.tape.points[vertex]);
-                continue;
+    /// In a trial, holds `bounds` on the distance between two marks and the closest stretch of the track against the plain decision.
+    fn confirm(&self, marks: [f64; 2], bounds: Bounds) {
+        bounds.confirm(
+            || max(self.track.scale(), max(self.tape.scale, self.tape.length())),
+            |radius| {
+                free_space::occurs(
+                    &self.track,
+                    &Track::plain(&self.tape.between(marks)),
+                    radius,
+                    usize::MAX,
+                    self.watch,
+                )
+            },
+        );
+    }
+
+    /// Walks on from a mark as far as possible. If the last stretch before a halt occurs nowhere on the track, no other walk gets farther.
+    fn follow(&self, front: &mut Front, starts: &[Run], start: f64) -> Result<[f64; 2], Stopped> {
+        let (whole, spot) = (Track::plain(&self.tape.points), self.tape.spot(start));
+        let rows = whole.part(spot, whole.end());
+        let edge =
+            |row: usize| [max(self.tape.marks[rows.base + row], start), self.tape.marks[rows.base + row + 1]];
+        if rows.base == whole.edges {
+            return Ok([self.tape.length(); 2]);
+        }
+        let mut walk = Walk::new([&self.track, &rows], starts, 0, front, self.watch);
+        while let Err(halt) = walk.go(self.radius, &mut Obstacles::new(false))? {
+            let row = halt.blockers[1] - 1;
+            let ends = self.narrow(walk.front.before(), rows.vertex(row), edge(row))?;
+            if halt.is_final {
+                return Ok(ends);
             }
-            let [mut reached, mut limit] = [mark, self.tape.marks[vertex]];
+            let stretch = self.tape.between([edge(row.saturating_sub(halt.width()))[0], ends[1]]);
+            if !free_space::occurs(&self.track, &Track::plain(&stretch), self.radius, halt.worth, self.watch)?
+            {
+                return Ok(ends);
+            }
+        }
+        Ok([self.tape.length(); 2])
+    }
+
+    /// Narrows down where on the edge between two marks a front dies out, which has these `runs` at the edge's first `point`.
+    fn narrow(
+        &self,
+        runs: &[Run],
+        point: Point<N>,
+        [mut reached, mut limit]: [f64; 2],
+    ) -> Result<[f64; 2], Stopped> {
+        Front::with(|front| {
             while limit - reached > self.grain {
                 let middle = reached.midpoint(limit);
-                front.runs.clone_from(&before);
+                front.runs.clear();
+                front.runs.extend_from_slice(runs);
                 front.cross(&self.track, point, self.tape.point(middle), self.radius, self.watch)?;
                 *if front.runs.is_empty() { &mut limit } else { &mut reached } = middle;
             }
-            return Ok([reached, limit]);
-        }
-        Ok([self.tape.length(); 2])
+            Ok([reached, limit])
+        })
     }
 }

@@ -117,6 +117,58 @@ pub fn ride(rng: &mut Rng, road: &[Vec<f64>], jitter: f64) -> Line {
     fixes
 }
 
+/// A `drive` that is bent so as to end where it starts. Two of them are far apart, though their ends are close.
+pub fn outing(rng: &mut Rng, n: usize) -> Line {
+    let line = drive(rng, n);
+    let bend = |(rank, vertex): (usize, &Vec<f64>)| {
+        vertex.iter().zip(&line[n - 1]).map(|(own, end)| own - end * rank as f64 / (n - 1) as f64).collect()
+    };
+    line.iter().enumerate().map(bend).collect()
+}
+
+/// A smooth winding road, with a vertex every 10.
+pub fn road(rng: &mut Rng, n: usize) -> Line {
+    let mut heading: f64 = 0.0;
+    let next = |last: &Vec<f64>| {
+        heading = 0.98 * heading + gauss(rng, 0.12);
+        Some(vec![last[0] + 10.0 * heading.cos(), last[1] + 10.0 * heading.sin()])
+    };
+    std::iter::successors(Some(vec![0.0; 2]), next).take(n).collect()
+}
+
+/// A running track of 40 edges of 10, for `count` laps.
+pub fn oval(count: usize) -> Line {
+    let angles = (0..=40 * count).map(|rank| std::f64::consts::TAU * (rank % 40) as f64 / 40.0);
+    angles.map(|angle| vec![63.7 * angle.cos(), 63.7 * angle.sin()]).collect()
+}
+
+/// One trip along a `road` at 1 Hz, at a changing pace and with an error that drifts. Each halt has its vertex and its seconds.
+pub fn recording(rng: &mut Rng, road: &[Vec<f64>], halts: &[(usize, usize)]) -> Line {
+    let (mut places, mut pace, mut halts) = (vec![0.0], 0.7, halts.iter().peekable());
+    let end = (road.len() - 1) as f64;
+    while let Some(&place) = places.last().filter(|&&place| place < end || halts.peek().is_some()) {
+        pace = (pace + gauss(rng, 0.05)).clamp(0.3, 1.4);
+        match halts.next_if(|&&(vertex, _)| vertex as f64 <= place + pace) {
+            Some(&(vertex, seconds)) => places.extend(std::iter::repeat_n(vertex as f64, seconds)),
+            None => places.push(end.min(place + pace)),
+        }
+    }
+    let mut drift = [0.0; 2];
+    let fix = |place: f64| {
+        let (from, to) = (&road[place as usize], &road[place.ceil() as usize]);
+        drift = drift.map(|own| 0.95 * own + gauss(rng, 0.9));
+        (0..2).map(|k| from[k] + place.fract() * (to[k] - from[k]) + drift[k] + gauss(rng, 1.0)).collect()
+    };
+    places.into_iter().map(fix).collect()
+}
+
+/// `count` halts of some `seconds`, spread unevenly along a road of `n` vertices.
+pub fn halts(rng: &mut Rng, n: usize, count: usize, seconds: usize) -> Vec<(usize, usize)> {
+    (0..count)
+        .map(|rank| (((rank as f64 + 0.3 + 0.4 * rng.f64()) * n as f64) as usize / count, seconds))
+        .collect()
+}
+
 /// A trip through one grid of streets, 15 km wide. However many there are, they share the same streets.
 pub fn city_trip(rng: &mut Rng) -> Line {
     let mut corner = [0; 2].map(|_| rng.i32(0..100));

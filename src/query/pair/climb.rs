@@ -1,0 +1,126 @@
+//! Bounds for two long curves that keep close, in one walk.
+//!
+//! The walk has the longest leash that it has needed so far. Where it halts, a short stretch of one curve mostly fits nowhere
+//! nearby on the other, and the leash is raised until it does. That gives the upper bound. The last such stretch gives the lower
+//! one, if it fits no better anywhere else.
+
+use super::free_space::{self, Front};
+use super::locating::Locating;
+use super::obstacle::Obstacles;
+use super::polyline::Pair;
+use super::walk::{Halt, Walk};
+use crate::frechet::{Bounds, Narrowing, Stopped, Watch, padded};
+use crate::geometry::Point;
+use crate::geometry::vector::{gap, gap2, max};
+use crate::index::spine::{Run, Track};
+use crate::thresholds::{WALK_LEASH, WALK_ROWS};
+
+/// The leash grows about as often as the logarithm of the length. Far more often, and the curves are drifting apart.
+const MOST_RAISES: usize = 64;
+/// Where no stretch is to blame, the leash grows by this factor. A later obstacle mostly needs more anyway.
+const BLIND_RAISE: f64 = 1.2;
+
+impl<'a, const N: usize> Pair<'_, 'a, N> {
+    /// Whether the tracks are long enough for a climb, and have about as many vertices.
+    #[inline]
+    pub(super) fn may_climb(&self) -> bool {
+        self.rows.edges >= WALK_ROWS.get() && self.is_even()
+    }
+
+    /// Tightens `bounds`, which have at least the distance of the ends, and returns whether the upper one is now the walk's leash.
+    /// Unless the walk `is_patient`, it is given up at a long leash.
+    pub(super) fn climb(
+        &self,
+        bounds: &mut Bounds,
+        eps: f64,
+        is_patient: bool,
+        watch: &Watch<'_>,
+    ) -> Result<bool, Stopped> {
+        let floor = bounds.lower;
+        let (tracks, mut front) = ([self.track, self.rows], Front::default());
+        let mut walk = Walk::new(tracks, &[Run::START], self.track.edges - 1, &mut front, watch);
+        let (mut leash, mut raises, mut cause) = (floor, 0, None);
+        while let Err(halt) = walk.go(padded(leash, self.scale), &mut Obstacles::new(false))? {
+            let sides = [0, 1].map(|side| self.around(&halt, side, leash));
+            let mut raised = self.raise(&sides, leash, eps, watch)?;
+            if raised > leash {
+                cause = Some(halt);
+            }
+            if raised == leash && halt.is_likely_final() {
+                raised *= BLIND_RAISE;
+            } else if raised == leash {
+                continue;
+            }
+            if raises == MOST_RAISES
+                || raised >= bounds.upper
+                || (!is_patient && self.is_dense(raised, WALK_LEASH.get()))
+            {
+                WALK_LEASH.passed();
+                return Ok(false);
+            }
+            (leash, raises) = (raised, raises + 1);
+            walk.start_afresh();
+        }
+        let below = Narrowing::just_below(leash, eps / 2.0, self.scale);
+        let is_needed = match cause {
+            Some(halt) if below > floor => self.is_barred(&halt, padded(below, self.scale), watch)?,
+            _ => false,
+        };
+        *bounds = bounds.and(Bounds { lower: if is_needed { below } else { floor }, upper: leash });
+        Ok(bounds.upper == leash)
+    }
+
+    /// Whether a stretch around a halt is over `radius` from all of the other track.
+    fn is_barred(&self, halt: &Halt, radius: f64, watch: &Watch<'_>) -> Result<bool, Stopped> {
+        let tracks = [self.track, self.rows];
+        // A track with a tree is the cheaper one to search.
+        let sides = if self.track.tree.is_indexed() { [1, 0] } else { [0, 1] };
+        for (width, side) in
+            [1, 8].into_iter().flat_map(|times| sides.map(|side| (times * halt.width(), side)))
+        {
+            let stretch = tracks[side].around(halt.blockers[side], [width, width]);
+            if !free_space::occurs(tracks[1 - side], &stretch, radius, self.rows.edges / 2, watch)? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// The least leash, from `leash` on, at which one of two stretches that does not fit nearby would do so.
+    fn raise(
+        &self,
+        sides: &[[Track<'a, N>; 2]; 2],
+        leash: f64,
+        eps: f64,
+        watch: &Watch<'_>,
+    ) -> Result<f64, Stopped> {
+        // Mostly a single vertex is too far out.
+        let gaps = sides.iter().flat_map(|[stretch, nearby]| {
+            stretch.vertices().skip(stretch.edges / 2).take(3).map(|vertex| nearby.gap_to(vertex))
+        });
+        let mut raised = gaps.fold(0.0, max);
+        for [stretch, nearby] in sides {
+            let locating = Locating::new(*nearby, stretch, self.scale, watch);
+            if raised <= padded(leash, self.scale) && !locating.is_within(leash)? {
+                raised = locating.measure(Bounds::at_least(leash), eps / 4.0)?.upper;
+            }
+        }
+        Ok(if raised <= padded(leash, self.scale) { leash } else { raised })
+    }
+
+    /// The stretch around the blocker on one side of a halt, and the part of the other track in which it should be found.
+    fn around(&self, halt: &Halt, side: usize, leash: f64) -> [Track<'a, N>; 2] {
+        let (tracks, width) = ([self.track, self.rows], halt.width());
+        let (stretch, other) = (tracks[side].around(halt.blockers[side], [width, width]), tracks[1 - side]);
+        // The part goes on past any stop, until it is well clear of the stretch's ends.
+        let blocker = halt.blockers[1 - side];
+        let count = |vertices: &mut dyn Iterator<Item = usize>, end: Point<N>| {
+            let reach = 1.5 * gap(other.vertex(blocker), end) + leash;
+            2 * width
+                + vertices.take_while(|&vertex| gap2(other.vertex(vertex), end) <= reach * reach).count()
+        };
+        let margins =
+            [count(&mut (0..blocker).rev(), stretch.head), count(&mut (blocker..other.edges), stretch.tail)];
+        [stretch, other.around(blocker, margins)]
+    }
+}

@@ -1,0 +1,192 @@
+//! The stretch of one track that is closest to a query.
+//!
+//! This is the free-space decision with a free start and a free end: it sets out from every run near
+//! the query's first vertex, which the spine tree finds without reading the rest of the track.
+
+use super::free_space::Front;
+use super::obstacle::Obstacles;
+use super::polyline::Pair;
+use super::walk::Walk;
+use crate::frechet::{Bounds, Narrowing, Probe, Stopped, Verdict, Watch, padded, roomy};
+use crate::geometry::Point;
+use crate::geometry::vector::max;
+use crate::index::spine::{Run, Spot, Track};
+use crate::thresholds::{KEPT_RUNS, REPAIR, WALK_ROWS};
+use crate::trial;
+
+/// A way along the track: the run it starts in, and the run it ends in.
+#[derive(Clone, Copy)]
+pub(crate) struct Passage {
+    start: Run,
+    pub end: Run,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Locating<'l, 'a, const N: usize> {
+    pub track: Track<'a, N>,
+    pub query: &'l Track<'a, N>,
+    /// Only a passage whose last run reaches this edge counts.
+    pub least_end: usize,
+    pub scale: f64,
+    pub watch: &'l Watch<'l>,
+}
+
+/// A stretch of the whole curve, with bounds on its distance.
+pub(crate) type Located = (Bounds, [Spot; 2]);
+
+impl<'l, 'a, const N: usize> Locating<'l, 'a, N> {
+    pub fn new(track: Track<'a, N>, query: &'l Track<'a, N>, query_scale: f64, watch: &'l Watch<'l>) -> Self {
+        Locating { track, query, least_end: 0, scale: track.scale_beside(query_scale), watch }
+    }
+
+    /// The same search between two spots of the whole curve, for stretches that go on to `end`.
+    pub fn between(&self, from: Spot, to: Spot, end: Spot) -> Self {
+        let track = Track::new(self.track.tree, from, to);
+        Locating { track, least_end: end.edge.saturating_sub(track.base).min(track.edges - 1), ..*self }
+    }
+
+    /// The runs of the track within `radius` of a point.
+    pub fn visits(&self, point: Point<N>, radius: f64) -> Result<Vec<Run>, Stopped> {
+        let mut runs = Vec::new();
+        self.track.runs_near(0..self.track.edges, point, radius, 0, &mut runs);
+        self.watch.scan(self.track.edges).map(|()| runs)
+    }
+
+    /// The passage from one of `starts` that ends first, on edge `least_end` or later.
+    pub fn passage(&self, starts: &[Run], least_end: usize, radius: f64) -> Result<Option<Passage>, Stopped> {
+        Front::with(|front| {
+            front.runs.clear();
+            front.runs.extend(starts.iter().enumerate().map(|(tag, run)| Run { tag, ..*run }));
+            front.follow(&self.track, self.query, radius, self.watch)?;
+            Ok(front
+                .runs
+                .iter()
+                .find(|run| run.last >= least_end)
+                .map(|&end| Passage { start: starts[end.tag], end }))
+        })
+    }
+
+    /// Some passage, or else whether it is proved that there is none. It is, unless the search `is_hasty`.
+    fn seek(
+        &self,
+        radius: f64,
+        is_hasty: bool,
+        obstacles: &mut Obstacles,
+    ) -> Result<Result<Passage, bool>, Stopped> {
+        let mut starts = self.visits(self.query.head, radius)?;
+        if starts.len() > KEPT_RUNS.get() && self.query.edges >= WALK_ROWS.get() {
+            // If there is no such edge, the first start serves to find an obstacle.
+            let latest = self.latest_start(radius).unwrap_or(0);
+            starts.truncate(starts.partition_point(|run| run.start.edge <= latest).max(1));
+        }
+        Front::with(|front| {
+            let mut walk = Walk::new([&self.track, self.query], &starts, self.least_end, front, self.watch);
+            let outcome = walk.decide(radius, &[1], is_hasty, obstacles)?;
+            Ok(outcome.map(|end| Passage { start: starts[end.tag], end }))
+        })
+    }
+
+    /// An edge after which no passage starts, because the rest of the track is too short to visit the query's vertices in order.
+    fn latest_start(&self, radius: f64) -> Option<usize> {
+        let mut vertices = (0..self.query.edges + 1).step_by(2 * REPAIR.get()).rev();
+        vertices.try_fold(self.track.edges - 1, |last, vertex| {
+            self.track.last_near(0..last + 1, self.query.vertex(vertex), radius)
+        })
+    }
+
+    fn decide(&self, radius: f64) -> Result<Option<Passage>, Stopped> {
+        Ok(self.seek(radius, false, &mut Obstacles::new(false))?.ok())
+    }
+
+    pub fn is_within(&self, limit: f64) -> Result<bool, Stopped> {
+        let is_within = self.decide(padded(limit, self.scale))?.is_some();
+        self.confirm(if is_within { Bounds::at_most(limit) } else { Bounds::at_least(limit) });
+        Ok(is_within)
+    }
+
+    /// The ends, on the whole curve, of some stretch within `radius`.
+    pub fn any(&self, radius: f64) -> Result<Option<[Spot; 2]>, Stopped> {
+        let Some(passage) = self.decide(radius)? else { return Ok(None) };
+        let ends = self.ends(passage, radius)?;
+        if trial::is_running() {
+            Pair::new(&self.track.part(ends[0], ends[1]), self.query).confirm(Bounds::at_most(radius));
+        }
+        Ok(Some(ends.map(|spot| self.track.on_curve(spot))))
+    }
+
+    /// The closest stretch, within `1 + eps`.
+    pub fn closest(&self, known: Bounds, eps: f64) -> Result<Located, Stopped> {
+        let (bounds, best) = self.search(known, eps)?;
+        let ends = match best {
+            Ok((passage, radius)) => self.ends(passage, radius)?,
+            Err(spot) => [spot; 2],
+        };
+        if trial::is_running() {
+            Pair::new(&self.track.part(ends[0], ends[1]), self.query).confirm(Bounds::at_most(bounds.upper));
+        }
+        Ok((bounds, ends.map(|spot| self.track.on_curve(spot))))
+    }
+
+    /// Bounds within `1 + eps` on the distance of the closest stretch.
+    pub fn measure(&self, known: Bounds, eps: f64) -> Result<Bounds, Stopped> {
+        Ok(self.search(known, eps)?.0)
+    }
+
+    /// The bounds, and the best passage with its radius. If none was found, the closest stretch is a single point.
+    fn search(&self, known: Bounds, eps: f64) -> Result<(Bounds, Result<(Passage, f64), Spot>), Stopped> {
+        let (spot, head_gap2) = self.track.nearest(0..self.track.edges, self.query.head);
+        let mut best = Err(spot);
+        if known.upper.is_finite() {
+            let radius = roomy(known.upper, self.scale);
+            best = self.decide(radius)?.map(|passage| (passage, radius)).ok_or(spot);
+        }
+        let point = self.track.point(spot);
+        let upper =
+            if best.is_ok() { known.upper } else { self.query.distance_to_segment(point, point, 0.0).upper };
+        let lower = max(known.lower, max(head_gap2.sqrt(), self.track.gap_to(self.query.tail)));
+        let mut bounds = Bounds::at_least(lower).and(Bounds::at_most(upper));
+        let search = Narrowing::new(bounds, eps, self.scale).sharpened();
+        search.run_hastily(&mut bounds, |Probe { limit, wants_hint, .. }, is_hasty| {
+            let (radius, mut obstacles) = (padded(limit, self.scale), Obstacles::new(wants_hint));
+            let is_proved = match self.seek(radius, is_hasty, &mut obstacles)? {
+                Ok(passage) => {
+                    best = Ok((passage, radius));
+                    return Ok((Verdict::AtMost(limit), Bounds::at_most(limit)));
+                }
+                Err(is_proved) => is_proved,
+            };
+            let witness = obstacles.witness_on_rows(&self.track, self.query, limit);
+            let (lower, hint) = (max(limit, witness), obstacles.hint(&self.track, self.query, radius));
+            let proved = Bounds::at_least(if is_proved { lower } else { witness });
+            self.confirm(proved);
+            Ok((Verdict::AtLeast { lower, hint }, proved))
+        })?;
+        self.confirm(bounds.beyond(known));
+        Ok((bounds, best))
+    }
+
+    /// In a trial, holds `bounds` against the decision that reads every edge.
+    fn confirm(&self, bounds: Bounds) {
+        bounds.confirm(
+            || self.scale,
+            |radius| {
+                let plain = Locating { track: self.track.without_tree(), ..*self };
+                Ok(plain.passage(&plain.visits(self.query.head, radius)?, self.least_end, radius)?.is_some())
+            },
+        );
+    }
+
+    /// The ends of a passage, as near to the query's as the radius allows.
+    fn ends(&self, Passage { start, end }: Passage, radius: f64) -> Result<[Spot; 2], Stopped> {
+        let nearest = |run: Run, point: Point<N>| {
+            self.track.nearest(run.start.edge..run.last + 1, point).0.later(run.start)
+        };
+        // Ending later in the same run is always possible; starting later is not.
+        let to =
+            nearest(Run { start: end.start.later(Spot::vertex(self.least_end)), ..end }, self.query.tail);
+        let from = nearest(start, self.query.head).earlier(to);
+        let holds = Pair::with_scale(&self.track.part(from, to), self.query, self.scale)
+            .decide(radius, self.watch)?;
+        Ok([if holds { from } else { start.start }, to])
+    }
+}

@@ -1,0 +1,261 @@
+//! Finding a way through the free space of two long tracks in about linear time.
+//!
+//! The walkers stride from vertex to vertex, and leave a trail of places that they have reached. Where they are stuck, a front
+//! sets out from a little way back on the trail and takes them past the place. It keeps only a few runs, so a stop costs no more
+//! than its fixes. If it dies out, the next front sets out from farther back and keeps more. The last is the plain decision.
+
+use super::free_space::{self, Front};
+use super::obstacle::{Crossing, Obstacles};
+use crate::frechet::{Stopped, Watch, kernel, quick};
+use crate::geometry::vector::{gap, gap2};
+use crate::index::spine::{Run, Spot, Track};
+use crate::thresholds::{KEPT_RUNS, REPAIR, WALK_ROWS};
+
+/// Each try looks back this many times as far as the one before.
+const GROWTH: usize = 4;
+/// After this many tries at one place, a refusal is nearly always right.
+const HASTY_TRIES: u32 = 3;
+
+/// A spot of the track that has been reached at a vertex of the rows. So have the places up to `together` steps before it.
+#[derive(Clone, Copy)]
+struct Mark {
+    spot: Spot,
+    row: usize,
+    together: usize,
+    tag: usize,
+}
+
+/// Where a front died out.
+#[derive(Clone, Copy)]
+pub(crate) struct Halt {
+    /// The vertex of the track and that of the rows which were not passed.
+    pub blockers: [usize; 2],
+    /// The work that a shorter proof is worth, in runs taken across a row: a share of what the plain decision needs to get here.
+    pub worth: usize,
+    /// The fronts that have died here.
+    tries: u32,
+    /// Whether this proves that there is no way.
+    pub is_final: bool,
+}
+
+impl Halt {
+    /// How many vertices around the blockers are worth a look for the cause.
+    pub fn width(&self) -> usize {
+        REPAIR.get() * GROWTH.pow(self.tries.min(HASTY_TRIES + 1) - 1)
+    }
+
+    /// Whether a caller that needs no proof should stop trying.
+    pub fn is_likely_final(&self) -> bool {
+        self.is_final || self.tries >= HASTY_TRIES
+    }
+}
+
+/// A search for a way along all the rows, from one of the `starts` to a run that gets to edge `least_end`.
+pub(crate) struct Walk<'w, 'a, const N: usize> {
+    track: &'w Track<'a, N>,
+    rows: &'w Track<'a, N>,
+    starts: &'w [Run],
+    least_end: usize,
+    watch: &'w Watch<'w>,
+    trail: Vec<Mark>,
+    pub front: &'w mut Front,
+    /// The edge of the track and the row that the next front is to get past.
+    stuck: [usize; 2],
+    /// How many steps before that place it sets out, and the least number of rows that it goes on for.
+    back: usize,
+    ahead: usize,
+    /// The fronts that have died at that place, and those of them that had set out from the starts.
+    tries: u32,
+    restarts: u32,
+}
+
+impl<'w, 'a, const N: usize> Walk<'w, 'a, N> {
+    pub fn new(
+        [track, rows]: [&'w Track<'a, N>; 2],
+        starts: &'w [Run],
+        least_end: usize,
+        front: &'w mut Front,
+        watch: &'w Watch<'w>,
+    ) -> Self {
+        let (trail, stuck, back) = (Vec::new(), [0, 0], REPAIR.get());
+        Walk {
+            track,
+            rows,
+            starts,
+            least_end,
+            watch,
+            trail,
+            front,
+            stuck,
+            back,
+            ahead: 1,
+            tries: 0,
+            restarts: 0,
+        }
+    }
+
+    /// Goes on to the end, and returns the run reached there. After a halt it may be called again to try harder.
+    pub fn go(&mut self, radius: f64, obstacles: &mut Obstacles) -> Result<Result<Run, Halt>, Stopped> {
+        loop {
+            match self.repair(radius, obstacles)? {
+                Ok(run) if self.stuck[1] < self.rows.edges => self.stride(run.tag, radius)?,
+                outcome => return Ok(outcome),
+            }
+        }
+    }
+
+    /// The run reached at the end, or else whether it is proved that there is no way. It is, unless the walk `is_hasty`.
+    ///
+    /// A way covers all of the `whole` sides, 0 for the track and 1 for the rows. So a stretch of such a side that occurs nowhere on
+    /// the other is a proof.
+    pub fn decide(
+        &mut self,
+        radius: f64,
+        whole: &[usize],
+        is_hasty: bool,
+        obstacles: &mut Obstacles,
+    ) -> Result<Result<Run, bool>, Stopped> {
+        let tracks = [self.track, self.rows];
+        loop {
+            let halt = match self.go(radius, obstacles)? {
+                Ok(run) => return Ok(Ok(run)),
+                Err(halt) if halt.is_final => return Ok(Err(true)),
+                Err(halt) => halt,
+            };
+            for &side in whole.iter().filter(|_| halt.tries <= HASTY_TRIES + 1) {
+                let stretch = tracks[side].around(halt.blockers[side], [halt.width(), 0]);
+                if !free_space::occurs(tracks[1 - side], &stretch, radius, halt.worth, self.watch)? {
+                    return Ok(Err(true));
+                }
+            }
+            if is_hasty && halt.is_likely_final() {
+                return Ok(Err(false));
+            }
+        }
+    }
+
+    /// Forgets the tries at this place, as the radius is about to grow.
+    pub fn start_afresh(&mut self) {
+        (self.back, self.tries, self.restarts) = (REPAIR.get(), 0, 0);
+    }
+
+    fn stride(&mut self, tag: usize, radius: f64) -> Result<(), Stopped> {
+        WALK_ROWS.passed();
+        // The walkers are past the first vertices and stay before the last, which may lie inside edges.
+        let [a, b] = [self.track, self.rows]
+            .map(|track| track.tree.points.slice(track.base..track.base + track.edges));
+        let mut from = self.stuck;
+        // At a stop of one track alone, stepping together would only pull the leash taut.
+        for (side, own, other) in [(0, a, b), (1, b, a)] {
+            let centre = other.get(from[1 - side]);
+            let leap = kernel::count_inside(own.after(from[side]), centre, radius * radius);
+            if leap >= 2 * REPAIR.get()
+                && gap(other.get((from[1 - side] + leap).min(other.len() - 1)), centre) > 2.0 * radius
+            {
+                from[side] += leap;
+            }
+        }
+        self.stuck = quick::stride(a, b, from, radius * radius, |[vertex, row], together| {
+            self.trail.push(Mark { spot: Spot::vertex(vertex), row, together, tag });
+        });
+        let rows = self.stuck[1] - from[1];
+        // Where striding gains nothing, the fronts go on for longer and longer.
+        self.ahead = if rows < REPAIR.get() { self.ahead.saturating_mul(2) } else { 1 };
+        self.start_afresh();
+        self.watch.scan(self.stuck[0] - from[0] + rows)
+    }
+
+    /// Takes a front past `stuck`, to the end of the rows or to a pair of vertices from which to stride on.
+    fn repair(&mut self, radius: f64, obstacles: &mut Obstacles) -> Result<Result<Run, Halt>, Stopped> {
+        let (track, rows, [stuck_edge, stuck_row]) = (self.track, self.rows, self.stuck);
+        let mark = self.go_back();
+        let first_row = mark.map_or(0, |mark| mark.row);
+        // Few rows are crossed by one front, which keeps all its runs.
+        let is_plain = rows.edges < WALK_ROWS.get();
+        let goal = if is_plain { rows.edges } else { stuck_row + self.ahead.max(stuck_row - first_row) };
+        let most_runs = if is_plain {
+            usize::MAX
+        } else {
+            KEPT_RUNS.get().saturating_mul(GROWTH.saturating_pow(2 * self.restarts))
+        };
+        let (mut row, mut start, mut is_final, mut crowd) =
+            (first_row, rows.vertex(first_row), mark.is_none(), self.starts.len());
+        obstacles.clear();
+        while let (Some(&first), Some(&last)) = (self.front.runs.first(), self.front.runs.last()) {
+            if row == rows.edges {
+                let Some(&run) = self.front.runs.iter().find(|run| run.last >= self.least_end) else { break };
+                self.stuck[1] = row;
+                return Ok(Ok(run));
+            }
+            self.stuck[0] = first.start.edge;
+            // If one start has failed before and several are still alive, to choose one would only lead to another restart.
+            if row >= goal
+                && !(is_final && first.tag != last.tag && self.tries > 0)
+                && let Some((run, vertex)) = self.foothold(stuck_edge + row - stuck_row, row)
+            {
+                self.stuck = [vertex, row];
+                return Ok(Ok(run));
+            }
+            if !is_plain && row > first_row && (row - first_row).is_multiple_of(REPAIR.get()) {
+                self.trail.push(Mark { spot: first.start, row, together: 0, tag: first.tag });
+            }
+            crowd = crowd.max(self.front.runs.len());
+            if self.front.runs.len() > most_runs {
+                KEPT_RUNS.passed();
+                self.front.runs.drain(most_runs / 2..self.front.runs.len() - most_runs / 2);
+                is_final = false;
+            }
+            let end = rows.vertex(row + 1);
+            let blocker = self.front.cross(track, start, end, radius, self.watch)?;
+            obstacles.note(Crossing { row, run: last, blocker });
+            (row, start) = (row + 1, end);
+        }
+        self.stuck[1] = stuck_row.max(row.saturating_sub(1));
+        self.back = (GROWTH * self.back.max(self.stuck[1] - first_row)).min(rows.edges + 1);
+        (self.tries, self.restarts) = (self.tries + 1, self.restarts + u32::from(mark.is_none()));
+        Ok(Err(Halt {
+            blockers: [obstacles.blocker, row],
+            worth: crowd.saturating_mul(row) / 8,
+            tries: self.tries,
+            is_final,
+        }))
+    }
+
+    /// Cuts the trail at the latest place that is `back` steps before `stuck` on both tracks, and puts the front there. If there is
+    /// no such place, the front is at the starts.
+    fn go_back(&mut self) -> Option<Mark> {
+        let excess = |mark: &Mark| {
+            (mark.spot.edge + self.back)
+                .saturating_sub(self.stuck[0])
+                .max((mark.row + self.back).saturating_sub(self.stuck[1]))
+        };
+        let kept =
+            self.trail.iter().rposition(|mark| excess(mark) <= mark.together).map_or(0, |rank| rank + 1);
+        self.trail.truncate(kept);
+        self.front.runs.clear();
+        let Some(mark) = self.trail.last_mut() else {
+            self.front.runs.extend(self.starts.iter().enumerate().map(|(tag, run)| Run { tag, ..*run }));
+            return None;
+        };
+        REPAIR.passed();
+        let steps = excess(mark);
+        (mark.spot.edge, mark.row, mark.together) =
+            (mark.spot.edge - steps, mark.row - steps, mark.together - steps);
+        self.front.runs.push(Run { start: mark.spot, last: mark.spot.edge, tag: mark.tag });
+        Some(*mark)
+    }
+
+    /// The run of the front that is nearest to the `expected` vertex, and a vertex of it that is close to that of the rows.
+    fn foothold(&self, expected: usize, row: usize) -> Option<(Run, usize)> {
+        let runs = &self.front.runs;
+        let run = runs[runs.partition_point(|run| run.last < expected).min(runs.len() - 1)];
+        let (first, middle, width) =
+            (run.start.edge + 1, expected.clamp(run.start.edge, run.last), 2 * REPAIR.get());
+        let gap2 = |vertex: usize| gap2(self.track.vertex(vertex), self.rows.vertex(row)).to_bits();
+        Some((
+            run,
+            (middle.saturating_sub(width).max(first)..=run.last.min(middle + width))
+                .min_by_key(|&vertex| gap2(vertex))?,
+        ))
+    }
+}
