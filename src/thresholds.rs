@@ -96,7 +96,7 @@ thresholds! {
 
     // A polyline.
 
-    /// Up to this many edges, a greedy walk costs less than a coarse decision,
+    /// Up to this many edges, a pass over the vertices costs less than a sketch or a decision,
     SHORT = 512, 6;
     /// unless there are more than this many for each row.
     SHORT_A_ROW = 16, 2;

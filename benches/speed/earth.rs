@@ -20,7 +20,7 @@ fn in_space(curve: &Curve) -> Curve {
 }
 
 /// Curves that are named by their ranks.
-fn store_all(curves: &[Curve]) -> (TempDir, Snapshot) {
+pub fn store_all(curves: &[Curve]) -> (TempDir, Snapshot) {
     let folder = folder();
     let store = Store::open(&folder).expect("the store opens");
     let mut batch = store.write();
@@ -32,7 +32,7 @@ fn store_all(curves: &[Curve]) -> (TempDir, Snapshot) {
     (folder, store.snapshot())
 }
 
-fn stored(snapshot: &Snapshot, rank: usize) -> Subcurve<'_> {
+pub fn stored(snapshot: &Snapshot, rank: usize) -> Subcurve<'_> {
     snapshot.curve(&format!("{rank:08}")).expect("it is stored")
 }
 

@@ -10,6 +10,7 @@ mod feed;
 mod harness;
 mod indices;
 mod real;
+mod recordings;
 mod search;
 #[allow(dead_code, reason = "the tests use more shapes than the benchmarks")]
 #[path = "../../tests/suite/support/shapes.rs"]
@@ -25,6 +26,8 @@ const GROUPS: &[(&str, fn())] = &[
     ("short", distance::short),
     ("call", distance::call),
     ("real", real::run),
+    ("recordings", recordings::pairs),
+    ("growth", recordings::scaling),
     ("earth", earth::run),
     ("indices", indices::run),
     ("shortcut", shortcut::run),

@@ -89,6 +89,32 @@ fn points_without_times_are_skipped_only_if_a_whole_trip_comes_again() {
 }
 
 #[test]
+fn a_vehicle_without_times_that_was_parked_resumes_too() {
+    let rows = [1, 1, 2, 3].map(|x| format!("bus,{x},0,\n"));
+    let (_folder, store) = store_of::<&str>([]);
+    for (end, counts) in [(2, [2, 0]), (4, [2, 2]), (4, [0, 4])] {
+        assert_eq!(feed(&store, Some(600), &rows[..end]), counts);
+    }
+}
+
+/// The clock of `b` is 500 s ahead, and only the rows before the restart show that.
+#[test]
+fn a_restart_cuts_no_trip_that_one_run_keeps_whole() {
+    let log = [("b", 1059), ("b", 1064), ("b", 1124), ("a", 626), ("a", 626), ("a", 725), ("a", 2085)];
+    let log = log.into_iter().chain([("b", 2586), ("b", 2591), ("b", 2592), ("a", 2092)]);
+    let rows = Vec::from_iter(
+        log.enumerate().map(|(x, (id, time))| format!("{id},{x},0,{}\n", 1_700_000_000 + time)),
+    );
+    let [whole, restarted] = [0, 3].map(|first| {
+        let (_folder, store) = store_of::<&str>([]);
+        feed(&store, Some(100), &rows[..first]);
+        feed(&store, Some(100), &rows);
+        trips(&store)
+    });
+    assert_eq!(whole, restarted);
+}
+
+#[test]
 fn trips_that_have_left_keep_their_numbers_and_do_not_come_back() {
     let shell = Shell::new();
     let feed = |store: &str, seconds: &[u32]| {

@@ -131,8 +131,7 @@ impl History {
             self.held_from = self.current;
         }
         self.current += usize::from(trip.is_over());
-        // A vehicle that stands still repeats itself without any restart.
-        if self.is_repeating || (trip.is_over() && self.held.iter().any(|held| held.vertex != fix.vertex)) {
+        if self.is_repeating || trip.is_over() {
             return Ok(Verdict::Stored);
         }
         let values = fix.values.iter().map(|(name, value)| ((*name).to_owned(), value.to_vec())).collect();

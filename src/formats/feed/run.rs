@@ -100,6 +100,7 @@ impl<'r> Run<'r> {
         };
         *count += 1 + std::mem::take(&mut history.held).len() as u64;
         self.skipped = self.now;
+        self.sink.trips.iter_mut().for_each(|trips| trips.pass(id, fix.time));
         Ok(())
     }
 

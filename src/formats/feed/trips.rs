@@ -89,6 +89,14 @@ impl<'s> Trips<'s> {
         Ok(())
     }
 
+    /// Notes the time of a point that is skipped, so that trips end where they would have without a restart.
+    pub fn pass(&mut self, id: &str, time: Option<Time>) {
+        self.clock.see(time, self.gap);
+        if let Some(trip) = self.open.get_mut(id) {
+            trip.seen = self.clock.latest;
+        }
+    }
+
     fn end(&mut self, id: &str) {
         self.over.extend(self.open.remove(id).map(|trip| trip.name));
     }

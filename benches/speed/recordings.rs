@@ -1,0 +1,126 @@
+//! Recordings of real length: thousands of fixes, with stops and spikes.
+
+use fastrand::Rng;
+use jaywalk::{Curve, Error, Snapshot};
+
+use crate::distance::{flat, on_earth};
+use crate::earth::{store_all, stored};
+use crate::harness::*;
+use crate::shapes::{self, Line, curve};
+
+/// The mean time of a distance, over all pairs of the first `count` curves.
+fn all_pairs(snapshot: &Snapshot, count: usize, eps: f64) -> f64 {
+    let pairs = Vec::from_iter(
+        (0..count).flat_map(|a| (0..a).map(move |b| [a, b].map(|rank| stored(snapshot, rank)))),
+    );
+    each(&pairs, |[a, b]| a.distance(b).eps(eps).run().expect("it runs"))
+}
+
+pub fn pairs() {
+    header(&[
+        "Pairs",
+        "eps 0.01",
+        "exact",
+        "join: within",
+        "time",
+        "geographic / planar: eps 0.01, exact, join",
+    ]);
+    let rng = &mut Rng::with_seed(1);
+    let mut outings = |n: usize| {
+        let sizes = Vec::from_iter((0..30).map(|_| rng.usize(3 * n / 4..5 * n / 4)));
+        Vec::from_iter(sizes.into_iter().map(|size| shapes::outing(rng, size)))
+    };
+    let (short, long, road) = (outings(1000), outings(10_000), shapes::road(rng, 6000));
+    let mut recordings = |count: usize, halts: usize| {
+        Vec::from_iter((0..count).map(|_| {
+            let halts = shapes::halts(rng, road.len(), halts, 900);
+            shapes::recording(rng, &road, &halts)
+        }))
+    };
+    for (name, lines, limit) in [
+        ("30 `outing`s of about 1,000", short, 1000.0),
+        ("30 `outing`s of about 10,000", long, 5000.0),
+        ("10 `recording`s of one road", recordings(10, 0), 30.0),
+        ("6 of them with five halts", recordings(6, 5), 30.0),
+    ] {
+        let times = |make: &dyn Fn(&Line) -> Curve| {
+            let (_folder, snapshot) = store_all(&Vec::from_iter(lines.iter().map(make)));
+            let join = || {
+                snapshot.pairs().threads(1).names_within(limit, |_, _| Ok::<(), Error>(())).expect("it runs")
+            };
+            [all_pairs(&snapshot, lines.len(), 0.01), all_pairs(&snapshot, lines.len(), 0.0), repeated(join)]
+        };
+        let (planar, geographic) = (times(&|line| curve(line)), times(&|line| on_earth(&flat(line))));
+        let ratios = [0, 1, 2].map(|rank| format!("{:.1}", geographic[rank] / planar[rank]));
+        row!(name, time(planar[0]), time(planar[1]), limit, time(planar[2]), ratios.join(", "));
+    }
+}
+
+/// About `n` fixes: a stop at home, a trip, a stop at work, the trip back, and a stop at home again.
+fn day(rng: &mut Rng, there_and_back: &Line, n: usize) -> Line {
+    let (last, morning) = (there_and_back.len() - 1, n / 4 + rng.usize(..n / 20));
+    shapes::recording(
+        rng,
+        there_and_back,
+        &[(0, morning), (last / 2, n * 2 / 5), (last, n * 11 / 20 - morning)],
+    )
+}
+
+/// A ride with one fix in 200 at the origin, which is 7,000 km away.
+fn with_null_fixes(rng: &mut Rng, road: &Line) -> Line {
+    let fixes = shapes::mapped(shapes::recording(rng, road, &[]), |c| c + 5e6);
+    fixes.into_iter().map(|fix| if rng.u8(..200) == 0 { vec![0.0; 2] } else { fix }).collect()
+}
+
+/// The mean time of `work` on three pairs of a stored curve and a query, and the same for pairs that are ten times as long.
+fn growth(
+    name: &str,
+    n: usize,
+    make: impl Fn(&mut Rng, usize) -> [Line; 2],
+    work: impl Fn(&Snapshot, &Curve),
+) {
+    let [short, long] = [n / 10, n].map(|n| {
+        let cases = [1, 2, 3].map(|seed| {
+            let [a, b] = make(&mut Rng::with_seed(seed), n);
+            let (folder, snapshot) = store_all(&[curve(&a)]);
+            (folder, snapshot, curve(&b))
+        });
+        each(&cases, |(_, snapshot, query)| work(snapshot, query))
+    });
+    row!(name, n, time(short), time(long), figure(long / short));
+}
+
+pub fn scaling() {
+    header(&["Work", "Fixes", "a tenth of them", "all", "ratio"]);
+    let distance =
+        |snapshot: &Snapshot, query: &Curve| _ = stored(snapshot, 0).distance(query).run().expect("it runs");
+    let locate = |snapshot: &Snapshot, query: &Curve| _ = snapshot.locate(query).nearest(1).expect("it runs");
+    let days = |rng: &mut Rng, n: usize| {
+        let road = shapes::road(rng, n / 50);
+        let there_and_back = Line::from_iter(road.iter().chain(road.iter().rev().skip(1)).cloned());
+        [(); 2].map(|()| day(rng, &there_and_back, n))
+    };
+    growth("two days with long stops: distance", 86_400, days, distance);
+    let quarter = |rng: &mut Rng, n: usize| {
+        let [a, b] = days(rng, n);
+        [a, b[n / 4..n / 2].to_vec()]
+    };
+    growth("`locate` of a quarter of one", 86_400, quarter, locate);
+    growth("`overlap` within 10", 86_400, days, |snapshot, query| {
+        snapshot.overlap(query).threads(1).within(10.0).expect("it runs");
+    });
+    let laps = |share: fn(usize) -> usize| {
+        move |rng: &mut Rng, n: usize| {
+            [n / 50, share(n / 50)].map(|count| shapes::recording(rng, &shapes::oval(count), &[]))
+        }
+    };
+    growth("600 laps: distance", 30_000, laps(|count| count), distance);
+    growth("`locate` of as many laps", 30_000, laps(|count| count), locate);
+    growth("`locate` of five laps", 30_000, laps(|_| 5), locate);
+    growth("`locate` of a quarter of the laps", 30_000, laps(|count| count / 4), locate);
+    let spiked = |rng: &mut Rng, n: usize| {
+        let road = shapes::road(rng, n * 4 / 5);
+        [(); 2].map(|()| with_null_fixes(rng, &road))
+    };
+    growth("two rides with fixes at (0, 0): distance", 50_000, spiked, distance);
+}
