@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 
 use crate::support::*;
 
-/// Zigzags whose free space is wide open, so that a decision takes the product of their lengths.
+/// Zigzags whose free space is wide open, so that a refusal takes the product of their lengths.
 fn zigzag(vertices: u32, width: f64) -> Curve {
     Curve::planar((0..vertices).map(|i| [width * f64::from(i % 2), f64::from(i % 7) / 100.0])).unwrap()
 }
@@ -19,7 +19,7 @@ fn within_and_simplify_can_be_stopped() {
         (zigzag(3000, 10.0), zigzag(1500, 9.0), AtomicBool::new(true), AtomicBool::new(false));
     let asked = a.view().distance(&b);
     for stopped in [asked.cancel_on(&raised), asked.time_limit(Duration::ZERO)] {
-        assert!(matches!(stopped.within(5.01), Err(Error::Stopped)));
+        assert!(matches!(stopped.within(4.99), Err(Error::Stopped)));
     }
     let patient = asked.cancel_on(&lowered).time_limit(Duration::MAX);
     assert_eq!((patient.within(5.01).unwrap(), patient.within(4.99).unwrap()), (true, false));
@@ -60,11 +60,11 @@ fn a_stopped_command_fails_and_writes_no_track() {
     shell.fails("simplify s a --vertices 9 --time-limit 0 --output clean.csv", 1, "stopped");
     assert_eq!(std::fs::read_to_string(shell.path("clean.csv")).unwrap(), "precious");
     assert_eq!(shell.json("shortcut s a @b --time-limit 0")["complete"], false);
-    shell.fails("distance s a @b --within 5.01 --time-limit 0", 1, "stopped");
+    shell.fails("distance s a @b --within 4.99 --time-limit 0", 1, "stopped");
     assert_eq!(shell.ok("distance s a @b --within 5.01 --time-limit 600"), "yes\n");
 
     let requests = [
-        json!({"op": "within", "curve": "a", "query": {"curve": "b"}, "within": 5.01, "time_limit": 0}),
+        json!({"op": "within", "curve": "a", "query": {"curve": "b"}, "within": 4.99, "time_limit": 0}),
         json!({"op": "simplify", "curve": "a", "vertices": 9, "time_limit": 0}),
     ];
     for request in requests {

@@ -51,7 +51,7 @@ fn check_stretches(rng: &mut Rng, stored: &Line, other: &Line) {
     assert!(loose.lower <= exact.upper && exact.lower <= loose.upper * (1.0 + 1e-9));
     assert_eq!(snapshot.locate(&query).within(0.999 * exact.lower).unwrap().len(), 0);
     for limit in [9.0, 1.001 * exact.upper] {
-        let shared = snapshot.overlap(&query).within(limit).unwrap();
+        let shared = snapshot.overlap(&query).min_length(0.0).within(limit).unwrap();
         let length: f64 =
             Vec::from_iter(query.vertices()).windows(2).map(|edge| plain::gap(edge[0], edge[1])).sum();
         assert!(limit < exact.upper || shared[0].length >= 0.99 * length - limit);

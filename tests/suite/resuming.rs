@@ -105,7 +105,7 @@ fn a_restart_cuts_no_trip_that_one_run_keeps_whole() {
     let rows = Vec::from_iter(
         log.enumerate().map(|(x, (id, time))| format!("{id},{x},0,{}\n", 1_700_000_000 + time)),
     );
-    let [whole, restarted] = [0, 3].map(|first| {
+    let [whole, restarted] = [rows.len(), 3].map(|first| {
         let (_folder, store) = store_of::<&str>([]);
         feed(&store, Some(100), &rows[..first]);
         feed(&store, Some(100), &rows);

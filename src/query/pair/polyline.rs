@@ -122,6 +122,7 @@ impl<'p, 'a, const N: usize> Pair<'p, 'a, N> {
             return Ok(is_within);
         }
         if self.is_dense(radius, WALK_LEASH.get()) {
+            WALK_LEASH.passed();
             self.refine(&mut bounds, Goal::Decide(radius), watch)?;
             if bounds.lower > radius || bounds.upper <= radius {
                 return Ok(bounds.upper <= radius);
