@@ -133,7 +133,7 @@ impl<'a> Way<'a> {
 
 /// Whether a track may come into a ball, with room for rounding.
 pub(super) fn comes_near(track: &Track<'_, 3>, centre: Point<3>, radius: f64) -> bool {
-    track.gap_to(centre) <= radius * 1.001 + 0.001
+    track.first_near(0..track.edges, centre, radius * 1.001 + 0.001).is_some()
 }
 
 #[cfg(feature = "formats")]
