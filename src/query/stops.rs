@@ -1,13 +1,13 @@
 //! A curve by the user's vertices, for queries that choose among them.
 
-use super::globe::{MOST_POINTS, Way, Ways, Whole};
+use super::globe::{MOST_POINTS, Way};
 use crate::Space;
-use crate::frechet::{Bounds, Stopped, Watch};
+use crate::frechet::Stopped;
 use crate::geometry::Point;
 use crate::geometry::earth::resize;
 use crate::geometry::geodesic::{self, FINEST};
 use crate::geometry::vector::gap2;
-use crate::index::spine::{Spot, Track};
+use crate::index::spine::Track;
 use crate::query::Subcurve;
 
 /// A *stop* is a vertex of a stretch, counted from 0. On a geographic curve the direct way between any two, a
@@ -91,33 +91,12 @@ impl<'a, const N: usize> Stops<'a, N> {
         Ok((points, ranks))
     }
 
-    /// An upper bound, within `1 + eps`, on the Fréchet distance between a leg and what it replaces.
-    pub fn price(&self, from: usize, to: usize, eps: f64, watch: &Watch<'_>) -> Result<f64, Stopped> {
-        let (first, last) =
-            (Spot::vertex(self.vertex(from)), Spot { edge: self.vertex(to) - 1, fraction: 1.0 });
-        watch.scan(last.edge + 1 - first.edge)?;
-        match &self.way {
-            Some(way) if way.longest > FINEST || self.bends(self.point(from), self.point(to)) => {
-                price_on_earth(&way.part(first, last), eps, watch)
-            }
-            _ => {
-                let part = self.track.part(first, last);
-                Ok(part.distance_to_segment(part.head, part.tail, eps).upper)
-            }
-        }
+    /// The stretch between two stops, by its first and last vertex.
+    pub fn vertices_of(&self, from: usize, to: usize) -> [usize; 2] {
+        [self.vertex(from), self.vertex(to)]
     }
-}
 
-/// Below the sag of the finest chords, a price only says where those happen to fall. So there it is made to rise
-/// with the leg. Otherwise one leg could swallow the vertices of a geodesic one by one, in quadratic time.
-fn price_on_earth(part: &Way<'_>, eps: f64, watch: &Watch<'_>) -> Result<f64, Stopped> {
-    let ends = [part.head, part.tail];
-    if part.vertices().skip_while(|&vertex| vertex == part.head).all(|vertex| vertex == part.tail) {
-        return Ok(0.0);
+    pub fn track(&self) -> &Track<'a, N> {
+        &self.track
     }
-    let leg = Way::between(&ends);
-    let floor = if leg.longest > FINEST { 0.085 + 0.001 * (leg.longest / FINEST).log2() } else { 0.0 };
-    let (bounds, stage) =
-        Ways([part, &leg]).measure::<Whole>(Bounds::at_least(floor / (1.0 + eps)), eps, watch);
-    stage.map(|_| bounds.upper.max(floor * (1.0 + 1e-6))).ok_or(Stopped)
 }

@@ -22,6 +22,17 @@ struct Link {
     weight: u32,
 }
 
+impl Link {
+    /// The weight, made up to 0.4% greater for each doubling of the edge beyond 128 vertices, and up to 7% in all. Outliers and laps
+    /// make many prices nearly equal. One edge could then swallow its neighbours one by one, and be priced again each time. The
+    /// handicap lets short edges go first, and stays within the 10% that the paper allows a weight to be off.
+    fn handicapped(&self) -> u32 {
+        let doublings = ((self.after - self.before) >> 7).checked_ilog2().map_or(0, |log| log.min(15) + 1);
+        // A short float has 20 bits after the point.
+        self.weight.saturating_add(doublings << 12)
+    }
+}
+
 /// The permutation of `vertices` vertices. `price(a, b)` bounds the Fréchet distance between the
 /// stretch from `a` to `b` and the edge that would replace it, or fails. O(n log n) and 3n prices.
 pub(crate) fn build<E>(
@@ -34,7 +45,7 @@ pub(crate) fn build<E>(
         let weight = if is_end { 0 } else { short_float::round_up(price(before as usize, after as usize)?) };
         Ok(Link { before, after, weight })
     };
-    let key = |vertex: u32, link: &Link| Reverse(u64::from(link.weight) << 32 | u64::from(vertex));
+    let key = |vertex: u32, link: &Link| Reverse(u64::from(link.handicapped()) << 32 | u64::from(vertex));
     let mut links: Vec<Link> = (0..=last)
         .map(|vertex| weigh(vertex, vertex.saturating_sub(1), vertex + 1))
         .collect::<Result<_, E>>()?;
@@ -47,7 +58,7 @@ pub(crate) fn build<E>(
     while let Some(top) = lightest.pop() {
         let vertex = top.0 as u32;
         let Link { before, after, weight } = links[vertex as usize];
-        if top != key(vertex, &links[vertex as usize]) {
+        if weight == REMOVED || top != key(vertex, &links[vertex as usize]) {
             continue;
         }
         entries.push(Entry { vertex, error });

@@ -11,7 +11,7 @@ mod way;
 mod whole;
 
 pub(super) use division::{Divided, MOST_POINTS, Pieces};
-pub(super) use slack::{coarser_chord, fitting_chord};
+pub(super) use slack::{Slack, coarser_chord, fitting_chord};
 pub(super) use stages::{Question, Stage, Ways};
 pub(super) use way::Way;
 pub(super) use whole::Whole;

@@ -4,8 +4,9 @@ use crate::frechet::{Watch, padded};
 use crate::geometry::vector::gap;
 use crate::geometry::{earth, with_width};
 use crate::index::long_edges;
-use crate::index::permutation::{PRECISION, Permutation};
+use crate::index::permutation::Permutation;
 use crate::index::spine::Track;
+use crate::query::simplify::Prices;
 use crate::query::stops::Stops;
 use crate::query::{Section, Subcurve};
 use crate::{Result, Space};
@@ -38,8 +39,9 @@ impl Subcurve<'_> {
                 let stops = Stops::new(self, track);
                 // Format 1 divided geodesics in other places.
                 let noise = if stops.is_curved() { 0.2 } else { noise() };
+                let prices = Prices::new(stops);
                 Permutation(bytemuck::cast_slice(self.section(section)?)).is_true(noise, |from, to| {
-                    stops.price(from, to, PRECISION, &Watch::default()).unwrap_or(f64::MAX)
+                    prices.between(from, to, &Watch::default()).unwrap_or(f64::MAX)
                 })
             }
             Section::NodePermutations => {

@@ -2,5 +2,7 @@
 
 mod ask;
 mod order;
+mod prices;
 
 pub use ask::{Simplified, SimplifyQuery};
+pub(super) use prices::Prices;

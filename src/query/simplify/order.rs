@@ -1,16 +1,17 @@
 //! The permutation of a stretch's own vertices.
 
+use super::Prices;
 use crate::frechet::{Stopped, Watch};
 use crate::geometry::with_width;
-use crate::index::permutation::{self, Entry, PRECISION};
+use crate::index::permutation::{self, Entry};
 use crate::query::Subcurve;
 use crate::query::stops::Stops;
 
 impl<'a> Subcurve<'a> {
     pub(crate) fn build_permutation(&self, watch: &Watch<'_>) -> Result<Vec<Entry>, Stopped> {
         with_width!(self.dimension(), N => {
-            let stops: Stops<'a, N> = Stops::new(self, self.indexed_track());
-            permutation::build(stops.count, |from, to| stops.price(from, to, PRECISION, watch))
+            let prices: Prices<'a, N> = Prices::new(Stops::new(self, self.indexed_track()));
+            permutation::build(self.vertex_count(), |from, to| prices.between(from, to, watch))
         })
     }
 }

@@ -1,0 +1,149 @@
+//! What it costs to replace a stretch of a curve by one leg.
+//!
+//! On the Earth, a fix at (0, 0) makes two edges of thousands of kilometres, and takes part in many prices. Dividing those edges for
+//! each price would take most of the time. So an edge that shares an end with the leg is not divided at all, and other edges are
+//! divided coarsely once for all prices. Only where neither is precise enough is a price measured like any other distance.
+
+use std::cell::OnceCell;
+
+use crate::frechet::{Bounds, Line, Stopped, Watch};
+use crate::geometry::Point;
+use crate::geometry::earth::RADIUS;
+use crate::geometry::geodesic::{self, Choice, Chord, FINEST};
+use crate::geometry::vector::max;
+use crate::index::permutation::PRECISION;
+use crate::index::spine::{Spot, Track};
+use crate::query::globe::{Slack, Way, Ways, Whole};
+use crate::query::pair::polyline::Pair;
+use crate::query::stops::Stops;
+
+/// The longest chord of the division that all prices share. It settles prices from about 100 km on.
+const SHARED_CHORD: f64 = 512e3;
+/// A leg with a chord of up to this length, and any edge that ends near its end, span under a quarter of the globe.
+const QUARTER: f64 = 8e6;
+
+pub(crate) struct Prices<'a, const N: usize> {
+    stops: Stops<'a, N>,
+    shared: OnceCell<Division>,
+}
+
+struct Division {
+    points: Vec<Point<3>>,
+    /// The point of each vertex.
+    ranks: Vec<usize>,
+}
+
+impl<'a, const N: usize> Prices<'a, N> {
+    pub fn new(stops: Stops<'a, N>) -> Self {
+        Prices { stops, shared: OnceCell::new() }
+    }
+
+    /// An upper bound, within `1 + PRECISION`, on the Fréchet distance between a leg and what it replaces.
+    pub fn between(&self, from: usize, to: usize, watch: &Watch<'_>) -> Result<f64, Stopped> {
+        let (stops, vertices) = (&self.stops, self.stops.vertices_of(from, to));
+        let (first, last) = spots(vertices);
+        watch.scan(vertices[1] - vertices[0])?;
+        if let Some(way) = &stops.way
+            && (way.longest > FINEST || stops.bends(stops.point(from), stops.point(to)))
+        {
+            return self.on_earth(way, vertices, watch);
+        }
+        let part = stops.track().part(first, last);
+        Ok(part.distance_to_segment(part.head, part.tail, PRECISION).upper)
+    }
+
+    /// Below the sag of the finest chords, a price only says where those happen to fall. So there it is made to rise
+    /// with the leg. Otherwise one leg could swallow the vertices of a geodesic one by one, in quadratic time.
+    fn on_earth(&self, way: &Way<'_>, vertices: [usize; 2], watch: &Watch<'_>) -> Result<f64, Stopped> {
+        let (first, last) = spots(vertices);
+        let part = way.part(first, last);
+        let ends = [part.head, part.tail];
+        let lead = part.vertices().take_while(|&vertex| vertex == part.head).count();
+        if part.vertices().skip(lead).all(|vertex| vertex == part.tail) {
+            return Ok(0.0);
+        }
+        let leg = Way::between(&ends);
+        let floor = if leg.longest > FINEST { 0.085 + 0.001 * (leg.longest / FINEST).log2() } else { 0.0 };
+        let mut upper = None;
+        if part.longest > FINEST && (FINEST..QUARTER).contains(&leg.longest) {
+            let trail = part.corners().vertices().rev().take_while(|&vertex| vertex == part.tail).count();
+            upper = near_one_end(&part, [lead, part.chords.edges], ends, 1)
+                .or_else(|| near_one_end(&part, [0, part.chords.edges - trail], ends, 0));
+        }
+        if upper.is_none() && part.longest > SHARED_CHORD {
+            upper = self.on_shared_division(way, vertices, ends, watch)?;
+        }
+        if upper.is_none() {
+            let known = Bounds::at_least(floor / (1.0 + PRECISION));
+            let (bounds, stage) = Ways([&part, &leg]).measure::<Whole>(known, PRECISION, watch);
+            upper = stage.map(|_| bounds.upper);
+        }
+        upper.map(|upper| max(upper, floor * (1.0 + 1e-6))).ok_or(Stopped)
+    }
+
+    fn on_shared_division(
+        &self,
+        way: &Way<'_>,
+        [first, last]: [usize; 2],
+        [head, tail]: [Point<3>; 2],
+        watch: &Watch<'_>,
+    ) -> Result<Option<f64>, Stopped> {
+        let Division { points, ranks } = self.shared.get_or_init(|| Division::of(way));
+        let part = Track::plain(&points[ranks[first]..=ranks[last]]);
+        let mut leg = vec![head];
+        geodesic::follow(head, tail, SHARED_CHORD, |point, _| (leg.push(point), true).1);
+        let (own, is_complete) = Pair::with_scale(&part, &Track::plain(&leg), RADIUS).measure(
+            Bounds::at_least(0.0),
+            0.7 * PRECISION,
+            watch,
+        );
+        let proved = proved(own, SHARED_CHORD);
+        is_complete.then(|| proved.is_within(PRECISION, 0.0).then_some(proved.upper)).ok_or(Stopped)
+    }
+}
+
+impl Division {
+    fn of(way: &Way<'_>) -> Division {
+        let (mut points, mut ranks) = (vec![way.head], vec![0]);
+        for (start, end) in way.vertices().zip(way.vertices().skip(1)) {
+            geodesic::follow(start, end, SHARED_CHORD, |point, _| (points.push(point), true).1);
+            ranks.push(points.len() - 1);
+        }
+        Division { points, ranks }
+    }
+}
+
+/// The spots at which the stretch between two different vertices starts and ends.
+fn spots([first, last]: [usize; 2]) -> (Spot, Spot) {
+    (Spot::vertex(first), Spot { edge: last - 1, fraction: 1.0 })
+}
+
+/// From bounds for chords of up to some length to bounds for the value of a pair.
+fn proved(own: Bounds, chord: f64) -> Bounds {
+    Slack::FINAL.loosened(Slack::of_chords(chord).raised(own))
+}
+
+/// The price of a part that has some short edges at the leg's end `side`, and one edge from those to its other end.
+///
+/// Two geodesics from one point move apart for a quarter of the globe. So the leash along that one edge is longest at the short
+/// edges, and those decide the price. They are measured against the last chord of the leg that still holds all their feet.
+fn near_one_end(part: &Way<'_>, body: [usize; 2], ends: [Point<3>; 2], side: usize) -> Option<f64> {
+    let (first, last) = spots(body);
+    let body = Some(part.part(first, last)).filter(|body| body.longest <= FINEST)?.chords;
+    let extent = body.distance_to_segment(ends[side], ends[side], 0.1).upper;
+    let is_at_end = |chord: &Chord| [chord.start, chord.end][side] == ends[side];
+    let choose = |chord: &Chord| {
+        if is_at_end(chord) && chord.length2 > (2.1 * extent).powi(2) { Choice::Halve } else { Choice::Keep }
+    };
+    let mut line = Line::new(ends[0], ends[1]);
+    geodesic::divide(ends[0], ends[1], choose, |chord| {
+        if is_at_end(chord) {
+            line = Line::new(chord.start, chord.end);
+        }
+        true
+    });
+    let (first, last) = body.body().filter(|_| line.length <= SHARED_CHORD && extent <= SHARED_CHORD)?;
+    let proved = proved(body.tree.leash(first, last, &line, 0.0, PRECISION / 2.0), line.length);
+    // No division is finer, so what remains is the error that every distance on the Earth has.
+    (line.length <= FINEST || proved.is_within(PRECISION, 0.0)).then_some(proved.upper)
+}
