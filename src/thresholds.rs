@@ -161,6 +161,8 @@ thresholds! {
     FEW_STOPS = 1024, 8;
     /// A gate that is found after this many others is tried first the next time.
     FAVOURITE = 32, 1;
+    /// The gates get a tree once long searches have passed over this many for each stop.
+    GATE_TREE = 8, 0;
     /// The search for a good route merges stops within this many times `eps`.
     ROUGHNESS = 5, 8;
     /// The vertices of a refused tunnel that are searched for its worst obstacle.

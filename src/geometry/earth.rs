@@ -12,7 +12,7 @@ pub(crate) const DIAMETER: f64 = 2.0 * RADIUS + 1.0;
 /// The surface nowhere curves more tightly than a sphere of this radius.
 pub(crate) const LEAST_RADIUS: f64 = 6_335_439.0;
 const FLATTENING: f64 = 1.0 / 298.257_223_563;
-const ECCENTRICITY2: f64 = FLATTENING * (2.0 - FLATTENING);
+pub(super) const ECCENTRICITY2: f64 = FLATTENING * (2.0 - FLATTENING);
 
 /// Each vertex's point.
 pub(crate) fn embed(vertices: &[[f64; 2]]) -> Vec<Point<3>> {

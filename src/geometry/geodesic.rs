@@ -7,8 +7,8 @@ use std::sync::LazyLock;
 use geographiclib_rs::{DirectGeodesic, Geodesic, InverseGeodesic};
 
 use super::Point;
-use super::earth::{self, LEAST_RADIUS, RADIUS};
-use super::vector::{gap2, lerp, max, min};
+use super::earth::{self, ECCENTRICITY2, LEAST_RADIUS, RADIUS};
+use super::vector::{dot, gap2, lerp, max, min, sub};
 
 /// A chord of up to this many metres is never divided. It sags 0.08 m.
 pub(crate) const FINEST: f64 = 2000.0;
@@ -47,6 +47,44 @@ pub(crate) fn drift(chord: f64) -> f64 {
 /// At least how far a geodesic strays from a chord of any length.
 pub(crate) fn bulge(chord: f64) -> f64 {
     chord * chord / (4.0 * 6.3e6)
+}
+
+/// The space between two parallel planes, which holds a geodesic and all its chords. It is far thinner than their sag.
+///
+/// A geodesic curves only along the surface's normal, and the normal at height z meets the polar axis at -e'² z. The slab's middle
+/// plane holds the two ends, and that point of the axis for the middle of the geodesic. At a distance s from the middle, the normal
+/// then leans out of the plane by e'² s / R at most. Integrated twice over a length L, that takes the geodesic
+/// e'² L³ / (48 R² cos(L / 2R)) from the plane. For a chord c of up to 8,000 km this is under 1.25% of `drift(c)`.
+#[derive(Clone, Copy)]
+pub(crate) struct Slab {
+    start: Point<3>,
+    normal: Point<3>,
+    half_width: f64,
+}
+
+impl Slab {
+    /// `None` unless the chord is long, and 8,000 km at most.
+    #[inline]
+    pub fn around(start: Point<3>, end: Point<3>) -> Option<Slab> {
+        let (along, [x, y, z]) = (sub(end, start), lerp(start, end, 0.5));
+        let length = Some(dot(along, along).sqrt()).filter(|length| (FINEST..=8e6).contains(length))?;
+        let height = z * RADIUS / (x * x + y * y + z * z / (1.0 - ECCENTRICITY2)).sqrt();
+        let up = [x, y, z + height * (ECCENTRICITY2 / (1.0 - ECCENTRICITY2))];
+        let across: Point<3> =
+            from_fn(|k| up[(k + 1) % 3] * along[(k + 2) % 3] - up[(k + 2) % 3] * along[(k + 1) % 3]);
+        let scale = 1.0 / dot(across, across).sqrt();
+        Some(Slab {
+            start,
+            normal: across.map(|c| c * scale),
+            half_width: 0.0125 * drift(length) + drift(0.0),
+        })
+    }
+
+    /// At most the distance from a point to the geodesic, or to any of its chords. It is negative inside the slab.
+    #[inline]
+    pub fn gap(&self, point: Point<3>) -> f64 {
+        dot(sub(point, self.start), self.normal).abs() - self.half_width
+    }
 }
 
 /// The longitude and latitude at `fraction` of the geodesic between two vertices. Of two that are equally short,
@@ -230,6 +268,14 @@ mod tests {
                 };
                 assert!(divide(a, b, choose, is_on_it), "{:?} at {longest}", arc.start);
             }
+        }
+    }
+
+    #[test]
+    fn a_slab_holds_every_point_of_a_division() {
+        for (_, [a, b]) in [3e3, 3e4, LIFTED, 2e6, 8.6e6].into_iter().flat_map(arcs) {
+            let Some(slab) = Slab::around(a, b) else { continue };
+            assert!(follow(a, b, gap(a, b) / 20.0, |point, _| slab.gap(point) < -slab.half_width / 2.0));
         }
     }
 

@@ -3,8 +3,9 @@
 //! Stops are taken in order. The spine tree gives the runs of the whole curve near each stop, the
 //! *targets*. A target that the step from the stop before does not wholly reach is tried by tunnel.
 
+use std::ops::Range;
+
 use super::band::Band;
-use super::blockers::Blockers;
 use super::gates::Gates;
 use super::problem::{Problem, Route};
 use super::targets::Targets;
@@ -13,7 +14,7 @@ use crate::frechet::{Stopped, Watch};
 use crate::geometry::vector::gap2;
 use crate::index::spine::{Run, Spot};
 use crate::query::pair::free_space::Front;
-use crate::thresholds::{AHEAD, BAND, EXACT_BAND, PATIENCE};
+use crate::thresholds::{AHEAD, BAND, EXACT_BAND, FIRST_BEND, PATIENCE};
 
 /// A decision gives up past this many gates and jumps (about 1 GB), plus 8 for each vertex.
 const MOST_RECORDS: usize = 24 << 20;
@@ -43,6 +44,11 @@ struct Decision<'p, 'a, const N: usize> {
     layers: Vec<Layer>,
     jumps: Vec<Jump>,
     band: Band,
+    targets: Targets<N>,
+    /// The last edge of any reached run.
+    farthest: usize,
+    /// Whether work may be left out that other work makes needless. All such arguments need a convex leash.
+    may_prune: bool,
 }
 
 /// What a decision within a band has found.
@@ -63,7 +69,9 @@ pub(super) fn decide<const N: usize>(
     toll: Toll,
     watch: &Watch<'_>,
 ) -> Result<Option<Route>, Stopped> {
-    let has_band = toll == Toll::Exact && problem.max_shortcuts.is_none();
+    let has_band = matches!(toll, Toll::Exact | Toll::Triple)
+        && problem.max_shortcuts.is_none()
+        && problem.is_convex(radius);
     let widths = std::iter::successors(has_band.then(|| EXACT_BAND.get()), |width| width.checked_mul(8));
     for width in widths.take_while(|&width| width < problem.whole.edges / 3) {
         for is_lenient in [true, false] {
@@ -87,19 +95,23 @@ fn within_band<const N: usize>(
     band: Band,
     watch: &Watch<'_>,
 ) -> Result<Outcome, Stopped> {
-    let tunnels = Tunnels { problem, radius, toll, watch, blockers: Blockers::default() };
-    let mut decision = Decision { tunnels, layers: vec![Layer::default()], jumps: Vec::new(), band };
-    let mut targets = Targets::default();
-    let (mut farthest, mut last_reached): (usize, usize) = (0, 0);
+    let mut decision = Decision {
+        tunnels: Tunnels::new(problem, rows, (radius, toll), watch),
+        layers: vec![Layer::default()],
+        jumps: Vec::new(),
+        band,
+        targets: Targets::new(radius),
+        farthest: 0,
+        may_prune: toll != Toll::Plain && problem.is_convex(radius),
+    };
+    let mut last_reached = 0;
     for (rank, &stop) in rows.iter().enumerate() {
-        let point = problem.cut.point(stop);
-        let may_begin = (rank == 0 || problem.trim) && gap2(point, problem.whole.head) <= radius * radius;
-        let (mut horizon, mut records) = (0, decision.jumps.len());
+        let mut records = decision.jumps.len();
         for layer in &mut decision.layers {
             if !layer.front.runs.is_empty() {
                 problem.cross(&mut layer.front, rows[rank - 1], stop, radius, watch)?;
             }
-            (horizon, records) = (horizon.max(layer.gates.horizon), records + layer.gates.len());
+            records += layer.gates.len();
         }
         if records > MOST_RECORDS + 8 * (problem.cut.count + problem.whole.edges) {
             return Err(Stopped);
@@ -108,62 +120,134 @@ fn within_band<const N: usize>(
             PATIENCE.passed();
             break;
         }
-        if decision.band.follow(farthest, &decision.tunnels) {
-            decision.layers.iter_mut().for_each(|layer| layer.gates.forget_before(decision.band.first));
+        decision.settle_targets(rank)?;
+        if decision.close_stop(stop) {
+            last_reached = rank;
         }
-        let first: usize =
-            if toll == Toll::Near { farthest.saturating_sub(BAND.get()) } else { decision.band.first };
-        if toll == Toll::Near && first > 0 && rank.is_multiple_of(BAND.get()) {
-            BAND.passed();
-            decision
-                .layers
-                .iter_mut()
-                .for_each(|layer| layer.gates.forget_before(first.saturating_sub(BAND.get())));
-        }
-        watch.scan(targets.find(
-            problem,
-            rows,
-            rank,
-            first..if may_begin { problem.whole.edges } else { horizon },
-            radius,
-        ))?;
-        watch.spend(targets.runs.len() * decision.layers.len())?;
-        if toll == Toll::Near {
-            let near = targets.runs.partition_point(|run| run.last < farthest) + AHEAD.get();
-            if targets.runs.len() > near {
-                AHEAD.passed();
-                targets.runs.truncate(near);
-            }
-        }
-        for target in &targets.runs {
-            decision.settle(target, stop, may_begin && target.start == Spot::START)?;
-        }
-        for layer in &mut decision.layers {
-            std::mem::swap(&mut layer.front.runs, &mut layer.settled);
-            layer.settled.clear();
-            if let Some(run) = layer.front.runs.last() {
-                (farthest, last_reached) = (farthest.max(run.last), rank);
-            }
-            layer.front.runs.iter().for_each(|run| layer.gates.add(&decision.tunnels, run, stop));
-        }
-        if (problem.trim || rank == rows.len() - 1)
-            && let Some(run) =
-                decision.layers.iter().find_map(|layer| layer.front.finish(&problem.whole, point, radius))
-        {
-            return Ok(decision
-                .route(Source { stop: stop as u32, tag: run.tag as u32 })
-                .map_or(Outcome::Doubt, Outcome::Route));
+        if let Some(outcome) = decision.finish(stop) {
+            return Ok(outcome);
         }
     }
     Ok(if decision.band.is_complete() { Outcome::Refusal } else { Outcome::Doubt })
 }
 
 impl<const N: usize> Decision<'_, '_, N> {
-    /// Finds how much of `target` each layer reaches that no lower one does.
-    fn settle(&mut self, target: &Run, stop: usize, begins: bool) -> Result<(), Stopped> {
+    /// Moves the band up, and forgets the gates that it no longer needs. Returns the edges before the band on which the last target
+    /// can matter.
+    fn move_band(&mut self, rank: usize) -> Range<usize> {
+        if self.tunnels.toll == Toll::Near {
+            let first = self.farthest.saturating_sub(BAND.get());
+            if first > 0 && rank.is_multiple_of(BAND.get()) {
+                BAND.passed();
+                self.layers
+                    .iter_mut()
+                    .for_each(|layer| layer.gates.forget_before(first.saturating_sub(BAND.get())));
+            }
+            return first..first;
+        }
+        let (has_moved, gates) = (self.band.follow(self.farthest), &mut self.layers[0].gates);
+        let floor = gates.floor(self.band.first);
+        if has_moved {
+            gates.forget_before(floor);
+        }
+        floor..self.band.first
+    }
+
+    /// Settles the targets of `rows[rank]` in order, until no later target can be reached.
+    fn settle_targets(&mut self, rank: usize) -> Result<(), Stopped> {
+        let Tunnels { problem, rows, radius, toll, watch, .. } = self.tunnels;
+        let (whole, stop, behind) = (&problem.whole, rows[rank], self.move_band(rank));
+        let may_begin =
+            (rank == 0 || problem.trim) && gap2(problem.cut.point(stop), whole.head) <= radius * radius;
+        let (mut farthest, mut horizon) = (self.farthest, if may_begin { whole.edges } else { 0 });
+        for layer in &self.layers {
+            let stepped = layer.front.runs.last().map_or(0, |run| run.last + 1);
+            (farthest, horizon) = (farthest.max(stepped), horizon.max(stepped).max(layer.gates.horizon));
+        }
+        self.targets.turn_to(problem, rows, rank, behind.end);
+        watch.scan(behind.len())?;
+        self.targets.find_last(whole, behind.clone());
+        let (mut edges, mut settled, mut ahead) = (behind.end..farthest + 4 * FIRST_BEND.get(), 0, 0);
+        loop {
+            edges.end = edges.end.min(horizon).max(edges.start);
+            watch.scan(edges.len())?;
+            self.targets.find(whole, edges.clone());
+            let is_last = edges.end >= horizon;
+            // A run that reaches the end of these edges may go on.
+            while let Some(&target) =
+                self.targets.runs.get(settled).filter(|run| is_last || run.last + 1 < edges.end)
+            {
+                watch.spend(self.layers.len())?;
+                (settled, ahead) = (settled + 1, ahead + usize::from(target.last >= self.farthest));
+                if toll == Toll::Near && ahead > AHEAD.get() {
+                    AHEAD.passed();
+                    return Ok(());
+                }
+                let next = self.targets.runs.get(settled).map_or(usize::MAX, |next| next.start.edge);
+                let is_reached =
+                    self.settle(&target, next, stop, may_begin && target.start == Spot::START)?;
+                // Every gate lies before this target, and a tunnel to a later target could have ended here.
+                if self.may_prune && !is_reached && target.start.edge > farthest {
+                    return Ok(());
+                }
+            }
+            if is_last {
+                return Ok(());
+            }
+            edges = edges.end..edges.end + 2 * edges.len();
+        }
+    }
+
+    /// Makes the settled runs the fronts, and their ends gates. Returns whether there are any.
+    fn close_stop(&mut self, stop: usize) -> bool {
+        let (problem, mut covered, mut is_reached) = (self.tunnels.problem, 0, false);
+        for (depth, Layer { front, settled, gates }) in self.layers.iter_mut().enumerate() {
+            std::mem::swap(&mut front.runs, settled);
+            settled.clear();
+            if let Some(run) = front.runs.last() {
+                (self.farthest, is_reached) = (self.farthest.max(run.last), true);
+            }
+            if problem.max_shortcuts != Some(depth) {
+                front.runs.iter().for_each(|run| gates.add(&self.tunnels, run, stop));
+                if self.may_prune && problem.max_shortcuts.is_some() {
+                    gates.cover(problem, covered);
+                    covered = gates.covered;
+                }
+            }
+        }
+        is_reached
+    }
+
+    /// The outcome, if the end of the whole curve is reached at `stop` and a route can end from there. The walker can wait at that
+    /// end while one more shortcut goes to the last stop, so no other stop has to be looked at.
+    fn finish(&self, stop: usize) -> Option<Outcome> {
+        let Tunnels { problem, radius, .. } = self.tunnels;
+        let (point, last) = (problem.cut.point(stop), problem.cut.count - 1);
+        let (depth, run) = (self.layers.iter().enumerate())
+            .find_map(|(depth, layer)| Some((depth, layer.front.finish(&problem.whole, point, radius)?)))?;
+        let may_end = problem.trim || stop == last;
+        let may_jump = self.may_prune
+            && problem.max_shortcuts != Some(depth)
+            && gap2(problem.cut.point(last), problem.whole.tail) <= radius * radius;
+        (may_end || may_jump).then(|| {
+            let Some(mut route) = self.route(Source { stop: stop as u32, tag: run.tag as u32 }) else {
+                return Outcome::Doubt;
+            };
+            route.extend((!may_end).then_some(last));
+            Outcome::Route(route)
+        })
+    }
+
+    /// Finds how much of `target` each layer reaches that no lower one does. The `next` target starts on that edge. Returns whether
+    /// any layer reaches it.
+    fn settle(&mut self, target: &Run, next: usize, stop: usize, begins: bool) -> Result<bool, Stopped> {
         let limit = self.tunnels.problem.max_shortcuts;
         let mut reached = Spot::vertex(target.last + 1);
         for depth in 0..=limit.unwrap_or(0).min(self.layers.len()) {
+            // This layer reaches all of the next target too, which is a better start for every leg that matters.
+            if depth > 0 && next < self.layers[depth - 1].gates.covered {
+                return Ok(true);
+            }
             let stepped: &[Run] = self.layers.get(depth).map_or(&[], |layer| &layer.front.runs);
             let stepped = stepped.get(stepped.partition_point(|run| run.last < target.start.edge));
             let mut found = stepped.filter(|run| run.start < reached).copied();
@@ -201,7 +285,7 @@ impl<const N: usize> Decision<'_, '_, N> {
                 break;
             }
         }
-        Ok(())
+        Ok(reached.edge <= target.last)
     }
 
     /// `None` if it rests on an assumption.

@@ -1,15 +1,18 @@
 //! The gates reached so far, and the search for an affordable tunnel from one of them.
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 use std::collections::BTreeMap;
+use std::ops::Range;
 
+use super::gate_tree::GateTree;
+use super::problem::Problem;
 use super::tunnels::{Gate, Source, Toll, Tunnels};
 use super::wide::WideGates;
 use crate::frechet::Stopped;
 use crate::geometry::Point;
 use crate::geometry::vector::gap2;
 use crate::index::spine::{Run, Spot};
-use crate::thresholds::{FAVOURITE, FIRST_BEND, NEAREST_GATES};
+use crate::thresholds::{FAVOURITE, FIRST_BEND, GATE_TREE, NEAREST_GATES};
 
 #[derive(Default)]
 pub(super) struct Gates {
@@ -22,6 +25,13 @@ pub(super) struct Gates {
     frontier: usize,
     /// and so no tunnel from one ends on or after this edge.
     pub horizon: usize,
+    /// Each earlier frontier with its horizon. Both rise.
+    bends: Vec<(usize, usize)>,
+    /// Every target that starts before this edge is reached by a shortcut from this layer or a lower one.
+    pub covered: usize,
+    /// The gates that searches have passed over beyond their first few. Once they are many, the gates get a tree.
+    waste: Cell<usize>,
+    tree: RefCell<Option<GateTree>>,
     /// A stop, and an edge from before which no tunnel to it gets any farther.
     barrier: Cell<(usize, usize)>,
     /// The last gate that served after a long search, with its tag. It mostly serves the next stop too.
@@ -30,7 +40,7 @@ pub(super) struct Gates {
 
 impl Gates {
     pub fn len(&self) -> usize {
-        self.tags.len() + self.wide.len()
+        self.tags.len() + self.wide.len() + self.tree.borrow().as_ref().map_or(0, |tree| 2 * tree.size)
     }
 
     pub fn add<const N: usize>(&mut self, tunnels: &Tunnels<'_, '_, N>, run: &Run, stop: usize) {
@@ -42,6 +52,9 @@ impl Gates {
             return self.wide.add(run, gate);
         }
         self.tags.insert(gate, source.tag);
+        if let Some(tree) = self.tree.get_mut() {
+            tree.add(tunnels.stop_tree(), gate, source.tag);
+        }
         // On the Earth, the nearest gate cannot always speak for the others.
         if tunnels.toll == Toll::Triple && !tunnels.problem.cut.is_curved() {
             let on_edge = self.tags.range(Gate::before(end.edge)..Gate::before(end.edge + 1));
@@ -54,6 +67,27 @@ impl Gates {
         if run.last >= self.frontier {
             self.frontier = run.last + FIRST_BEND.get() / 2 + self.horizon.saturating_sub(run.last) / 4;
             self.horizon = tunnels.horizon(self.frontier, tunnels.problem.whole.edges);
+            self.bends.truncate(self.bends.partition_point(|&(_, horizon)| horizon < self.horizon));
+            self.bends.push((self.frontier, self.horizon));
+        }
+    }
+
+    /// An edge from before which no tunnel reaches `edge`.
+    pub fn floor(&self, edge: usize) -> usize {
+        let passed = &self.bends[..self.bends.partition_point(|&(_, horizon)| horizon <= edge)];
+        passed.last().map_or(0, |&(frontier, _)| frontier)
+    }
+
+    /// Moves `covered` past every edge on which the whole curve's walker can wait for any later stop. Lower layers have covered the
+    /// edges before `below`.
+    pub fn cover<const N: usize>(&mut self, problem: &Problem<'_, N>, below: usize) {
+        // A leg that bends is only sure to be affordable while the walker stands still, which takes a run over the whole edge.
+        let margin = usize::from(problem.has_long_legs());
+        self.covered = self.covered.max(below);
+        while let Some((&last, &(start, _))) = self.widest.range(self.covered + margin..).next()
+            && start <= Spot::vertex(self.covered)
+        {
+            self.covered = last + 1 - margin;
         }
     }
 
@@ -77,6 +111,7 @@ impl Gates {
     /// Drops what ends before `edge`.
     pub fn forget_before(&mut self, edge: usize) {
         (self.tags, self.widest) = (self.tags.split_off(&Gate::before(edge)), self.widest.split_off(&edge));
+        self.bends.retain(|&(frontier, _)| frontier >= edge);
     }
 
     /// The earliest spot of `target`, a free run at `stop`, at which a tunnel can end. Only one `before` another is of use.
@@ -89,6 +124,10 @@ impl Gates {
     ) -> Result<Option<(Spot, Source)>, Stopped> {
         if tunnels.is_wide() {
             return self.wide.tunnel(tunnels, target, stop, before);
+        }
+        let first = Some(self.barrier.get()).filter(|&(own, _)| own == stop).map_or(0, |(_, edge)| edge);
+        if first >= self.frontier {
+            return Ok(None);
         }
         // While the whole curve's walker stands still, or stays on one edge, any straight shortcut is affordable.
         let standing = self
@@ -108,7 +147,8 @@ impl Gates {
         }
         // A tunnel from before the run that reaches any of it also reaches its start.
         let end = tunnels.problem.cut.point(stop);
-        let first = Some(self.barrier.get()).filter(|&(own, _)| own == stop).map_or(0, |(_, edge)| edge);
+        let first =
+            if tunnels.toll == Toll::Exact { first.max(self.floor(target.start.edge)) } else { first };
         let gates =
             self.tags.range(Gate::before(first.min(target.start.edge))..Gate::before(target.start.edge));
         if let Some((gate, tag)) = self
@@ -127,8 +167,15 @@ impl Gates {
         let mut shadow: (Point<N>, f64) = (end, -1.0);
         for (rank, (gate, &tag)) in gates.rev().enumerate() {
             tunnels.watch.spend(1)?;
-            let affords =
-                |factor: f64| tunnels.excess(gate, target, stop, factor).map(|excess| excess.is_none());
+            if tunnels.toll == Toll::Exact && rank >= self.patience(tunnels) {
+                let edges = first..gate.edge as usize + 1;
+                let Some((gate, tag)) = self.find_in_tree(tunnels, edges, target, stop)? else { break };
+                self.favourite.set(Some((gate, tag)));
+                return Ok(Some((target.start, Source { stop: gate.stop, tag })));
+            }
+            self.waste.set(self.waste.get() + usize::from(rank >= FAVOURITE.get()));
+            let may_afford =
+                |factor: f64| tunnels.quick_excess(gate, target, stop, factor).map(|excess| excess.is_none());
             let start = tunnels.problem.cut.point(gate.stop as usize);
             if gap2(start, shadow.0) >= shadow.1 {
                 match tunnels.excess(
@@ -153,7 +200,7 @@ impl Gates {
             // Giving up late only costs time, so the tests for it are made ever more rarely.
             let is_due = (rank + 1).is_power_of_two();
             if (tunnels.is_monotone(gate, end)
-                && (tunnels.toll == Toll::Triple || (is_due && !affords(3.0)?)))
+                && (tunnels.toll == Toll::Triple || (is_due && !may_afford(3.0)?)))
                 || (is_due
                     && tunnels.toll != Toll::Plain
                     && rank >= FIRST_BEND.get() + 4 * (target.start.edge - gate.edge as usize)
@@ -175,5 +222,28 @@ impl Gates {
             }
             _ => Ok(None),
         }
+    }
+
+    /// The gates that a search tries in order before it asks the tree. There is no tree until it would have paid for itself.
+    fn patience<const N: usize>(&self, tunnels: &Tunnels<'_, '_, N>) -> usize {
+        let has_tree = self.waste.get() >= GATE_TREE.get() * tunnels.rows.len();
+        if has_tree { FAVOURITE.get() / 4 } else { usize::MAX }
+    }
+
+    fn find_in_tree<const N: usize>(
+        &self,
+        tunnels: &Tunnels<'_, '_, N>,
+        edges: Range<usize>,
+        target: &Run,
+        stop: usize,
+    ) -> Result<Option<(Gate, u32)>, Stopped> {
+        GATE_TREE.passed();
+        let mut tree = self.tree.borrow_mut();
+        let tree = tree.get_or_insert_with(|| {
+            let mut tree = GateTree::new(tunnels.stop_tree());
+            self.tags.iter().for_each(|(&gate, &tag)| tree.add(tunnels.stop_tree(), gate, tag));
+            tree
+        });
+        tree.find(tunnels, edges, target, stop)
     }
 }

@@ -1,5 +1,6 @@
 //! The two curves of a shortcut distance, and the ways of going along the cut one.
 
+use super::surface::CONVEX;
 use crate::frechet::{Bounds, Stopped, Watch};
 use crate::geometry::Point;
 use crate::geometry::earth::DIAMETER;
@@ -54,6 +55,18 @@ impl<'a, const N: usize> Problem<'a, N> {
 
     pub fn end_gap(&self) -> f64 {
         end_gap(&self.cut, [self.whole.head, self.whole.tail], self.trim)
+    }
+
+    /// Whether some leg may be more than a segment.
+    #[inline]
+    pub fn has_long_legs(&self) -> bool {
+        self.cut.is_curved() && self.span > self.cut.chord
+    }
+
+    /// Whether every leg whose ends are within `radius` of a point stays that close in between.
+    #[inline]
+    pub fn is_convex(&self, radius: f64) -> bool {
+        radius < CONVEX || !self.has_long_legs()
     }
 
     /// Takes a front from one stop directly to another.

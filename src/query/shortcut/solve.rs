@@ -91,7 +91,11 @@ impl<const N: usize> Solver<'_, '_, N> {
         self.narrow(Toll::Near, eps / 2.0, None)?;
         // That can be slow. The paper's decision gives bounds to fall back on, and mends a bad route.
         self.narrow(Toll::Triple, 3.0, Some(self.bounds.upper / 3.99))?;
-        self.narrow(Toll::Exact, eps, Some(Narrowing::just_below(self.bounds.upper, eps, self.problem.scale)))
+        let mut search = Narrowing::new(self.bounds, eps, self.problem.scale);
+        // Refusals cost the most, so a better route is looked for just below the last.
+        search.bisect();
+        search.descend(eps);
+        self.probe(search, Toll::Exact)
     }
 
     /// A limit on shortcuts makes an exact decision far slower: it has layers, and no band.
@@ -187,8 +191,12 @@ impl<const N: usize> Solver<'_, '_, N> {
             search.bisect();
         }
         first.into_iter().for_each(|probe| search.try_first(probe));
+        self.probe(search, toll)
+    }
+
+    fn probe(&mut self, mut search: Narrowing, toll: Toll) -> Result<(), Stopped> {
         search.run(|Probe { limit, tolerance, .. }| {
-            let coarse = Coarse::new(problem, &self.distinct, limit, tolerance, self.is_far);
+            let coarse = Coarse::new(self.problem, &self.distinct, limit, tolerance, self.is_far);
             let verdict = (coarse.decide(limit, toll, self.watch)?, coarse.shortfall());
             Ok(self.learn(verdict, limit, toll))
         })?;

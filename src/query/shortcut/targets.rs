@@ -3,65 +3,71 @@
 use std::ops::Range;
 
 use super::problem::Problem;
+use crate::geometry::Point;
 use crate::geometry::vector::{gap2, max};
-use crate::index::spine::Run;
+use crate::index::spine::{Run, Track};
 use crate::thresholds::{BLOCK, BRIDGE};
 
-#[derive(Default)]
-pub(super) struct Targets {
+/// The targets of one stop, which are found only as far along the whole curve as they are asked for.
+pub(super) struct Targets<const N: usize> {
     pub runs: Vec<Run>,
-    /// The edges that may be near some stop of the current block.
+    point: Point<N>,
+    radius: f64,
+    /// A ball that holds everything within the radius of the current block of stops.
+    centre: Point<N>,
+    reach: f64,
+    /// The edges before `surveyed` that may be in that ball.
     stretches: Vec<Range<usize>>,
+    surveyed: usize,
+    spare: Vec<Run>,
 }
 
-impl Targets {
-    /// Finds the runs of `edges` near `rows[rank]`. Ranks must come in order, from 0, and the first edge must not
-    /// fall. Returns the number of edges that it may have read.
-    pub fn find<const N: usize>(
-        &mut self,
-        problem: &Problem<'_, N>,
-        rows: &[usize],
-        rank: usize,
-        edges: Range<usize>,
-        radius: f64,
-    ) -> usize {
-        let mut read = 0;
+impl<const N: usize> Targets<N> {
+    pub fn new(radius: f64) -> Self {
+        let (runs, stretches, spare) = Default::default();
+        Targets { runs, point: [0.0; N], radius, centre: [0.0; N], reach: 0.0, stretches, surveyed: 0, spare }
+    }
+
+    /// Turns to `rows[rank]`. Ranks must come in order, from 0. No edge before `first` is asked for from now on.
+    pub fn turn_to(&mut self, problem: &Problem<'_, N>, rows: &[usize], rank: usize, first: usize) {
+        self.runs.clear();
+        self.point = problem.cut.point(rows[rank]);
         if rank.is_multiple_of(BLOCK.get()) {
             if rank > 0 {
                 BLOCK.passed();
             }
-            self.survey(problem, &rows[rank..rows.len().min(rank + BLOCK.get())], edges.start, radius);
-            read += problem.whole.edges;
+            let block = &rows[rank..rows.len().min(rank + BLOCK.get())];
+            self.centre = problem.cut.point(block[block.len() / 2]);
+            let spread2 = block.iter().map(|&stop| gap2(problem.cut.point(stop), self.centre)).fold(0.0, max);
+            (self.reach, self.surveyed) = ((spread2.sqrt() + self.radius) * (1.0 + 1e-9), first);
+            self.stretches.clear();
         }
-        self.runs.clear();
+    }
+
+    /// Adds the last edge of `edges` that is near the stop, as a run.
+    pub fn find_last(&mut self, whole: &Track<'_, N>, edges: Range<usize>) {
+        if let Some(edge) = whole.last_near(edges, self.point, self.radius) {
+            whole.runs_near(edge..edge + 1, self.point, self.radius, 0, &mut self.runs);
+        }
+    }
+
+    /// Adds the runs of `edges`, which come after all edges that were asked for at this stop.
+    pub fn find(&mut self, whole: &Track<'_, N>, edges: Range<usize>) {
+        if edges.end > self.surveyed {
+            self.survey(whole, whole.edges.min(edges.end + edges.len()));
+        }
         let ahead = &self.stretches[self.stretches.partition_point(|stretch| stretch.end <= edges.start)..];
         for stretch in ahead.iter().take_while(|stretch| stretch.start < edges.end) {
             let clipped = stretch.start.max(edges.start)..stretch.end.min(edges.end);
-            read += clipped.len();
-            problem.whole.runs_near(clipped, problem.cut.point(rows[rank]), radius, 0, &mut self.runs);
+            whole.runs_near(clipped, self.point, self.radius, 0, &mut self.runs);
         }
-        read
     }
 
-    fn survey<const N: usize>(
-        &mut self,
-        problem: &Problem<'_, N>,
-        block: &[usize],
-        first: usize,
-        radius: f64,
-    ) {
-        let centre = problem.cut.point(block[block.len() / 2]);
-        let spread = block.iter().map(|&stop| gap2(problem.cut.point(stop), centre)).fold(0.0, max).sqrt();
-        self.runs.clear();
-        problem.whole.runs_near(
-            first..problem.whole.edges,
-            centre,
-            (spread + radius) * (1.0 + 1e-9),
-            0,
-            &mut self.runs,
-        );
-        self.stretches.clear();
-        for run in &self.runs {
+    fn survey(&mut self, whole: &Track<'_, N>, end: usize) {
+        self.spare.clear();
+        whole.runs_near(self.surveyed..end, self.centre, self.reach, 0, &mut self.spare);
+        self.surveyed = end;
+        for run in &self.spare {
             match self.stretches.last_mut() {
                 Some(stretch) if run.start.edge < stretch.end + BRIDGE.get() => stretch.end = run.last + 1,
                 Some(_) => {

@@ -1,14 +1,23 @@
 //! Whether one tunnel is affordable, and how far any can reach.
 
+use std::cell::{Cell, OnceCell};
+use std::ops::Range;
+
 use super::blockers::Blockers;
+use super::gate_tree::StopTree;
 use super::problem::Problem;
 use super::surface::CONVEX;
-use crate::frechet::{Line, Stopped, Watch};
-use crate::geometry::vector::{gap, max};
+use crate::frechet::{Line, Stopped, Watch, edge};
+use crate::geometry::earth::resize;
+use crate::geometry::geodesic::Slab;
+use crate::geometry::vector::{gap, gap2, max, min};
 use crate::geometry::{Point, geodesic};
 use crate::index::spine::{Run, Spot, Track};
 use crate::query::pair::free_space::Front;
 use crate::thresholds::FIRST_BEND;
+
+/// The most vertices of a stretch among which its sharpest turn is looked for.
+const TURN_SAMPLES: usize = 512;
 
 /// Which tunnels a decision takes.
 #[derive(Clone, Copy, PartialEq)]
@@ -55,21 +64,36 @@ pub(super) struct Source {
 /// What all tunnel tests of one decision share.
 pub(super) struct Tunnels<'p, 'a, const N: usize> {
     pub problem: &'p Problem<'a, N>,
+    /// The stops that the decision looks at.
+    pub rows: &'p [usize],
     pub radius: f64,
     pub toll: Toll,
     pub watch: &'p Watch<'p>,
-    pub blockers: Blockers,
+    blockers: Blockers,
+    /// The vertex that last lay too far to one side of a leg that bends.
+    outermost: Cell<usize>,
+    stop_tree: OnceCell<StopTree>,
 }
 
-impl<const N: usize> Tunnels<'_, '_, N> {
+impl<'p, 'a, const N: usize> Tunnels<'p, 'a, N> {
+    pub fn new(
+        problem: &'p Problem<'a, N>,
+        rows: &'p [usize],
+        (radius, toll): (f64, Toll),
+        watch: &'p Watch<'p>,
+    ) -> Self {
+        let (blockers, outermost, stop_tree) = Default::default();
+        Tunnels { problem, rows, radius, toll, watch, blockers, outermost, stop_tree }
+    }
+
+    pub fn stop_tree(&self) -> &StopTree {
+        self.stop_tree.get_or_init(|| StopTree::new(self.problem, self.rows))
+    }
+
     /// Whether a leg whose ends are within the radius of a point can be farther from it in between, and that has to be heeded.
     #[inline]
     pub fn is_wide(&self) -> bool {
-        let Problem { cut, span, .. } = self.problem;
-        cut.is_curved()
-            && self.radius >= CONVEX
-            && *span > cut.chord
-            && matches!(self.toll, Toll::Exact | Toll::Plain)
+        !self.problem.is_convex(self.radius) && matches!(self.toll, Toll::Exact | Toll::Plain)
     }
 
     /// Whether the paper's monotonicity lemma holds for a tunnel. It needs two ways to one end to draw together
@@ -120,7 +144,7 @@ impl<const N: usize> Tunnels<'_, '_, N> {
         stop: usize,
         factor: f64,
     ) -> Result<Option<f64>, Stopped> {
-        let (cut, excess) = (&self.problem.cut, self.excess_of_chord(gate, target, stop, factor)?);
+        let (cut, excess) = (&self.problem.cut, self.quick_excess(gate, target, stop, factor)?);
         if excess.is_some() || !cut.bends(cut.point(gate.stop as usize), cut.point(stop)) {
             return Ok(excess);
         }
@@ -130,7 +154,69 @@ impl<const N: usize> Tunnels<'_, '_, N> {
         Ok((!arrives).then_some(0.0))
     }
 
-    /// The same for the straight line, with room for a leg that bends.
+    /// As `excess`, but without a walk along a leg that bends. For such a leg `None` proves nothing.
+    #[inline]
+    pub fn quick_excess(
+        &self,
+        gate: &Gate,
+        target: &Run,
+        stop: usize,
+        factor: f64,
+    ) -> Result<Option<f64>, Stopped> {
+        let radius = factor * self.radius;
+        let [start, end] = [gate.stop as usize, stop].map(|stop| self.problem.cut.point(stop));
+        if !self.problem.cut.bends(start, end) {
+            return self.excess_of_chord(gate, target, stop, factor);
+        }
+        let vertices = gate.edge as usize + 1..target.start.edge + 1;
+        let aside = || self.excess_aside(&vertices, [start, end], radius);
+        if let excess @ Some(_) = aside() {
+            return Ok(excess);
+        } else if let excess @ Some(_) = self.excess_of_chord(gate, target, stop, factor)? {
+            return Ok(excess);
+        }
+        // The chord leaves room for the sag on every side, so a second test is much cheaper than a walk, and mostly spares it.
+        if self.toll != Toll::Plain
+            && let Some(slab) = Slab::around(resize(start), resize(end))
+        {
+            let gaps = vertices.clone().map(|at| (slab.gap(resize(self.problem.whole.vertex(at))), at));
+            self.watch.scan(vertices.len())?;
+            let (gap, vertex) =
+                gaps.fold((radius, 0), |worst, own| if own.0 > worst.0 { own } else { worst });
+            if gap > radius {
+                self.outermost.set(vertex);
+                return Ok(aside().or(Some(0.0)));
+            }
+        }
+        Ok(None)
+    }
+
+    /// If the outermost vertex is among `vertices` and refuses a geodesic, how far its start could move without changing that.
+    fn excess_aside(&self, vertices: &Range<usize>, [start, end]: [Point<N>; 2], radius: f64) -> Option<f64> {
+        let vertex = Some(self.outermost.get()).filter(|vertex| vertices.contains(vertex))?;
+        let excess =
+            Slab::around(resize(start), resize(end))?.gap(resize(self.problem.whole.vertex(vertex))) - radius;
+        // Within `CONVEX` of its end, no point of a geodesic moves farther than its start does over the surface. That way is
+        // under 1.1 times the straight line.
+        (excess > 0.0).then(|| max(min(excess / 1.1, CONVEX - gap(start, end)), 0.0))
+    }
+
+    /// Whether a known obstacle refuses every tunnel to `target` from a gate on or before `edge`, if its stop is within `spread` of
+    /// the first of `stops`.
+    pub fn is_blocked(&self, edge: usize, target: &Run, stops: [usize; 2], spread: f64) -> bool {
+        let Problem { whole, cut, .. } = self.problem;
+        let ([start, end], vertices) = (stops.map(|stop| cut.point(stop)), edge + 1..target.start.edge + 1);
+        let line = Line::new(start, end);
+        let may_bend = cut.is_curved() && line.length + spread > cut.chord;
+        let bulge = if may_bend { geodesic::bulge(line.length + spread) } else { 0.0 };
+        self.blockers.refusal(whole, &vertices, &line, self.radius + spread + bulge).is_some()
+            || (cut.bends(start, end)
+                && self
+                    .excess_aside(&vertices, [start, end], self.radius)
+                    .is_some_and(|excess| excess >= spread))
+    }
+
+    /// As `excess`, for the straight line, with room for a leg that bends.
     pub fn excess_of_chord(
         &self,
         gate: &Gate,
@@ -163,9 +249,16 @@ impl<const N: usize> Tunnels<'_, '_, N> {
     pub fn is_bent(&self, first: usize, last: usize) -> bool {
         let whole = &self.problem.whole;
         let part = Track::between(whole.tree, whole.base + first, whole.base + last);
-        let chord = gap(part.head, part.tail) + 2.0 * self.radius;
-        let sag = if self.problem.cut.is_curved() { geodesic::bulge(chord) } else { 0.0 };
-        part.distance_to_segment(part.head, part.tail, 0.5).lower > 2.0 * self.radius + sag
+        let room = |start: Point<N>, end: Point<N>| {
+            let chord = gap(start, end) + 2.0 * self.radius;
+            2.0 * self.radius + if self.problem.cut.is_curved() { geodesic::bulge(chord) } else { 0.0 }
+        };
+        let error = part.distance_to_segment(part.head, part.tail, 0.5);
+        error.lower > room(part.head, part.tail)
+            || (error.upper > self.radius && {
+                let [start, turn, end] = sharpest_turn(&part);
+                edge::nearest(start, end, turn).1 > room(start, end).powi(2)
+            })
     }
 
     /// An edge that no tunnel from before vertex `first` reaches. It is looked for before edge `end`, which stands in for it.
@@ -177,4 +270,17 @@ impl<const N: usize> Tunnels<'_, '_, N> {
             .inspect(|_| FIRST_BEND.passed())
             .unwrap_or(end)
     }
+}
+
+/// Three vertices in order, of which the second is far from both others. On laps they find the bend that the spine of the whole
+/// stretch misses, since that spine may lie anywhere across the lap.
+fn sharpest_turn<const N: usize>(part: &Track<'_, N>) -> [Point<N>; 3] {
+    let stride = part.edges.div_ceil(TURN_SAMPLES);
+    let farthest = |vertices: Range<usize>, from: usize| {
+        let (from, first) = (part.vertex(from), (0.0, vertices.start));
+        let gaps = vertices.step_by(stride).map(|vertex| (gap2(part.vertex(vertex), from), vertex));
+        gaps.fold(first, |best, own| if own.0 > best.0 { own } else { best }).1
+    };
+    let turn = (0..3).fold(0, |from, _| farthest(part.edges / 3..part.edges - part.edges / 3 + 1, from));
+    [farthest(0..turn, turn), turn, farthest(turn..part.edges + 1, turn)].map(|vertex| part.vertex(vertex))
 }
