@@ -167,6 +167,8 @@ thresholds! {
     ROUGHNESS = 5, 8;
     /// The vertices of a refused tunnel that are searched for its worst obstacle.
     BLOCKER_SAMPLES = 16, 2;
+    /// Restoring walks the rest of a route backwards once its tests have walked ahead this many times as far.
+    OVERRUN = 1, 0;
 
     // Cleaning within a distance.
 

@@ -224,7 +224,9 @@ impl<'a> ShortcutQuery<'a> {
     ) -> Shortcut {
         let Solution { bounds, mut route, complete } =
             solve::solve(problem, Bounds::at_least(0.0), self.method, self.eps, watch);
-        let complete = complete && restore::restore(problem, &mut route, bounds.upper, watch).is_ok();
+        let complete = complete
+            && restore::lengthen(problem, &mut route, bounds.upper, watch).is_ok()
+            && restore::restore(problem, &mut route, bounds.upper, watch).is_ok();
         problem.confirm_route(&route, bounds.upper);
         let Cleaned { upper, kept, dropped, matching } =
             self.describe(problem, pieces, &route, bounds.upper, watch);

@@ -29,14 +29,7 @@ pub(super) fn clean<const N: usize>(
         return Ok(None);
     }
     let is_allowed = |route: &Route| problem.max_shortcuts.is_none_or(|most| shortcuts(route) <= most);
-    let quick = Effort {
-        tries: TRIES.get(),
-        doubtful: &[],
-        spare: usize::MAX,
-        max_shortcuts: None,
-        work: usize::MAX,
-    };
-    let Swept { route, is_near, .. } = sweep(problem, radius, &quick, watch)?;
+    let Swept { route, is_near, .. } = sweep(problem, radius, &Effort::quick(), watch)?;
     let mut needs_layers = route.as_ref().is_some_and(|route| !is_allowed(route));
     let exactly = || decide(problem, &problem.simplified(0.0), radius, Toll::Exact, watch);
     let route = match (route, problem.max_shortcuts) {

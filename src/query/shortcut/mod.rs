@@ -10,6 +10,7 @@ mod blockers;
 mod clean;
 mod coarse;
 mod decide;
+mod exits;
 mod gate_tree;
 mod gates;
 mod merge;

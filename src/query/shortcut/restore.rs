@@ -2,11 +2,43 @@
 
 use std::ops::Range;
 
+use super::exits::Exits;
 use super::problem::{Problem, Route, shortcuts};
+use super::sweep::{Effort, sweep};
 use super::walk::Walk;
-use crate::frechet::{Stopped, Watch, roomy};
+use crate::frechet::{Stopped, Watch, padded, roomy};
 use crate::geometry::Point;
 use crate::geometry::vector::{gap2, max};
+use crate::index::spine::Track;
+use crate::query::pair::polyline::Pair;
+use crate::thresholds::{FEW_STOPS, OVERRUN};
+
+/// So many edges of the whole curve can be turned round in the time that a walk takes for one stop.
+const EDGES_A_STOP: usize = 64;
+
+/// A decision drops whatever it has no need of. Where that is most of a long curve, this looks for a route within `upper` that
+/// keeps more. Such a route leaves [`restore`] few passes to make.
+pub(super) fn lengthen<const N: usize>(
+    problem: &Problem<'_, N>,
+    route: &mut Route,
+    upper: f64,
+    watch: &Watch<'_>,
+) -> Result<(), Stopped> {
+    let count = problem.cut.count;
+    if count <= FEW_STOPS.get() || route.len() >= count / 2 || problem.has_long_legs() {
+        return Ok(());
+    }
+    let points = Vec::from_iter((0..count).map(|stop| problem.cut.point(stop)));
+    if Pair::with_scale(&problem.whole, &Track::plain(&points), problem.scale).within(upper, watch)? {
+        *route = Vec::from_iter(0..count);
+    } else if problem.max_shortcuts.is_none()
+        && let Some(swept) = sweep(problem, padded(upper, problem.scale), &Effort::quick(), watch)?.route
+        && swept.len() > route.len()
+    {
+        *route = swept;
+    }
+    Ok(())
+}
 
 /// Leaves `route` within `upper`, and so that no dropped run can be put back, nor any single vertex
 /// that the limit on shortcuts allows. If stopped, the route is still within `upper`.
@@ -21,8 +53,15 @@ pub(super) fn restore<const N: usize>(
         let before = route.len();
         let shortcuts = shortcuts(route);
         let ahead: Route = route.drain(..).rev().collect();
-        let mut pass =
-            Pass { problem, done: route, ahead, shortcuts, radius, walk: Walk::new(problem, radius, watch) };
+        let mut pass = Pass {
+            problem,
+            done: route,
+            ahead,
+            shortcuts,
+            radius,
+            watch,
+            walk: Walk::new(problem, radius, watch),
+        };
         let outcome = pass.run();
         pass.done.extend(pass.ahead.iter().rev());
         outcome?;
@@ -43,6 +82,7 @@ struct Pass<'p, 'a, const N: usize> {
     ahead: Route,
     shortcuts: usize,
     radius: f64,
+    watch: &'p Watch<'p>,
 }
 
 impl<const N: usize> Pass<'_, '_, N> {
@@ -100,7 +140,12 @@ impl<const N: usize> Pass<'_, '_, N> {
     }
 
     /// Whether the route stays within the radius with `stops` put in at this point.
-    fn fits(&self, stops: Range<usize>) -> Result<bool, Stopped> {
+    fn fits(&mut self, stops: Range<usize>) -> Result<bool, Stopped> {
+        let cost = self.ahead.len() + self.problem.whole.edges / EDGES_A_STOP;
+        if self.walk.exits.is_none() && self.walk.overrun.get() > OVERRUN.get() * cost {
+            OVERRUN.passed();
+            self.walk.exits = Some(Exits::new(self.problem, &self.ahead, self.radius, self.watch)?);
+        }
         self.walk.allows(&[], stops, self.ahead.iter().rev().copied())
     }
 }

@@ -31,6 +31,13 @@ pub(super) struct Effort<'e> {
     pub work: usize,
 }
 
+impl Effort<'_> {
+    /// That of a first sweep, which has no limit on shortcuts.
+    pub fn quick() -> Self {
+        Effort { tries: TRIES.get(), doubtful: &[], spare: usize::MAX, max_shortcuts: None, work: usize::MAX }
+    }
+}
+
 pub(super) struct Swept {
     pub route: Option<Route>,
     /// Whether each stop is within the radius of the whole curve, as far as the sweep came.

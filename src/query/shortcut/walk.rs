@@ -3,11 +3,13 @@
 //! A change is tested by taking two fronts on from where it starts, one with it and one without. They
 //! soon agree, or the changed one dies out, so a test is usually local.
 
+use std::cell::Cell;
+
+use super::exits::Exits;
 use super::problem::Problem;
 use crate::frechet::{Stopped, Watch};
 use crate::query::pair::free_space::Front;
 
-#[derive(Clone)]
 pub(super) struct Walk<'p, 'a, const N: usize> {
     problem: &'p Problem<'a, N>,
     radius: f64,
@@ -15,11 +17,19 @@ pub(super) struct Walk<'p, 'a, const N: usize> {
     /// The latest stop, and the front there.
     at: Option<usize>,
     front: Front,
+    /// Where a test can end early. They must belong to the rest of the route that tests are given.
+    pub exits: Option<Exits>,
+    /// The stops that tests have walked beyond their changes.
+    pub overrun: Cell<usize>,
 }
 
 impl<'p, 'a, const N: usize> Walk<'p, 'a, N> {
     pub fn new(problem: &'p Problem<'a, N>, radius: f64, watch: &'p Watch<'p>) -> Self {
-        Walk { problem, radius, watch, at: None, front: Front::default() }
+        Walk { problem, radius, watch, at: None, front: Front::default(), exits: None, overrun: Cell::new(0) }
+    }
+
+    fn fork(&self) -> Self {
+        Walk { at: self.at, front: self.front.clone(), ..Walk::new(self.problem, self.radius, self.watch) }
     }
 
     /// Returns whether any way reaches the stop.
@@ -38,7 +48,7 @@ impl<'p, 'a, const N: usize> Walk<'p, 'a, N> {
         new: impl Iterator<Item = usize>,
         rest: impl Iterator<Item = usize>,
     ) -> Result<bool, Stopped> {
-        let (mut plain, mut changed) = (self.clone(), self.clone());
+        let (mut plain, mut changed) = (self.fork(), self.fork());
         for stop in new {
             if !changed.step(stop)? {
                 return Ok(false);
@@ -48,7 +58,12 @@ impl<'p, 'a, const N: usize> Walk<'p, 'a, N> {
         for stop in rest {
             if !changed.step(stop)? {
                 return Ok(false);
+            } else if let Some(is_open) =
+                self.exits.as_ref().and_then(|exits| exits.is_open(stop, &changed.front))
+            {
+                return Ok(is_open);
             }
+            self.overrun.set(self.overrun.get() + 1);
             old.try_for_each(|stop| plain.step(stop).map(drop))?;
             if plain.step(stop)? && changed.front.covers(&plain.front) {
                 return Ok(true);
