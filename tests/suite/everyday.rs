@@ -122,6 +122,24 @@ pub fn check_flights(rng: &mut Rng, rounds: usize, vertices: usize) {
     }
 }
 
+/// A flight of thousands of kilometres that weaves about its plan, so that its shortcuts pass the plan on one side.
+pub fn check_weaving_flight(rng: &mut Rng, fixes: usize) {
+    let (start, [east, north]) =
+        ([360.0 * rng.f64(), 100.0 * rng.f64() - 50.0], [(); 2].map(|()| 40.0 * rng.f64() - 20.0));
+    let (arch, weave, turns) = (4.0 * rng.f64(), 0.3 + rng.f64(), 6.0 + 9.0 * rng.f64());
+    let flight = |count: usize, weave: f64| {
+        let fix = |share: f64| {
+            let aside = (std::f64::consts::PI * share).sin() * (arch + weave * (turns * share).sin());
+            [start[0] + east * share + 0.3 * weave, start[1] + north * share + aside]
+        };
+        Curve::geographic((0..count).map(|rank| fix(rank as f64 / (count - 1) as f64))).unwrap()
+    };
+    let (plan, flown) = (flight(7, 0.0), flight(fixes, weave));
+    let found = plan.view().shortcut_distance(&flown).run().unwrap();
+    let kept = plan.view().distance(&flown.view().select(found.kept).unwrap()).run().unwrap();
+    assert!(found.complete && found.upper <= 1.0101 * found.lower && kept.lower <= 1.001 * found.upper);
+}
+
 #[test]
 fn shortcuts_between_flights() {
     check_flights(&mut Rng::with_seed(2), 6, 30);

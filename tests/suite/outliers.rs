@@ -171,3 +171,26 @@ fn a_curve_with_outliers_changes_no_answer_about_the_others() {
         assert_eq!(snapshot.routes().within(18.0).unwrap().len(), 3);
     });
 }
+
+/// The long edges to an outlier are priced without being divided, or on one coarse division.
+#[test]
+fn a_simplification_knows_its_distance_among_outliers() {
+    let (rng, scene) = (&mut Rng::with_seed(5), SCENES[0]);
+    for (outlier, size) in
+        [([0.0, 0.0], 40), ([0.0, 0.0], 700), ([8.9, 47.0], 60), ([-60.0, 30.0], 40), ([170.0, -30.0], 30)]
+    {
+        let mut fixes = scene.ride(rng, 0..size, 0.0);
+        (0..4).for_each(|_| fixes[rng.usize(1..size - 1)] = outlier);
+        let curve = scene.curve(&fixes);
+        let stretch = curve.view().subcurve(0.5..=size as f64 - 1.25).unwrap();
+        for count in (2..18).chain([size / 2, size - 6]) {
+            let simple = stretch.simplify().vertices(count).unwrap();
+            let prices = simple.kept.array_windows().map(|&[from, to]| {
+                let (part, leg) = (curve.view().subcurve(from..=to), curve.view().select([from, to]));
+                part.unwrap().distance(&leg.unwrap()).eps(0.001).run().unwrap().lower
+            });
+            let price = prices.fold(0.0, f64::max);
+            assert!((price..1.012 * price + 0.1).contains(&simple.distance), "{price}: {simple:?}");
+        }
+    }
+}

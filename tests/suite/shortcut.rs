@@ -2,7 +2,7 @@ use fastrand::Rng;
 use jaywalk::{Cut, Method, Shortcut};
 
 use crate::support::plain::{self, Rules};
-use crate::support::shapes::{Line, Shape, curve, drive, mapped, noisy};
+use crate::support::shapes::{Line, Shape, curve, drive, gauss, mapped, noisy};
 use crate::support::*;
 
 /// The kept vertices lie within `upper`, and no dropped run can come back.
@@ -137,4 +137,45 @@ fn trimmed_ends() {
             &[None, Some(0), Some(1)].map(|shortcuts| Rules { shortcuts, trim: true, anywhere: false }),
         )
     });
+}
+
+/// A ship at anchor, or laps of a track with a few outliers. Both keep coming back, so that few stretches bend by twice the leash.
+fn returning(rng: &mut Rng, size: usize, has_laps: bool) -> Line {
+    let (mut drift, keep, pace) = ([0.0; 2], [0.0, 0.8][rng.usize(0..2)], 0.4 + 0.4 * rng.f64());
+    let fix = |step: usize| {
+        drift = drift.map(|own: f64| keep * own + gauss(rng, 1.0));
+        let (sin, cos) = (pace * step as f64).sin_cos();
+        let outlier = if rng.usize(0..size) < 3 { 60.0 } else { 0.0 };
+        let place = if has_laps { [20.0 * cos + outlier, 11.0 * sin] } else { [0.0; 2] };
+        vec![place[0] + drift[0], place[1] + drift[1]]
+    };
+    (0..size).map(fix).collect()
+}
+
+pub fn check_returning(rng: &mut Rng, size: usize) {
+    let has_laps = rng.bool();
+    let [whole, mut cut] = [(); 2].map(|()| returning(rng, size, has_laps));
+    let whole =
+        if rng.bool() { Vec::from_iter(whole.into_iter().filter(|fix| fix[0] < 30.0)) } else { whole };
+    (cut[0], cut[size - 1]) = (whole[0].clone(), whole[whole.len() - 1].clone());
+    let (stored, query) = (curve(&whole), curve(&cut));
+    for shortcuts in [None, Some(rng.usize(1..5))] {
+        let rules = Rules { shortcuts, trim: rng.u8(0..4) == 0, anywhere: false };
+        let asked = stored.view().shortcut_distance(&query).trim(rules.trim);
+        let asked = shortcuts.map_or(asked, |most| asked.max_shortcuts(most));
+        for (method, eps, ratio) in
+            [(Method::Auto, 0.0, 1.0), (Method::Auto, 0.01, 1.01), (Method::Fast, 0.1, 3.1)]
+        {
+            let found = asked.method(method).eps(eps).run().unwrap();
+            let room = room(found.upper, &[&whole, &cut]);
+            assert!(found.complete && found.upper <= ratio * found.lower + room);
+            assert!(found.lower <= room || !plain::within(&whole, &cut, found.lower - room, rules));
+            check_route(&found, &whole, &cut, &plain::positions(0.0, (size - 1) as f64), rules, room);
+        }
+    }
+}
+
+#[test]
+fn ships_at_anchor_and_laps() {
+    for_each_shape(|rng, _| check_returning(rng, 130));
 }

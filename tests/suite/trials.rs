@@ -102,6 +102,20 @@ fn coarse_legs() {
 }
 
 #[test]
+fn shortcuts_on_curves_that_keep_coming_back() {
+    let missed = in_trials(6, |rng, _| shortcut::check_returning(rng, 45));
+    assert!(
+        !missed.contains(&"GATE_TREE") && !missed.contains(&"OVERRUN") && !missed.contains(&"EXACT_BAND")
+    );
+}
+
+#[test]
+fn shortcuts_of_thousands_of_kilometres() {
+    let flights = || geodesics::cases(7, 12).for_each(|mut rng| everyday::check_weaving_flight(&mut rng, 30));
+    assert!(!trial::run(u64::MAX, flights).contains(&"GATE_TREE"));
+}
+
+#[test]
 fn optional_indices() {
     let missed = in_trials(2, |rng, shape| {
         indices::check_grid(rng, shape, 22, 200);
