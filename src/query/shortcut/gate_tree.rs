@@ -12,6 +12,7 @@ use crate::frechet::Stopped;
 use crate::geometry::vector::{gap2, max};
 use crate::index::search::bounding_box;
 use crate::index::spine::Run;
+use crate::thresholds::BLOCKER_SAMPLES;
 
 /// The shape of the tree, which all layers of a decision share.
 pub(super) struct StopTree {
@@ -109,7 +110,13 @@ impl GateTree {
             tunnels.watch.spend(1)?;
             let (root, sides) = split(&subtree);
             let stops = [shape.stops[root] as usize, stop];
-            if tunnels.is_blocked(last, target, stops, shape.spreads[root]) {
+            if tunnels.is_blocked(
+                last,
+                target,
+                stops,
+                shape.spreads[root],
+                subtree.len() > 2 * BLOCKER_SAMPLES.get(),
+            ) {
                 continue;
             }
             let own = &self.nodes[root].own;

@@ -3,7 +3,7 @@
 use std::cell::{Cell, OnceCell};
 use std::ops::Range;
 
-use super::blockers::Blockers;
+use super::blockers::{self, Blockers};
 use super::gate_tree::StopTree;
 use super::problem::Problem;
 use super::surface::CONVEX;
@@ -176,19 +176,10 @@ impl<'p, 'a, const N: usize> Tunnels<'p, 'a, N> {
             return Ok(excess);
         }
         // The chord leaves room for the sag on every side, so a second test is much cheaper than a walk, and mostly spares it.
-        if self.toll != Toll::Plain
-            && let Some(slab) = Slab::around(resize(start), resize(end))
-        {
-            let gaps = vertices.clone().map(|at| (slab.gap(resize(self.problem.whole.vertex(at))), at));
-            self.watch.scan(vertices.len())?;
-            let (gap, vertex) =
-                gaps.fold((radius, 0), |worst, own| if own.0 > worst.0 { own } else { worst });
-            if gap > radius {
-                self.outermost.set(vertex);
-                return Ok(aside().or(Some(0.0)));
-            }
-        }
-        Ok(None)
+        self.watch.scan(vertices.len())?;
+        let is_refused =
+            self.toll != Toll::Plain && self.find_outermost(vertices.clone(), [start, end], radius);
+        Ok(is_refused.then(|| aside().unwrap_or(0.0)))
     }
 
     /// If the outermost vertex is among `vertices` and refuses a geodesic, how far its start could move without changing that.
@@ -202,18 +193,52 @@ impl<'p, 'a, const N: usize> Tunnels<'p, 'a, N> {
     }
 
     /// Whether a known obstacle refuses every tunnel to `target` from a gate on or before `edge`, if its stop is within `spread` of
-    /// the first of `stops`.
-    pub fn is_blocked(&self, edge: usize, target: &Run, stops: [usize; 2], spread: f64) -> bool {
+    /// the first of `stops`. A known obstacle may refuse by little, so where that `is_worth_a_look`, a worse one is looked for.
+    pub fn is_blocked(
+        &self,
+        edge: usize,
+        target: &Run,
+        stops: [usize; 2],
+        spread: f64,
+        is_worth_a_look: bool,
+    ) -> bool {
         let Problem { whole, cut, .. } = self.problem;
         let ([start, end], vertices) = (stops.map(|stop| cut.point(stop)), edge + 1..target.start.edge + 1);
+        if cut.bends(start, end) {
+            let refuses = |excess: Option<f64>| excess.is_some_and(|excess| excess >= spread);
+            if refuses(self.excess_aside(&vertices, [start, end], self.radius))
+                || (is_worth_a_look
+                    && self.find_outermost(
+                        blockers::sample(&vertices),
+                        [start, end],
+                        self.radius + 1.1 * spread,
+                    )
+                    && refuses(self.excess_aside(&vertices, [start, end], self.radius)))
+            {
+                return true;
+            }
+        }
         let line = Line::new(start, end);
         let may_bend = cut.is_curved() && line.length + spread > cut.chord;
-        let bulge = if may_bend { geodesic::bulge(line.length + spread) } else { 0.0 };
-        self.blockers.refusal(whole, &vertices, &line, self.radius + spread + bulge).is_some()
-            || (cut.bends(start, end)
-                && self
-                    .excess_aside(&vertices, [start, end], self.radius)
-                    .is_some_and(|excess| excess >= spread))
+        let radius = self.radius + if may_bend { geodesic::bulge(line.length + spread) } else { 0.0 };
+        self.blockers.refuse_all(whole, &vertices, &line, [radius, spread])
+            || (is_worth_a_look && self.blockers.sample(whole, &vertices, &line, radius + spread))
+    }
+
+    /// Makes the one of `vertices` that is farthest to a side of a geodesic the outermost, if that is farther than `least`. Returns
+    /// whether it is.
+    fn find_outermost(
+        &self,
+        vertices: impl Iterator<Item = usize>,
+        [start, end]: [Point<N>; 2],
+        least: f64,
+    ) -> bool {
+        let Some(slab) = Slab::around(resize(start), resize(end)) else { return false };
+        let gaps = vertices.map(|vertex| (slab.gap(resize(self.problem.whole.vertex(vertex))), vertex));
+        let (gap, vertex) =
+            gaps.fold((least, self.outermost.get()), |worst, own| if own.0 > worst.0 { own } else { worst });
+        self.outermost.set(vertex);
+        gap > least
     }
 
     /// As `excess`, for the straight line, with room for a leg that bends.
