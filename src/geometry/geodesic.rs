@@ -14,6 +14,8 @@ use super::vector::{dot, gap2, lerp, max, min, sub};
 pub(crate) const FINEST: f64 = 2000.0;
 /// `sag` and `drift` hold for chords up to this long.
 pub(crate) const COARSEST: f64 = 2_048_000.0;
+/// A geodesic stays in any ball that holds its ends, if the ball is no larger than this and centred on the surface.
+pub(crate) const CONVEX: f64 = 8e6;
 /// A box from `enclose` falls short of its geodesic by no more than this.
 pub(crate) const BOX_ERROR: f64 = 0.25;
 /// Up to this length, the point above a chord's middle is the geodesic's middle to half a millimetre.
@@ -67,7 +69,7 @@ impl Slab {
     #[inline]
     pub fn around(start: Point<3>, end: Point<3>) -> Option<Slab> {
         let (along, [x, y, z]) = (sub(end, start), lerp(start, end, 0.5));
-        let length = Some(dot(along, along).sqrt()).filter(|length| (FINEST..=8e6).contains(length))?;
+        let length = Some(dot(along, along).sqrt()).filter(|length| (FINEST..=CONVEX).contains(length))?;
         let height = z * RADIUS / (x * x + y * y + z * z / (1.0 - ECCENTRICITY2)).sqrt();
         let up = [x, y, z + height * (ECCENTRICITY2 / (1.0 - ECCENTRICITY2))];
         let across: Point<3> =
@@ -98,6 +100,18 @@ pub(crate) fn interpolate(a: [f64; 2], b: [f64; 2], fraction: f64, is_divided: b
 /// The same for points.
 pub(crate) fn point_at(a: Point<3>, b: Point<3>, fraction: f64) -> Point<3> {
     earth::to_centred(Arc::between(a, b).at(fraction))
+}
+
+/// How far apart two geodesics from `start` get, at equal distances from it, before the shorter of them ends. `None` where either
+/// comes near the antipode.
+///
+/// They move apart for a quarter of the globe. Depending on their direction that is 9,985 to 10,053 km, and so close to its greatest
+/// value their gap changes by under 0.002%.
+pub(crate) fn widest_gap(start: Point<3>, ends: [Point<3>; 2]) -> Option<f64> {
+    let arcs = ends.map(|end| Arc::between(start, end));
+    let length = min(min(arcs[0].length, arcs[1].length), 10_019e3);
+    let [a, b] = arcs.each_ref().map(|arc| earth::to_centred(arc.at(length / arc.length)));
+    (max(arcs[0].length, arcs[1].length) < 19.5e6).then(|| gap2(a, b).sqrt())
 }
 
 /// The chord of a part of a geodesic.

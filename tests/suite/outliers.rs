@@ -176,9 +176,14 @@ fn a_curve_with_outliers_changes_no_answer_about_the_others() {
 #[test]
 fn a_simplification_knows_its_distance_among_outliers() {
     let (rng, scene) = (&mut Rng::with_seed(5), SCENES[0]);
-    for (outlier, size) in
-        [([0.0, 0.0], 40), ([0.0, 0.0], 700), ([8.9, 47.0], 60), ([-60.0, 30.0], 40), ([170.0, -30.0], 30)]
-    {
+    for (outlier, size) in [
+        ([0.0, 0.0], 40),
+        ([0.0, 0.0], 700),
+        ([8.9, 47.0], 60),
+        ([-60.0, 30.0], 40),
+        ([170.0, -30.0], 30),
+        ([100.0, 0.0], 50),
+    ] {
         let mut fixes = scene.ride(rng, 0..size, 0.0);
         (0..4).for_each(|_| fixes[rng.usize(1..size - 1)] = outlier);
         let curve = scene.curve(&fixes);

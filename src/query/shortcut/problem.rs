@@ -1,9 +1,9 @@
 //! The two curves of a shortcut distance, and the ways of going along the cut one.
 
-use super::surface::CONVEX;
 use crate::frechet::{Bounds, Stopped, Watch};
 use crate::geometry::Point;
 use crate::geometry::earth::DIAMETER;
+use crate::geometry::geodesic::CONVEX;
 use crate::geometry::vector::{gap, gap2, max, min};
 use crate::index::search::bounding_box;
 use crate::index::spine::Track;

@@ -2,14 +2,11 @@
 
 use super::problem::end_gap;
 use crate::frechet::{Stopped, Watch};
-use crate::geometry::geodesic::FINEST;
+use crate::geometry::geodesic::{CONVEX, FINEST};
 use crate::geometry::vector::{gap, max};
 use crate::query::Subcurve;
 use crate::query::globe::{Pieces, Way, fitting_chord};
 use crate::query::stops::Stops;
-
-/// A geodesic stays in any ball that holds its ends, if the ball is no larger than this and centred on the surface.
-pub(super) const CONVEX: f64 = 8e6;
 
 /// Whether two geographic stretches have the same vertices. Their distance is then 0 in any division.
 pub(super) fn is_same(a: &Subcurve<'_>, b: &Subcurve<'_>) -> bool {

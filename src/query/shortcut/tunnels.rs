@@ -6,11 +6,10 @@ use std::ops::Range;
 use super::blockers::{self, Blockers};
 use super::gate_tree::StopTree;
 use super::problem::Problem;
-use super::surface::CONVEX;
 use crate::frechet::{Line, Stopped, Watch, edge};
 use crate::geometry::earth::resize;
-use crate::geometry::geodesic::Slab;
-use crate::geometry::vector::{gap, gap2, max, min};
+use crate::geometry::geodesic::{CONVEX, Slab};
+use crate::geometry::vector::{dot, gap, lerp, max, min, sub};
 use crate::geometry::{Point, geodesic};
 use crate::index::spine::{Run, Spot, Track};
 use crate::query::pair::free_space::Front;
@@ -280,7 +279,7 @@ impl<'p, 'a, const N: usize> Tunnels<'p, 'a, N> {
         };
         let error = part.distance_to_segment(part.head, part.tail, 0.5);
         error.lower > room(part.head, part.tail)
-            || (error.upper > self.radius && {
+            || (error.upper > self.radius && part.edges >= 4 * FIRST_BEND.get() && {
                 let [start, turn, end] = sharpest_turn(&part);
                 edge::nearest(start, end, turn).1 > room(start, end).powi(2)
             })
@@ -297,15 +296,30 @@ impl<'p, 'a, const N: usize> Tunnels<'p, 'a, N> {
     }
 }
 
-/// Three vertices in order, of which the second is far from both others. On laps they find the bend that the spine of the whole
-/// stretch misses, since that spine may lie anywhere across the lap.
+/// Three vertices in order, of which the second is far from the segment between the others. The spine of a whole stretch may lie
+/// across its laps, or in the middle of its noise, and then misses this bend.
 fn sharpest_turn<const N: usize>(part: &Track<'_, N>) -> [Point<N>; 3] {
-    let stride = part.edges.div_ceil(TURN_SAMPLES);
-    let farthest = |vertices: Range<usize>, from: usize| {
-        let (from, first) = (part.vertex(from), (0.0, vertices.start));
-        let gaps = vertices.step_by(stride).map(|vertex| (gap2(part.vertex(vertex), from), vertex));
-        gaps.fold(first, |best, own| if own.0 > best.0 { own } else { best }).1
-    };
-    let turn = (0..3).fold(0, |from, _| farthest(part.edges / 3..part.edges - part.edges / 3 + 1, from));
-    [farthest(0..turn, turn), turn, farthest(turn..part.edges + 1, turn)].map(|vertex| part.vertex(vertex))
+    let (stride, third) = (part.edges.div_ceil(TURN_SAMPLES), part.edges / 3);
+    let sample =
+        |vertices: Range<usize>| vertices.step_by(stride).map(|vertex| (vertex, part.vertex(vertex)));
+    let mut corners = [part.head, part.head, part.tail];
+    for _ in 0..3 {
+        let [start, _, end] = corners;
+        let (vertex, turn) =
+            highest(sample(third..part.edges + 1 - third), |point| edge::nearest(start, end, point).1);
+        let back = sub(lerp(start, end, edge::nearest(start, end, turn).0), turn);
+        let [start, end] = [0..vertex + 1, vertex..part.edges + 1]
+            .map(|side| highest(sample(side), |point| dot(sub(point, turn), back)).1);
+        corners = [start, turn, end];
+    }
+    corners
+}
+
+/// The vertex with the highest `score`, of one or more.
+fn highest<const N: usize>(
+    vertices: impl Iterator<Item = (usize, Point<N>)>,
+    score: impl Fn(Point<N>) -> f64,
+) -> (usize, Point<N>) {
+    let scored = vertices.map(|vertex| (score(vertex.1), vertex));
+    scored.fold((f64::NEG_INFINITY, (0, [0.0; N])), |best, own| if own.0 > best.0 { own } else { best }).1
 }

@@ -1,16 +1,16 @@
 //! What it costs to replace a stretch of a curve by one leg.
 //!
 //! On the Earth, a fix at (0, 0) makes two edges of thousands of kilometres, and takes part in many prices. Dividing those edges for
-//! each price would take most of the time. So an edge that shares an end with the leg is not divided at all, and other edges are
-//! divided coarsely once for all prices. Only where neither is precise enough is a price measured like any other distance.
+//! each price would take most of the time. So a price is found from the vertices alone where those decide it, or else on one coarse
+//! division that all prices share. Only where neither is precise enough is it measured like any other distance.
 
-use std::cell::OnceCell;
+use std::cell::{Cell, OnceCell};
 
-use crate::frechet::{Bounds, Line, Stopped, Watch};
+use crate::frechet::{Bounds, Line, Narrowing, Probe, Stopped, Verdict, Watch, edge, kernel};
 use crate::geometry::Point;
 use crate::geometry::earth::RADIUS;
-use crate::geometry::geodesic::{self, Choice, Chord, FINEST};
-use crate::geometry::vector::max;
+use crate::geometry::geodesic::{self, CONVEX, Choice, Chord, FINEST};
+use crate::geometry::vector::{gap, lerp, max, min};
 use crate::index::permutation::PRECISION;
 use crate::index::spine::{Spot, Track};
 use crate::query::globe::{Slack, Way, Ways, Whole};
@@ -19,12 +19,12 @@ use crate::query::stops::Stops;
 
 /// The longest chord of the division that all prices share. It settles prices from about 100 km on.
 const SHARED_CHORD: f64 = 512e3;
-/// A leg with a chord of up to this length, and any edge that ends near its end, span under a quarter of the globe.
-const QUARTER: f64 = 8e6;
 
 pub(crate) struct Prices<'a, const N: usize> {
     stops: Stops<'a, N>,
     shared: OnceCell<Division>,
+    /// The last price that was found by standing. Outliers mostly lie in one place, so the next is about the same.
+    estimate: Cell<f64>,
 }
 
 struct Division {
@@ -35,7 +35,7 @@ struct Division {
 
 impl<'a, const N: usize> Prices<'a, N> {
     pub fn new(stops: Stops<'a, N>) -> Self {
-        Prices { stops, shared: OnceCell::new() }
+        Prices { stops, shared: OnceCell::new(), estimate: Cell::new(0.0) }
     }
 
     /// An upper bound, within `1 + PRECISION`, on the Fréchet distance between a leg and what it replaces.
@@ -65,10 +65,13 @@ impl<'a, const N: usize> Prices<'a, N> {
         let leg = Way::between(&ends);
         let floor = if leg.longest > FINEST { 0.085 + 0.001 * (leg.longest / FINEST).log2() } else { 0.0 };
         let mut upper = None;
-        if part.longest > FINEST && (FINEST..QUARTER).contains(&leg.longest) {
+        if part.longest > FINEST && leg.longest > FINEST {
             let trail = part.corners().vertices().rev().take_while(|&vertex| vertex == part.tail).count();
             upper = near_one_end(&part, [lead, part.chords.edges], ends, 1)
                 .or_else(|| near_one_end(&part, [0, part.chords.edges - trail], ends, 0));
+        }
+        if upper.is_none() && part.longest > max(FINEST, leg.longest / 64.0) {
+            upper = self.by_standing(&part, watch)?;
         }
         if upper.is_none() && part.longest > SHARED_CHORD {
             upper = self.on_shared_division(way, vertices, ends, watch)?;
@@ -79,6 +82,29 @@ impl<'a, const N: usize> Prices<'a, N> {
             upper = stage.map(|_| bounds.upper);
         }
         upper.map(|upper| max(upper, floor * (1.0 + 1e-6))).ok_or(Stopped)
+    }
+
+    /// The price of a part, if it is so large that the two walkers can take turns.
+    fn by_standing(&self, part: &Way<'_>, watch: &Watch<'_>) -> Result<Option<f64>, Stopped> {
+        let (chord, least) = ((part.longest / 2.0).clamp(FINEST, SHARED_CHORD), part.longest / 8.0);
+        let (mut leg, mut upper) = (vec![part.head], f64::INFINITY);
+        geodesic::follow(part.head, part.tail, chord, |point, _| (leg.push(point), true).1);
+        if take_turns(part, &leg, least).is_some() || take_turns(part, &leg, CONVEX).is_none() {
+            return Ok(None);
+        }
+        let mut search = Narrowing::new(Bounds { lower: least, upper: CONVEX }, PRECISION / 2.0, RADIUS);
+        search.bisect();
+        if self.estimate.get() > least {
+            search.expect(self.estimate.get());
+        }
+        let Bounds { lower, .. } = search.run(|Probe { limit, .. }| {
+            watch.scan(part.chords.edges)?;
+            let found = take_turns(part, &leg, limit).inspect(|&leash| upper = min(upper, leash));
+            Ok(found.map_or(Verdict::AtLeast { lower: limit, hint: None }, |_| Verdict::AtMost(limit)))
+        })?;
+        self.estimate.set(lower);
+        let proved = proved(Bounds { lower, upper }, chord);
+        Ok((proved.upper < CONVEX && proved.is_within(PRECISION, 0.0)).then_some(proved.upper))
     }
 
     fn on_shared_division(
@@ -123,10 +149,32 @@ fn proved(own: Bounds, chord: f64) -> Bounds {
     Slack::FINAL.loosened(Slack::of_chords(chord).raised(own))
 }
 
+/// `None` if a walker on `leg` cannot come within `radius` of each vertex of `part` in turn. Otherwise a leash that is enough for the
+/// edges too, if one walker stands still while the other moves. Up to [`CONVEX`], such a leash is longest at the ends of each move.
+fn take_turns(part: &Way<'_>, leg: &[Point<3>], radius: f64) -> Option<f64> {
+    let (corners, radius2) = (part.corners(), radius * radius);
+    let (mut chord, mut at, mut leash, mut vertex) = (0, leg[0], radius, 1);
+    while vertex <= corners.edges {
+        let inner = corners.tree.points.slice(corners.base + vertex..corners.base + corners.edges);
+        vertex += kernel::count_inside(inner, at, radius2);
+        let (point, from) = (corners.vertex(vertex), at);
+        at = loop {
+            let end = *leg.get(chord + 1)?;
+            match edge::free_part(at, end, point, radius2) {
+                Some((fraction, _)) => break lerp(at, end, fraction),
+                None => (chord, at) = (chord + 1, end),
+            }
+        };
+        leash = max(leash, min(gap(corners.vertex(vertex - 1), at), gap(point, from)));
+        vertex += 1;
+    }
+    Some(leash)
+}
+
 /// The price of a part that has some short edges at the leg's end `side`, and one edge from those to its other end.
 ///
-/// Two geodesics from one point move apart for a quarter of the globe. So the leash along that one edge is longest at the short
-/// edges, and those decide the price. They are measured against the last chord of the leg that still holds all their feet.
+/// Two geodesics from one point move apart for a quarter of the globe. So the leash along that one edge is longest there, or else at
+/// the short edges. Those are measured against the last chord of the leg that still holds all their feet.
 fn near_one_end(part: &Way<'_>, body: [usize; 2], ends: [Point<3>; 2], side: usize) -> Option<f64> {
     let (first, last) = spots(body);
     let body = Some(part.part(first, last)).filter(|body| body.longest <= FINEST)?.chords;
@@ -143,7 +191,14 @@ fn near_one_end(part: &Way<'_>, body: [usize; 2], ends: [Point<3>; 2], side: usi
         true
     });
     let (first, last) = body.body().filter(|_| line.length <= SHARED_CHORD && extent <= SHARED_CHORD)?;
-    let proved = proved(body.tree.leash(first, last, &line, 0.0, PRECISION / 2.0), line.length);
+    let mut own = body.tree.leash(first, last, &line, 0.0, PRECISION / 2.0);
+    if gap(ends[0], ends[1]) > CONVEX {
+        let widest = geodesic::widest_gap(ends[1 - side], [[body.tail, body.head][side], ends[side]])?;
+        // Up to this gap, points at equal distances from the start are within 0.1% of being the nearest.
+        (widest <= SHARED_CHORD).then_some(())?;
+        own = Bounds { lower: max(own.lower, 0.999 * widest), upper: max(own.upper, 1.0001 * widest) };
+    }
+    let proved = proved(own, line.length);
     // No division is finer, so what remains is the error that every distance on the Earth has.
     (line.length <= FINEST || proved.is_within(PRECISION, 0.0)).then_some(proved.upper)
 }
