@@ -109,23 +109,23 @@ impl GateTree {
         while let Some((last, subtree)) = pending.pop() {
             tunnels.watch.spend(1)?;
             let (root, sides) = split(&subtree);
-            let stops = [shape.stops[root] as usize, stop];
-            if tunnels.is_blocked(
-                last,
-                target,
-                stops,
-                shape.spreads[root],
-                subtree.len() > 2 * BLOCKER_SAMPLES.get(),
-            ) {
+            let (stops, is_large) =
+                ([shape.stops[root] as usize, stop], subtree.len() > 8 * BLOCKER_SAMPLES.get());
+            if tunnels.is_blocked(last, target, stops, shape.spreads[root], is_large) {
                 continue;
             }
-            let own = &self.nodes[root].own;
-            if let Some((gate, tag)) =
-                own[..own.partition_point(|own| (own.0.edge as usize) < edges.end)].last()
-                && gate.edge as usize >= edges.start
-                && tunnels.excess(gate, target, stop, 1.0)?.is_none()
-            {
-                return Ok(Some((*gate, *tag)));
+            // Testing a subtree costs as much as testing several gates, so a small subtree is not split.
+            let is_leaf = subtree.len() < BLOCKER_SAMPLES.get();
+            for Node { own, .. } in &self.nodes[if is_leaf { subtree } else { root..root + 1 }] {
+                if let Some((gate, tag)) = own.iter().rfind(|(gate, _)| (gate.edge as usize) < edges.end)
+                    && gate.edge as usize >= edges.start
+                    && tunnels.excess(gate, target, stop, 1.0)?.is_none()
+                {
+                    return Ok(Some((*gate, *tag)));
+                }
+            }
+            if is_leaf {
+                continue;
             }
             // The side with the later gate has less to pass, so it comes first.
             let mut sides = sides.map(with_last_edge);

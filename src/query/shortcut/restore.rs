@@ -130,6 +130,21 @@ impl<const N: usize> Pass<'_, '_, N> {
                 refused = Some((point, max(self.problem.whole.gap_to(point) - self.radius, 0.0)));
             }
         }
+        if self.problem.max_shortcuts.is_some() { self.fill_backwards() } else { Ok(()) }
+    }
+
+    /// Puts back the end of the dropped run that comes next, in growing steps. Under a limit on shortcuts a vertex may only go back
+    /// beside one that is kept, so going forwards would gain one vertex a pass.
+    fn fill_backwards(&mut self) -> Result<(), Stopped> {
+        let (first, mut step) = (self.done.last().map_or(0, |stop| stop + 1), 1);
+        while let Some(&end) = self.ahead.last().filter(|_| step > 0) {
+            if first + step < end && self.fits(end - step..end)? {
+                self.ahead.extend((end - step..end).rev());
+                step *= 2;
+            } else {
+                step /= 2;
+            }
+        }
         Ok(())
     }
 
