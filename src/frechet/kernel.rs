@@ -212,6 +212,36 @@ mod tests {
         assert!(windows > 1000);
     }
 
+    #[test]
+    fn the_bottleneck_is_that_of_a_plain_table() {
+        let (mut rng, mut table) = (Rng::with_seed(1), Bottlenecks::new());
+        for _ in 0..2000 {
+            let [rows, columns] = [(); 2].map(|()| {
+                let points = Vec::from_iter(
+                    (0..rng.usize(2..20)).map(|i| [0.2 * i as f64 + rng.f64(), rng.f64(), rng.f64()]),
+                );
+                Vec::from_iter(
+                    points
+                        .windows(2)
+                        .map(|ends| Link { line: Line::new(ends[0], ends[1]), error: 0.2 * rng.f64() }),
+                )
+            });
+            let cost =
+                |at: &Link<3>, on: &Link<3>| on.line.gap2(on.line.offset(at.line.start)).sqrt() - on.error;
+            let mut plain = vec![vec![f64::INFINITY; columns.len() + 1]; rows.len() + 1];
+            plain[0][1] = 0.0;
+            for (i, j) in (0..rows.len()).flat_map(|i| (0..columns.len()).map(move |j| (i, j))) {
+                let (row, column) = (&rows[i], &columns[j]);
+                plain[i + 1][j + 1] =
+                    min(max(plain[i][j + 1], cost(row, column)), max(plain[i + 1][j], cost(column, row)));
+            }
+            let (truth, cap) = (plain[rows.len()][columns.len()], 2.0 * rng.f64());
+            let expected = Some(if truth <= cap { truth } else { f64::INFINITY });
+            assert_eq!(bottleneck([&rows, &columns], cap, usize::MAX, &mut table), expected);
+            assert_eq!(portable::bottleneck([&rows, &columns], cap, usize::MAX, &mut table), expected);
+        }
+    }
+
     /// Far from a short segment the radius is rounded, and near a long one the distance along it.
     #[test]
     fn a_point_has_a_window_at_its_own_distance() {

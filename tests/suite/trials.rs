@@ -92,7 +92,7 @@ fn walks_and_tables() {
 
 #[test]
 fn coarse_shortcuts() {
-    assert_passed("coarse", &in_trials(3, |rng, shape| everyday::check_shortcuts(rng, shape, &[14, 45])));
+    assert_passed("coarse", &in_trials(5, |rng, shape| everyday::check_shortcuts(rng, shape, &[14, 45])));
 }
 
 #[test]

@@ -9,6 +9,8 @@ use crate::thresholds::{SHORT, SHORT_A_ROW, TABLE_LEASH, TABLE_ROWS};
 
 /// Leaps get a leash this much longer than the distance of the ends, if `eps` allows it.
 const LEAP_EPS: f64 = 0.01;
+/// Beyond this many pairs of vertices, sketches are quicker than the discrete distance.
+const TABLE_CELLS: usize = 1 << 15;
 /// The discrete distance is seldom closer than this to the continuous one.
 const TABLE_EPS: f64 = 1e-3;
 
@@ -25,7 +27,7 @@ impl<'a, const N: usize> Pair<'_, 'a, N> {
             let enough2 = enough * enough * (1.0 + 1e-15);
             if starts_within(track, rows, enough2) && quick::leaps(track, rows, enough2) {
                 *bounds = bounds.and(Bounds::at_most(enough));
-            } else if eps >= TABLE_EPS {
+            } else if eps >= TABLE_EPS && track.len() * rows.len() <= TABLE_CELLS {
                 *bounds = bounds.and(Bounds::at_most(max(kernel::discrete(track, rows, floor), floor)));
                 return bounds.upper.is_finite();
             }
