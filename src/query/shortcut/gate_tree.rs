@@ -60,13 +60,18 @@ struct Node {
 /// The gates of one layer, on the nodes of a [`StopTree`].
 pub(super) struct GateTree {
     nodes: Vec<Node>,
-    /// The number of entries, which is a measure of its memory.
+    /// The number of its nodes and gates, which is a measure of its memory.
     pub size: usize,
 }
 
 impl GateTree {
     pub fn new(shape: &StopTree) -> GateTree {
         GateTree { nodes: vec![Node::default(); shape.stops.len()], size: shape.stops.len() }
+    }
+
+    /// Whether it holds far more than the `gates` that still matter, so that building it again would be paid for.
+    pub fn is_stale(&self, gates: usize) -> bool {
+        self.size > 4 * (self.nodes.len() + gates)
     }
 
     /// The gates of one stop must come in order.

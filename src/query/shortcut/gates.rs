@@ -112,6 +112,8 @@ impl Gates {
     pub fn forget_before(&mut self, edge: usize) {
         (self.tags, self.widest) = (self.tags.split_off(&Gate::before(edge)), self.widest.split_off(&edge));
         self.bends.retain(|&(frontier, _)| frontier >= edge);
+        // A tree forgets nothing, so one that is mostly out of date is built again when it is next needed.
+        self.tree.get_mut().take_if(|tree| tree.is_stale(self.tags.len()));
     }
 
     /// The earliest spot of `target`, a free run at `stop`, at which a tunnel can end. Only one `before` another is of use.
@@ -130,20 +132,15 @@ impl Gates {
             return Ok(None);
         }
         // While the whole curve's walker stands still, or stays on one edge, any straight shortcut is affordable.
-        let standing = self
-            .widest
-            .range(target.start.edge..)
-            .next()
-            .map(|(&last, &(start, source))| (start, last, source));
-        if let Some((start, last, source)) = standing.filter(|(start, ..)| *start <= target.start)
-            && tunnels.keeps_to(
-                start.later(Spot::vertex(target.start.edge)),
-                last > target.start.edge,
-                target.start,
-                [source.stop as usize, stop],
-            )?
-        {
-            return Ok(Some((target.start, source)));
+        let runs =
+            self.widest.range(target.start.edge..).map(|(&last, &(start, source))| (start, last, source));
+        let standing = runs.clone().next();
+        // A leg that bends may need the second run, in which the walker can stand still.
+        for (start, last, source) in runs.take(2).take_while(|(start, ..)| *start <= target.start) {
+            let from = start.later(Spot::vertex(target.start.edge));
+            if tunnels.keeps_to(from, last > target.start.edge, target.start, [source.stop as usize, stop])? {
+                return Ok(Some((target.start, source)));
+            }
         }
         // A tunnel from before the run that reaches any of it also reaches its start.
         let end = tunnels.problem.cut.point(stop);
