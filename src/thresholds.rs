@@ -133,7 +133,7 @@ thresholds! {
 
     // Shortcuts.
 
-    /// An exact decision first follows only this many edges behind the farthest one reached, or a few times as many.
+    /// A decision first follows only this many edges behind the farthest one reached, or half as many more.
     EXACT_BAND = 64, 2;
     /// The search near the diagonal looks this many edges back,
     BAND = 64, 2;
@@ -157,7 +157,8 @@ thresholds! {
     MANY_EDGES = 64, 3;
     /// if that leaves this many times fewer.
     FEWER_EDGES = 2, 1;
-    /// On up to this many stops, exact decisions cost less than a search near the diagonal would save.
+    /// On up to this many stops, exact decisions cost less than a search near the diagonal would save, and restoring
+    /// needs no cleaning first.
     FEW_STOPS = 1024, 8;
     /// A gate that is found after this many others is tried first the next time.
     FAVOURITE = 32, 1;

@@ -122,8 +122,9 @@ impl<'a> ShortcutQuery<'a> {
 
     /// Computes the bounds and the kept vertices.
     ///
-    /// Each of about log(1/eps) decisions takes O(m log n) for m cut and n whole vertices, unless the
-    /// curves keep passing the same places; then time and memory grow with the number of passes.
+    /// Each of about log(1/eps) decisions typically takes O(m log n) for m cut and n whole vertices. If the
+    /// curves keep passing the same places, putting vertices back takes longer with the number of passes. So
+    /// do the decisions under a limit on shortcuts.
     ///
     /// # Errors
     /// [`Error::WrongSpace`](crate::Error::WrongSpace), and [`Error::Invalid`](crate::Error::Invalid)

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::exits::Exits;
+use super::merge::merge;
 use super::problem::{Problem, Route, shortcuts};
 use super::sweep::{Effort, sweep};
 use super::walk::Walk;
@@ -16,7 +17,7 @@ use crate::thresholds::{FEW_STOPS, OVERRUN};
 /// So many edges of the whole curve can be turned round in the time that a walk takes for one stop.
 const EDGES_A_STOP: usize = 64;
 
-/// A decision drops whatever it has no need of. Where that is most of a long curve, this looks for a route within `upper` that
+/// A decision drops whatever it has no need of. Where that is much of a long curve, this looks for a route within `upper` that
 /// keeps more. Such a route leaves [`restore`] few passes to make.
 pub(super) fn lengthen<const N: usize>(
     problem: &Problem<'_, N>,
@@ -24,17 +25,21 @@ pub(super) fn lengthen<const N: usize>(
     upper: f64,
     watch: &Watch<'_>,
 ) -> Result<(), Stopped> {
-    let count = problem.cut.count;
-    if count <= FEW_STOPS.get() || route.len() >= count / 2 || problem.has_long_legs() {
+    let (count, radius) = (problem.cut.count, padded(upper, problem.scale));
+    let drops_much = route.len() < count / 2 || route.array_windows().any(|[from, to]| to - from > count / 8);
+    if count <= FEW_STOPS.get() || !drops_much || problem.has_long_legs() {
         return Ok(());
     }
     let points = Vec::from_iter((0..count).map(|stop| problem.cut.point(stop)));
     if Pair::with_scale(&problem.whole, &Track::plain(&points), problem.scale).within(upper, watch)? {
         *route = Vec::from_iter(0..count);
-    } else if problem.max_shortcuts.is_none()
-        && let Some(swept) = sweep(problem, padded(upper, problem.scale), &Effort::quick(), watch)?.route
-        && swept.len() > route.len()
-    {
+        return Ok(());
+    }
+    let swept = match (sweep(problem, radius, &Effort::quick(), watch)?.route, problem.max_shortcuts) {
+        (Some(swept), Some(most)) => merge(problem, &swept, most, radius, watch)?,
+        (swept, _) => swept,
+    };
+    if let Some(swept) = swept.filter(|swept| swept.len() > route.len()) {
         *route = swept;
     }
     Ok(())
