@@ -170,6 +170,11 @@ fn wish<const N: usize>(
         // The table does not see two crossings that are out of order on one link, until that link is cut between them.
         let length = own[1 - side].line.length;
         if limit < min(offset.along, length) && offset.gap2(limit) > bar * bar {
+            // Or the later one only leaves no room because of the errors of its own two links.
+            for link in way[holder].cell[side].saturating_sub(1)..=way[holder].cell[side] {
+                let wish = &mut wishes[side * links[0].len() + link];
+                wish.error = min(wish.error, STEP * links[side][link].error);
+            }
             wishes[ranks[1 - side]].cut = Some(min(max(offset.fairest(way[holder].offset), 0.0), length));
         }
     }
