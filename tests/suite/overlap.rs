@@ -162,3 +162,10 @@ fn batch_refuses_a_prefix_beside_a_curve() {
         assert!(shell.feed("batch s", format!("{request}\n")).out.contains("not both"));
     }
 }
+
+#[test]
+fn a_point_at_the_origin_shares_nothing_with_the_way_to_an_outlier() {
+    let (_folder, store) = store_of([("a", &Curve::planar([[0.0; 2]; 2]).unwrap())]);
+    let query = Curve::planar([[0.0, 0.0], [1e29, 0.0]]).unwrap();
+    assert_eq!(store.snapshot().overlap(&query).min_length(0.01).within(0.0).unwrap().len(), 0);
+}

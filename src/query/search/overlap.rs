@@ -237,7 +237,9 @@ impl<'q, const N: usize> Finder<'q, N> {
             }
             (Some(Prepared { tapes, .. }), None) => {
                 let bound = 2.0 * (curve.track::<N>().scale() + self.limit);
-                if bound == 0.0 || tapes[0].scale <= OUTLYING.get() as f64 * bound {
+                // A point at the origin has no scale, and any cube around it will do.
+                let bound = if bound > 0.0 { bound } else { 1e-130 };
+                if tapes[0].scale <= OUTLYING.get() as f64 * bound {
                     return Ok(None);
                 }
                 OUTLYING.passed();
