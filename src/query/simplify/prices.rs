@@ -19,6 +19,8 @@ use crate::query::stops::Stops;
 
 /// The longest chord of the division that all prices share. It settles prices from about 100 km on.
 const SHARED_CHORD: f64 = 512e3;
+/// Up to this length, the usual distance prices an outlier on its undivided edges, where the spine tree spares it most vertices.
+const GIANT: f64 = 2.0 * SHARED_CHORD;
 
 pub(crate) struct Prices<'a, const N: usize> {
     stops: Stops<'a, N>,
@@ -70,10 +72,10 @@ impl<'a, const N: usize> Prices<'a, N> {
             upper = near_one_end(&part, [lead, part.chords.edges], ends, 1)
                 .or_else(|| near_one_end(&part, [0, part.chords.edges - trail], ends, 0));
         }
-        if upper.is_none() && part.longest > max(FINEST, leg.longest / 64.0) {
+        if upper.is_none() && part.longest > GIANT {
             upper = self.by_standing(&part, watch)?;
         }
-        if upper.is_none() && part.longest > SHARED_CHORD {
+        if upper.is_none() && part.longest > GIANT {
             upper = self.on_shared_division(way, vertices, ends, watch)?;
         }
         if upper.is_none() {
@@ -86,9 +88,9 @@ impl<'a, const N: usize> Prices<'a, N> {
 
     /// The price of a part, if it is so large that the two walkers can take turns.
     fn by_standing(&self, part: &Way<'_>, watch: &Watch<'_>) -> Result<Option<f64>, Stopped> {
-        let (chord, least) = ((part.longest / 2.0).clamp(FINEST, SHARED_CHORD), part.longest / 8.0);
+        let least = part.longest / 8.0;
         let (mut leg, mut upper) = (vec![part.head], f64::INFINITY);
-        geodesic::follow(part.head, part.tail, chord, |point, _| (leg.push(point), true).1);
+        geodesic::follow(part.head, part.tail, SHARED_CHORD, |point, _| (leg.push(point), true).1);
         if take_turns(part, &leg, least).is_some() || take_turns(part, &leg, CONVEX).is_none() {
             return Ok(None);
         }
@@ -103,7 +105,7 @@ impl<'a, const N: usize> Prices<'a, N> {
             Ok(found.map_or(Verdict::AtLeast { lower: limit, hint: None }, |_| Verdict::AtMost(limit)))
         })?;
         self.estimate.set(lower);
-        let proved = proved(Bounds { lower, upper }, chord);
+        let proved = proved(Bounds { lower, upper }, SHARED_CHORD);
         Ok((proved.upper < CONVEX && proved.is_within(PRECISION, 0.0)).then_some(proved.upper))
     }
 
