@@ -82,6 +82,9 @@ thresholds! {
     SEGMENT_SAMPLES = 32, 1;
     /// A dive ends in a scan of this many leaves.
     DIVE_LEAVES = 8, 1;
+    /// Where many outliers lie in one place, each small rise of the bound has them all looked at again. After this many looks for
+    /// each leaf, a scan of all vertices is cheaper.
+    EASES_A_LEAF = 2, 1;
     /// Most sweeps along a row end within this many vertices, before the tree could pay.
     FIRST_STEPS = 12, 1;
 

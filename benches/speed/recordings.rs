@@ -123,4 +123,14 @@ pub fn scaling() {
         [(); 2].map(|()| with_null_fixes(rng, &road))
     };
     growth("two rides with fixes at (0, 0): distance", 50_000, spiked, distance);
+    let shortcut = |snapshot: &Snapshot, query: &Curve| {
+        _ = stored(snapshot, 0).shortcut_distance(query).run().expect("it runs")
+    };
+    let anchored =
+        |rng: &mut Rng, n: usize| [(); 2].map(|()| shapes::recording(rng, &[vec![0.0; 2]], &[(0, n)]));
+    growth("two ships at anchor: distance", 10_000, anchored, distance);
+    growth("their shortcut distance", 10_000, anchored, shortcut);
+    growth("40 laps: distance with three shortcuts", 2000, laps(|count| count), |snapshot, query| {
+        stored(snapshot, 0).shortcut_distance(query).max_shortcuts(3).run().expect("it runs");
+    });
 }

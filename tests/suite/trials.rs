@@ -28,7 +28,7 @@ fn in_trials(rounds: usize, test: impl Fn(&mut Rng, Shape)) -> Vec<&'static str>
 
 /// Each kind of query, with the thresholds that it has to pass. A new threshold must be added to one.
 const PATHS: [(&str, &str); 12] = [
-    ("segment", "LEAF SHARE_LEAVES SEGMENT_SCAN SEGMENT_SAMPLES DIVE_LEAVES FIRST_STEPS"),
+    ("segment", "LEAF SHARE_LEAVES SEGMENT_SCAN SEGMENT_SAMPLES DIVE_LEAVES EASES_A_LEAF FIRST_STEPS"),
     (
         "polyline",
         "WORTH_A_TREE NEAR_SCAN NEAR_LEAVES FEW_EDGES SHORT SHORT_A_ROW MANY_ROWS FEWER_ROWS SAMPLES_A_ROW EDGES_A_SAMPLE LOOK_BACK",

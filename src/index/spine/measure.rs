@@ -9,7 +9,7 @@ use super::view::{Axis, Node, Piece, SpineTree, Step};
 use crate::frechet::{Bounds, LOOSEST, Line, Window, kernel};
 use crate::geometry::vector::{max, min};
 use crate::geometry::{Point, Points};
-use crate::thresholds::{DIVE_LEAVES, LEAF, SEGMENT_SAMPLES, SEGMENT_SCAN};
+use crate::thresholds::{DIVE_LEAVES, EASES_A_LEAF, LEAF, SEGMENT_SAMPLES, SEGMENT_SCAN};
 
 impl<const N: usize> SpineTree<'_, N> {
     /// Bounds the shortest leash, no shorter than `floor`, with which a walker on `line` can follow
@@ -25,13 +25,19 @@ impl<const N: usize> SpineTree<'_, N> {
             std::array::from_fn(|rank| self.points.get(first + stride * count.min(rank + 1)));
         let eps = min(eps, LOOSEST);
         let lower = Passed::with(|passed| {
-            let mut sweep = Sweep { tree: self, line, passed, eps, lower: -1.0, radius: 0.0 };
+            let mut sweep = Sweep { tree: self, line, passed, eps, lower: -1.0, radius: 0.0, eased: 0 };
             sweep.raise(kernel::leash(Points::of(&samples[..count]), line, floor));
             self.walk(first, last, DIVE_LEAVES.edges(), |piece| sweep.dive(piece));
+            let patience = EASES_A_LEAF.get() * (last - first) / LEAF.get();
             self.walk(first, last, LEAF.get(), |piece| match piece {
+                _ if sweep.eased > patience => Step::Stop,
                 Piece::Node(node) => sweep.node(node),
                 Piece::Edges(from, to) => sweep.vertices(from, to),
             });
+            if sweep.eased > patience {
+                EASES_A_LEAF.passed();
+                return kernel::leash(self.points.slice(first..last + 1), line, sweep.lower);
+            }
             sweep.vertices(last, last + 1);
             sweep.lower
         });
@@ -46,6 +52,8 @@ struct Sweep<'s, 'a, const N: usize> {
     eps: f64,
     lower: f64,
     radius: f64,
+    /// How often a passed piece has been looked at again.
+    eased: usize,
 }
 
 impl<const N: usize> Sweep<'_, '_, N> {
@@ -160,6 +168,7 @@ impl<const N: usize> Sweep<'_, '_, N> {
     /// If the pusher is already finer than `coarseness`, hands it over instead.
     fn ease(&mut self, blocked: usize, coarseness: f64) -> Option<Pusher> {
         let top = self.passed.pop()?;
+        self.eased += 1;
         if top.radius != self.radius {
             self.passed.push(top.part(top.piece, self.tree, self.line, self.radius));
             return None;
