@@ -6,6 +6,7 @@
 
 use std::cell::Cell;
 
+use super::obstacle::{Crossing, Obstacles};
 use crate::frechet::{Line, Stopped, Watch, edge};
 use crate::geometry::Point;
 use crate::geometry::vector::{gap2, max};
@@ -102,14 +103,13 @@ impl Front {
         rows: &Track<'_, N>,
         radius: f64,
         watch: &Watch<'_>,
+        obstacles: &mut Obstacles,
     ) -> Result<(), Stopped> {
         let mut start = rows.head;
         for row in 0..rows.edges {
-            if self.runs.is_empty() {
-                break;
-            }
+            let Some(&run) = self.runs.last() else { break };
             let end = rows.vertex(row + 1);
-            self.cross(track, start, end, radius, watch)?;
+            obstacles.note(Crossing { row, run, blocker: self.cross(track, start, end, radius, watch)? });
             start = end;
         }
         Ok(())
@@ -134,7 +134,7 @@ pub(crate) fn decide<const N: usize>(
 ) -> Result<bool, Stopped> {
     Front::with(|front| {
         front.start(track, rows.head, radius);
-        front.follow(track, rows, radius, watch)?;
+        front.follow(track, rows, radius, watch, &mut Obstacles::new(false))?;
         Ok(front.finish(track, rows.tail, radius).is_some())
     })
 }
@@ -152,7 +152,7 @@ pub(crate) fn occurs<const N: usize>(
         track.runs_near(0..track.edges, rows.head, radius, 0, &mut front.runs);
         watch.scan(track.edges)?;
         if front.runs.len() * rows.edges <= most {
-            front.follow(track, rows, radius, watch)?;
+            front.follow(track, rows, radius, watch, &mut Obstacles::new(false))?;
         }
         Ok(!front.runs.is_empty())
     })

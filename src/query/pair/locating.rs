@@ -57,7 +57,7 @@ impl<'l, 'a, const N: usize> Locating<'l, 'a, N> {
         Front::with(|front| {
             front.runs.clear();
             front.runs.extend(starts.iter().enumerate().map(|(tag, run)| Run { tag, ..*run }));
-            front.follow(&self.track, self.query, radius, self.watch)?;
+            front.follow(&self.track, self.query, radius, self.watch, &mut Obstacles::new(false))?;
             Ok(front
                 .runs
                 .iter()

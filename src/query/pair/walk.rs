@@ -78,6 +78,7 @@ impl<'w, 'a, const N: usize> Walk<'w, 'a, N> {
         watch: &'w Watch<'w>,
     ) -> Self {
         let (trail, stuck, back) = (Vec::new(), [0, 0], REPAIR.get());
+        let ahead = if rows.edges < WALK_ROWS.get() { rows.edges } else { 1 };
         Walk {
             track,
             rows,
@@ -88,7 +89,7 @@ impl<'w, 'a, const N: usize> Walk<'w, 'a, N> {
             front,
             stuck,
             back,
-            ahead: 1,
+            ahead,
             tries: 0,
             restarts: 0,
         }
@@ -108,6 +109,7 @@ impl<'w, 'a, const N: usize> Walk<'w, 'a, N> {
     ///
     /// A way covers all of the `whole` sides, 0 for the track and 1 for the rows. So a stretch of such a side that occurs nowhere on
     /// the other is a proof.
+    #[inline]
     pub fn decide(
         &mut self,
         radius: f64,
@@ -115,6 +117,12 @@ impl<'w, 'a, const N: usize> Walk<'w, 'a, N> {
         is_hasty: bool,
         obstacles: &mut Obstacles,
     ) -> Result<Result<Run, bool>, Stopped> {
+        // Few rows are not worth a trail.
+        if self.rows.edges < WALK_ROWS.get() {
+            self.go_back();
+            self.front.follow(self.track, self.rows, radius, self.watch, obstacles)?;
+            return Ok(self.front.runs.iter().find(|run| run.last >= self.least_end).copied().ok_or(true));
+        }
         let tracks = [self.track, self.rows];
         loop {
             let halt = match self.go(radius, obstacles)? {
@@ -170,14 +178,8 @@ impl<'w, 'a, const N: usize> Walk<'w, 'a, N> {
         let (track, rows, [stuck_edge, stuck_row]) = (self.track, self.rows, self.stuck);
         let mark = self.go_back();
         let first_row = mark.map_or(0, |mark| mark.row);
-        // Few rows are crossed by one front, which keeps all its runs.
-        let is_plain = rows.edges < WALK_ROWS.get();
-        let goal = if is_plain { rows.edges } else { stuck_row + self.ahead.max(stuck_row - first_row) };
-        let most_runs = if is_plain {
-            usize::MAX
-        } else {
-            KEPT_RUNS.get().saturating_mul(GROWTH.saturating_pow(2 * self.restarts))
-        };
+        let goal = stuck_row + self.ahead.max(stuck_row - first_row);
+        let most_runs = KEPT_RUNS.get().saturating_mul(GROWTH.saturating_pow(2 * self.restarts));
         let (mut row, mut start, mut is_final, mut crowd) =
             (first_row, rows.vertex(first_row), mark.is_none(), self.starts.len());
         obstacles.clear();
@@ -196,7 +198,7 @@ impl<'w, 'a, const N: usize> Walk<'w, 'a, N> {
                 self.stuck = [vertex, row];
                 return Ok(Ok(run));
             }
-            if !is_plain && row > first_row && (row - first_row).is_multiple_of(REPAIR.get()) {
+            if row > first_row && (row - first_row).is_multiple_of(REPAIR.get()) {
                 self.trail.push(Mark { spot: first.start, row, together: 0, tag: first.tag });
             }
             crowd = crowd.max(self.front.runs.len());
