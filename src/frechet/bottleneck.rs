@@ -99,11 +99,11 @@ impl Bottlenecks {
         for row in rows {
             self.offsets.push(self.entries.len().wrapping_sub(open.start));
             let (mut before, mut next) = (f64::INFINITY, bundles.len()..0);
-            for rank in open.start..bundles.len() {
+            for (rank, bundle) in (open.start..).zip(&bundles[open.start..]) {
                 if rank >= open.end && before > cap {
                     break;
                 }
-                let ([down, across], latest) = (costs(&bundles[rank], row), &mut self.latest[rank]);
+                let ([down, across], latest) = (costs(bundle, row), &mut self.latest[rank]);
                 let mut entry = [from_fn(|lane| max(latest[lane], down[lane])), CLOSED];
                 for lane in 0..LANES {
                     entry[1][lane] = max(before, across[lane]);

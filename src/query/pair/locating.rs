@@ -31,6 +31,9 @@ pub(crate) struct Locating<'l, 'a, const N: usize> {
     pub watch: &'l Watch<'l>,
 }
 
+/// The best passage so far with its radius, or until there is one, the best single point.
+type Best = Result<(Passage, f64), Spot>;
+
 /// A stretch of the whole curve, with bounds on its distance.
 pub(crate) type Located = (Bounds, [Spot; 2]);
 
@@ -132,8 +135,8 @@ impl<'l, 'a, const N: usize> Locating<'l, 'a, N> {
         Ok(self.search(known, eps)?.0)
     }
 
-    /// The bounds, and the best passage with its radius. If none was found, the closest stretch is a single point.
-    fn search(&self, known: Bounds, eps: f64) -> Result<(Bounds, Result<(Passage, f64), Spot>), Stopped> {
+    /// The bounds, and what has the upper one.
+    fn search(&self, known: Bounds, eps: f64) -> Result<(Bounds, Best), Stopped> {
         let (spot, head_gap2) = self.track.nearest(0..self.track.edges, self.query.head);
         let mut best = Err(spot);
         if known.upper.is_finite() {
