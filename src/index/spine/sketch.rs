@@ -27,7 +27,7 @@ pub(crate) struct Sketch<'s, 'a, const N: usize> {
     first: usize,
     /// The first and last vertex of each link that has an error.
     ends: Vec<[usize; 2]>,
-    /// With more links than this, the sketch is given up.
+    /// With this many links, a round stops splitting.
     most: usize,
 }
 
@@ -44,8 +44,8 @@ impl<'s, 'a, const N: usize> Sketch<'s, 'a, N> {
         &self.links[self.first..]
     }
 
-    /// Grants a wish for each link. If that takes over `most` links, it returns `false` and the sketch is of no more use.
-    pub fn refine(&mut self, wishes: &[Wish], most: usize) -> bool {
+    /// Grants a wish for each link. Once there are `most` links, those that remain are at most halved.
+    pub fn refine(&mut self, wishes: &[Wish], most: usize) {
         let ranks = self.first..self.links.len();
         (self.first, self.most) = (ranks.end, most);
         for (rank, wish) in ranks.zip(wishes) {
@@ -63,7 +63,6 @@ impl<'s, 'a, const N: usize> Sketch<'s, 'a, N> {
                 None => self.split(ends, [link.line.start, end], wish.error),
             }
         }
-        self.links().len() <= most
     }
 
     #[inline(always)]
@@ -76,16 +75,15 @@ impl<'s, 'a, const N: usize> Sketch<'s, 'a, N> {
     #[inline(always)]
     fn add(&mut self, ends: [usize; 2], [start, end]: [Point<N>; 2], tolerance: f64) {
         match self.error(ends, start, end) {
-            error if error <= tolerance => self.push(Link { line: Line::new(start, end), error }, ends),
+            error if error <= tolerance || self.links().len() >= self.most => {
+                self.push(Link { line: Line::new(start, end), error }, ends)
+            }
             _ => self.split(ends, [start, end], tolerance),
         }
     }
 
     /// Adds a stretch in two parts, which meet where the largest nodes do.
     fn split(&mut self, [first, last]: [usize; 2], [start, end]: [Point<N>; 2], tolerance: f64) {
-        if self.links.len() - self.first > self.most {
-            return;
-        }
         let base = self.track.base;
         let level = ((base + first) ^ (base + last - 1)).ilog2();
         let middle = ((base + last - 1) >> level << level) - base;

@@ -110,7 +110,7 @@ impl<'a> Ways<'_, 'a> {
             let proved = |own: Bounds| Slack::FINAL.loosened(slack.raised(own));
             // The slack takes its share of `eps` first. It is widest at the least distance.
             let least = proved(Bounds::exactly(so_far.lower));
-            let rest = max((1.0 + eps) * least.lower / least.upper - 1.0, eps / 4.0);
+            let rest = max((1.0 + eps) * least.lower / least.upper - 1.0, eps / 2.0);
             let own_known = if Q::IS_WHOLE { Bounds::at_least(0.0) } else { Bounds::at_most(reach) };
             let (own, detail) = Q::measure(&stage, own_known, if needs_final { 0.1 } else { rest }, watch);
             let upper = proved(own).upper;

@@ -9,9 +9,9 @@ use super::locating::Locating;
 use super::obstacle::Obstacles;
 use super::polyline::Pair;
 use super::walk::{Halt, Walk};
-use crate::frechet::{Bounds, Narrowing, Stopped, Watch, padded};
+use crate::frechet::{Bounds, LOOSEST, Narrowing, Stopped, Watch, padded};
 use crate::geometry::Point;
-use crate::geometry::vector::{gap, gap2, max};
+use crate::geometry::vector::{gap, gap2, max, min};
 use crate::index::spine::{Run, Track};
 use crate::thresholds::{WALK_LEASH, WALK_ROWS};
 
@@ -37,9 +37,12 @@ impl<'a, const N: usize> Pair<'_, 'a, N> {
         watch: &Watch<'_>,
     ) -> Result<bool, Stopped> {
         let floor = bounds.lower;
+        // With a long leash a halt is costly, and many obstacles nearly tie. So such a leash gets nearly half of `eps` to spare.
+        let spare = 1.0 + 0.45 * min(eps, LOOSEST);
+        let roomy = |leash: f64| if self.is_dense(leash, WALK_LEASH.get()) { leash * spare } else { leash };
         let (tracks, mut front) = ([self.track, self.rows], Front::default());
         let mut walk = Walk::new(tracks, &[Run::START], self.track.edges - 1, &mut front, watch);
-        let (mut leash, mut raises, mut cause) = (floor, 0, None);
+        let (mut leash, mut raises, mut cause) = (roomy(floor), 0, None);
         while let Err(halt) = walk.go(padded(leash, self.scale), &mut Obstacles::new(false))? {
             let sides = [0, 1].map(|side| self.around(&halt, side, leash));
             let mut raised = self.raise(&sides, leash, eps, watch)?;
@@ -58,7 +61,7 @@ impl<'a, const N: usize> Pair<'_, 'a, N> {
                 WALK_LEASH.passed();
                 return Ok(false);
             }
-            (leash, raises) = (raised, raises + 1);
+            (leash, raises) = (roomy(raised), raises + 1);
             walk.start_afresh();
         }
         let below = Narrowing::just_below(leash, eps / 2.0, self.scale);

@@ -7,7 +7,7 @@ use crate::geometry::Points;
 use crate::geometry::vector::{gap2, max, min};
 use crate::thresholds::{SHORT, SHORT_A_ROW, TABLE_LEASH, TABLE_ROWS};
 
-/// Leaps get a leash this much longer than the distance of the ends, if `eps` allows it.
+/// Leaps get a leash this much longer than the distance of the ends, if `eps` allows it and the table is not tiny.
 const LEAP_EPS: f64 = 0.01;
 /// Beyond this many pairs of vertices, sketches are quicker than the discrete distance.
 const TABLE_CELLS: usize = 1 << 15;
@@ -23,11 +23,12 @@ impl<'a, const N: usize> Pair<'_, 'a, N> {
             TABLE_ROWS.passed();
             TABLE_LEASH.passed();
             // The ends often decide, and then the walk that proves it is easily found.
-            let enough = floor * (1.0 + min(eps, LEAP_EPS));
+            let cells = track.len() * rows.len();
+            let enough = floor * (1.0 + if cells > TABLE_CELLS / 32 { min(eps, LEAP_EPS) } else { 0.0 });
             let enough2 = enough * enough * (1.0 + 1e-15);
             if starts_within(track, rows, enough2) && quick::leaps(track, rows, enough2) {
                 *bounds = bounds.and(Bounds::at_most(enough));
-            } else if eps >= TABLE_EPS && track.len() * rows.len() <= TABLE_CELLS {
+            } else if eps >= TABLE_EPS && cells <= TABLE_CELLS {
                 *bounds = bounds.and(Bounds::at_most(max(kernel::discrete(track, rows, floor), floor)));
                 return bounds.upper.is_finite();
             }

@@ -66,14 +66,19 @@ impl<const N: usize> Pair<'_, '_, N> {
             let upper = place(links, gap(self.track.tail, self.rows.tail), &mut way);
             *bounds = bounds.and(Bounds::at_most(upper));
             let cost = table.cells() + 16 * way.len();
-            let Some(most) = self.most_links(*bounds, goal).filter(|_| cost < budget) else { return Ok(()) };
+            let Some(most) = self.most_links(*bounds, goal) else { return Ok(()) };
+            if cost >= budget || links[0].len().max(links[1].len()) >= most {
+                SKETCH_LINKS.passed();
+                return Ok(());
+            }
             watch.scan(cost)?;
             budget -= cost;
             wish(links, &way, target, max(target, bounds.lower + WIDE * (upper - bounds.lower)), &mut wishes);
             let (for_rows, for_track) = wishes.split_at(links[0].len());
-            let is_done = sketches[0].refine(for_rows, most) && sketches[1].refine(for_track, most);
-            if !is_done || sketches[0].links().len() + sketches[1].links().len() == wishes.len() {
-                SKETCH_LINKS.passed();
+            sketches[0].refine(for_rows, most);
+            sketches[1].refine(for_track, most);
+            // Only rounding can leave nothing to split.
+            if sketches[0].links().len() + sketches[1].links().len() == wishes.len() {
                 return Ok(());
             }
         }
