@@ -87,7 +87,7 @@ impl<const N: usize> Pair<'_, '_, N> {
     /// How many links a sketch may have in the next round, if there is to be one. Curves that keep within a few edges of each
     /// other would be refined everywhere, and a walk serves them better.
     fn most_links(&self, bounds: Bounds, goal: Goal) -> Option<usize> {
-        let many = 4 * SKETCH_LINKS.get() + self.rows.edges / 8;
+        let many = 4 * SKETCH_LINKS.get() + self.rows.edges / 2;
         match goal {
             Goal::Decide(radius) => (bounds.upper > radius).then_some(many),
             Goal::Measure(eps)
