@@ -72,7 +72,8 @@ impl<const N: usize> Pair<'_, '_, N> {
                 return Ok(());
             }
             watch.scan(cost)?;
-            budget -= cost;
+            // Once the bounds are close, any other method would have to work at full resolution, so more rounds are worth it.
+            budget -= if bounds.is_within(0.05, 0.0) { cost / 8 } else { cost };
             wish(links, &way, target, max(target, bounds.lower + WIDE * (upper - bounds.lower)), &mut wishes);
             let (for_rows, for_track) = wishes.split_at(links[0].len());
             sketches[0].refine(for_rows, most);
