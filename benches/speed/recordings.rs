@@ -72,18 +72,39 @@ fn with_null_fixes(rng: &mut Rng, road: &Line) -> Line {
     fixes.into_iter().map(|fix| if rng.u8(..200) == 0 { vec![0.0; 2] } else { fix }).collect()
 }
 
+/// A geographic road, and a recording of it with one fix in 50 at (0, 0).
+fn spiked_on_earth(rng: &mut Rng, n: usize) -> [Curve; 2] {
+    let road = shapes::road(rng, n * 4 / 5);
+    let ride = on_earth(&flat(&shapes::recording(rng, &road, &[])));
+    let fixes = ride.vertices().map(|fix| if rng.u8(..50) == 0 { [0.0; 2] } else { [fix[0], fix[1]] });
+    [on_earth(&flat(&road)), Curve::geographic(fixes).expect("it is on the Earth")]
+}
+
+/// A plan of one geodesic, and `n` fixes that stray from it by up to 50 km.
+fn flight(rng: &mut Rng, n: usize) -> [Curve; 2] {
+    let plan = Curve::geographic([[8.5, 47.4], [-73.8, 40.6]]).expect("it is on the Earth");
+    let flown = plan.view().select((0..n).map(|rank| rank as f64 / (n - 1) as f64)).expect("they are on it");
+    let fixes = flown.vertices().enumerate().map(|(rank, fix)| {
+        let share = rank as f64 / (n - 1) as f64;
+        let aside = 0.5 * (std::f64::consts::PI * share).sin() * (9.0 * share).sin();
+        [fix[0] + shapes::gauss(rng, 1e-4), fix[1] + aside + shapes::gauss(rng, 1e-4)]
+    });
+    let flown = Curve::geographic(fixes).expect("it is on the Earth");
+    [plan, flown]
+}
+
 /// The mean time of `work` on three pairs of a stored curve and a query, and the same for pairs that are ten times as long.
 fn growth(
     name: &str,
     n: usize,
-    make: impl Fn(&mut Rng, usize) -> [Line; 2],
+    make: impl Fn(&mut Rng, usize) -> [Curve; 2],
     work: impl Fn(&Snapshot, &Curve),
 ) {
     let [short, long] = [n / 10, n].map(|n| {
         let cases = [1, 2, 3].map(|seed| {
             let [a, b] = make(&mut Rng::with_seed(seed), n);
-            let (folder, snapshot) = store_all(&[curve(&a)]);
-            (folder, snapshot, curve(&b))
+            let (folder, snapshot) = store_all(&[a]);
+            (folder, snapshot, b)
         });
         each(&cases, |(_, snapshot, query)| work(snapshot, query))
     });
@@ -98,12 +119,13 @@ pub fn scaling() {
     let days = |rng: &mut Rng, n: usize| {
         let road = shapes::road(rng, n / 50);
         let there_and_back = Line::from_iter(road.iter().chain(road.iter().rev().skip(1)).cloned());
-        [(); 2].map(|()| day(rng, &there_and_back, n))
+        [(); 2].map(|()| curve(&day(rng, &there_and_back, n)))
     };
     growth("two days with long stops: distance", 86_400, days, distance);
     let quarter = |rng: &mut Rng, n: usize| {
         let [a, b] = days(rng, n);
-        [a, b[n / 4..n / 2].to_vec()]
+        let part = b.view().subcurve((n / 4) as f64..=(n / 2) as f64).and_then(|part| part.to_curve());
+        [a, part.expect("it is on the curve")]
     };
     growth("`locate` of a quarter of one", 86_400, quarter, locate);
     growth("`overlap` within 10", 86_400, days, |snapshot, query| {
@@ -111,7 +133,7 @@ pub fn scaling() {
     });
     let laps = |share: fn(usize) -> usize| {
         move |rng: &mut Rng, n: usize| {
-            [n / 50, share(n / 50)].map(|count| shapes::recording(rng, &shapes::oval(count), &[]))
+            [n / 50, share(n / 50)].map(|count| curve(&shapes::recording(rng, &shapes::oval(count), &[])))
         }
     };
     growth("600 laps: distance", 30_000, laps(|count| count), distance);
@@ -120,17 +142,26 @@ pub fn scaling() {
     growth("`locate` of a quarter of the laps", 30_000, laps(|count| count / 4), locate);
     let spiked = |rng: &mut Rng, n: usize| {
         let road = shapes::road(rng, n * 4 / 5);
-        [(); 2].map(|()| with_null_fixes(rng, &road))
+        [(); 2].map(|()| curve(&with_null_fixes(rng, &road)))
     };
     growth("two rides with fixes at (0, 0): distance", 50_000, spiked, distance);
     let shortcut = |snapshot: &Snapshot, query: &Curve| {
         _ = stored(snapshot, 0).shortcut_distance(query).run().expect("it runs")
     };
-    let anchored =
-        |rng: &mut Rng, n: usize| [(); 2].map(|()| shapes::recording(rng, &[vec![0.0; 2]], &[(0, n)]));
+    let anchored = |rng: &mut Rng, n: usize| {
+        [(); 2].map(|()| curve(&shapes::recording(rng, &[vec![0.0; 2]], &[(0, n)])))
+    };
     growth("two ships at anchor: distance", 10_000, anchored, distance);
     growth("their shortcut distance", 10_000, anchored, shortcut);
     growth("40 laps: distance with three shortcuts", 2000, laps(|count| count), |snapshot, query| {
         stored(snapshot, 0).shortcut_distance(query).max_shortcuts(3).run().expect("it runs");
+    });
+    growth("a flight of 6,300 km against its plan: shortcut distance", 20_000, flight, shortcut);
+    growth("a geographic ride with one fix in 50 at (0, 0): distance", 86_400, spiked_on_earth, distance);
+    growth("its `overlap` within 25", 86_400, spiked_on_earth, |snapshot, query| {
+        snapshot.overlap(query).threads(1).within(25.0).expect("it runs");
+    });
+    growth("simplifying it", 86_400, spiked_on_earth, |_, query| {
+        query.view().simplify().tolerance(10.0).expect("it runs");
     });
 }
