@@ -109,9 +109,9 @@ thresholds! {
     TABLE_LEASH = 2, 0;
     /// From this many rows on, the walkers stride from vertex to vertex where they can.
     WALK_ROWS = 384, 4;
-    /// A front that helps them on first sets out this many steps back.
+    /// Where they are stuck, a front sets out from this many steps back.
     REPAIR = 4, 1;
-    /// It keeps only this many runs, the first and the last.
+    /// Such a front keeps only this many runs: half at its start, and half at its end.
     KEPT_RUNS = 32, 2;
     /// With a leash of more than this many edges, sketches are tried before such a walk.
     WALK_LEASH = 16, 2;

@@ -104,8 +104,14 @@ impl Offset {
 
     /// The best place for a walker to stand still from this vertex to a `later` one behind it.
     pub fn fairest(self, later: Offset) -> f64 {
+        later.along + self.fairest_from(later)
+    }
+
+    /// That place, as a distance along the line from the foot of the `later` vertex.
+    #[inline(always)]
+    fn fairest_from(self, later: Offset) -> f64 {
         let span = self.along - later.along;
-        later.along + min(max(0.5 * (span + (self.across2 - later.across2) / span), 0.0), span)
+        min(max(0.5 * (span + (self.across2 - later.across2) / span), 0.0), span)
     }
 
     /// The squared leash that lets the walker stand still from this vertex to a `later` one behind it.
@@ -115,7 +121,7 @@ impl Offset {
         if span <= 0.0 {
             return max(self.across2, later.across2);
         }
-        let rest = min(max(0.5 * (span + (self.across2 - later.across2) / span), 0.0), span);
+        let rest = self.fairest_from(later);
         max(rest * rest + later.across2, (span - rest).powi(2) + self.across2)
     }
 }

@@ -35,7 +35,7 @@ impl<'a, const N: usize> Pair<'_, 'a, N> {
         })
     }
 
-    /// A verdict, and what it proves. That is less only if it `is_hasty`.
+    /// A verdict, and the bounds that are proved. Only if the probe `is_hasty` can they be weaker than the verdict.
     fn probe(
         &self,
         Probe { limit, tolerance, wants_hint }: Probe,

@@ -15,15 +15,15 @@ const BUDGET: (usize, usize) = (1 << 15, 32);
 const MOST_CELLS: usize = 1 << 20;
 /// A cell is refined if its width is more than this share of the way from the lower bound to the upper one.
 const WIDE: f64 = 0.3;
-/// A round leaves a link with at least this share of its error, as the best way may then go elsewhere.
+/// A round asks for no less than this share of a link's error, because the best way may move before more is needed.
 const STEP: f64 = 1.0 / 3.0;
 
 /// What the bounds are wanted for.
 #[derive(Clone, Copy)]
 pub(super) enum Goal {
-    /// They are to be within a factor of 1 and this `eps` of each other.
+    /// The upper bound is to be at most `1 + eps` times the lower one, for this `eps`.
     Measure(f64),
-    /// They are to lie on one side of this radius.
+    /// Both bounds are to lie on the same side of this radius.
     Decide(f64),
 }
 
@@ -176,7 +176,7 @@ fn wish<const N: usize>(
         // The table does not see two crossings that are out of order on one link, until that link is cut between them.
         let length = own[1 - side].line.length;
         if limit < min(offset.along, length) && offset.gap2(limit) > bar * bar {
-            // Or the later one only leaves no room because of the errors of its own two links.
+            // The later crossing may also be in the way only because its two links are coarse, so those are split too.
             for link in way[holder].cell[side].saturating_sub(1)..=way[holder].cell[side] {
                 let wish = &mut wishes[side * links[0].len() + link];
                 wish.error = min(wish.error, STEP * links[side][link].error);
